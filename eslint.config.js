@@ -1,0 +1,36 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+// A stage imports only from the stages before it.
+const STAGES = ['syntax', 'program', 'logic', 'solver', 'kernel', 'layers', 'report', 'api', 'cli'];
+
+const forbidden = (stage) => STAGES.slice(STAGES.indexOf(stage) + 1);
+
+export default ts.config(
+  { ignores: ['dist'] },
+  js.configs.recommended,
+  ...ts.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['bin/laminar'], languageOptions: { sourceType: 'commonjs' } },
+  {
+    files: ['src/**/*.{ts,tsx}'],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  ...STAGES.filter((stage) => forbidden(stage).length > 0).map((stage) => ({
+    files: [`src/${stage}/**`],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: `^(\\.\\./)+(${forbidden(stage).join('|')})/`,
+              message: `${stage}/ may not import from that stage.`,
+            },
+          ],
+        },
+      ],
+    },
+  })),
+);

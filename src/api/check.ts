@@ -1,0 +1,87 @@
+import { assumptionsOf, statesLinearizability } from '../layers/trust.js';
+import { verify } from '../layers/verify.js';
+import { entryPoints } from '../program/program.js';
+import { findingOf, verdictOf, type FileReport, type Finding, type Report } from '../report/report.js';
+import { SolverUnavailable } from '../solver/backend.js';
+import { SolverPool, type SolverOptions } from '../solver/pool.js';
+import type { Code } from '../syntax/diagnostic.js';
+import { lineOf, SourceFile } from '../syntax/source.js';
+import { discover, isFolder } from './discover.js';
+import { ProgramError } from './errors.js';
+import { openProgram, proverFor, withPool, type ReadOptions } from './open.js';
+
+export interface Progress {
+  readonly path: string;
+  /** Of this file's obligations so far. More can follow. */
+  readonly settled: number;
+  readonly obligations: number;
+}
+
+export interface CheckOptions extends SolverOptions, ReadOptions {
+  /** Aborting stops the solvers, and rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+  /** Gets each file's report as soon as it is ready, in the order of the final report. */
+  readonly onFile?: (file: FileReport) => void;
+}
+
+function unchecked(path: string, diagnostics: readonly Finding[]): FileReport {
+  const stats = { obligations: 0, solverQueries: 0, cached: 0 };
+  return { path, verdict: verdictOf(diagnostics), linearizable: false, assumptions: [], notes: [], diagnostics, stats };
+}
+
+function refused(path: string, code: Code, message: string): FileReport {
+  return unchecked(path, [findingOf({ code, message, span: new SourceFile(path, '').span(0) })]);
+}
+
+async function checkProgram(path: string, pool: SolverPool, options: CheckOptions): Promise<FileReport> {
+  const { program } = openProgram(path, options);
+  const onProgress = ({ settled, obligations }: Omit<Progress, 'path'>): void =>
+    options.onProgress?.({ path, settled, obligations });
+  const prover = proverFor(program, pool, { signal: options.signal, onProgress });
+  const { diagnostics } = await verify(program, prover);
+  const verdict = verdictOf(diagnostics);
+  const { obligations, solverQueries, cached } = prover.statistics;
+  return {
+    path,
+    verdict,
+    linearizable: verdict === 'verified' && statesLinearizability(program),
+    assumptions: assumptionsOf(program).map(({ text, span }) => `${text} (${span.file.path}:${lineOf(span)})`),
+    notes:
+      entryPoints(program).length === 0 ? ['nothing runs: the program has neither `main` nor an `export proc`'] : [],
+    diagnostics: diagnostics.map(findingOf),
+    stats: { obligations, solverQueries, cached },
+  };
+}
+
+async function checkFile(path: string, pool: SolverPool, options: CheckOptions): Promise<FileReport> {
+  if (isFolder(path)) return refused(path, 'name', `found no file to check in ${path}`);
+  try {
+    return await checkProgram(path, pool, options);
+  } catch (error) {
+    if (error instanceof ProgramError) return unchecked(path, error.diagnostics);
+    if (error instanceof SolverUnavailable || options.signal?.aborted) throw error;
+    if (error instanceof RangeError && error.message.includes('call stack'))
+      return refused(path, 'limit', `${path} is nested too deeply`);
+    if (process.env.LAMINAR_DEBUG) console.error(error);
+    return { ...unchecked(path, []), verdict: 'error', error: error instanceof Error ? error.message : String(error) };
+  }
+}
+
+/** As `check`, on solvers that the caller owns. */
+export async function checkOn(pool: SolverPool, paths: readonly string[], options: CheckOptions): Promise<Report> {
+  const files: FileReport[] = [];
+  for (const path of discover(paths, options.sources)) {
+    options.signal?.throwIfAborted();
+    files.push(await checkFile(path, pool, options));
+    options.onFile?.(files.at(-1)!);
+  }
+  return { version: 1, files };
+}
+
+/** Verifies files and folders. Bad input is a verdict, not an exception. */
+export function check(paths: string | readonly string[], options: CheckOptions = {}): Promise<Report> {
+  return withPool(new SolverPool(options), (pool) =>
+    checkOn(pool, typeof paths === 'string' ? [paths] : paths, options),
+  );
+}

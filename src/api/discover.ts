@@ -1,0 +1,64 @@
+// Which files a list of paths stands for.
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { Diagnostics } from '../syntax/diagnostic.js';
+import { canonicalPath, loadSources, readSource, type Overlay } from '../syntax/load.js';
+import { extensionOf } from './open.js';
+
+const EXTENSIONS = ['.lam'];
+
+export function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+function filesIn(folder: string, visited: Set<string>): string[] {
+  if (visited.has(canonicalPath(folder))) return [];
+  visited.add(canonicalPath(folder));
+  let names: string[];
+  try {
+    names = readdirSync(folder).sort();
+  } catch {
+    // It stays in the list, so that it is reported and not passed over.
+    return [folder];
+  }
+  return names
+    .filter((name) => !name.startsWith('.') && name !== 'node_modules')
+    .map((name) => join(folder, name))
+    .flatMap((path) =>
+      isFolder(path) ? filesIn(path, visited) : EXTENSIONS.includes(extensionOf(path)) ? [path] : [],
+    );
+}
+
+/** The other files that checking this one covers. */
+function namedBy(path: string, overlay?: Overlay): string[] {
+  const ignored = new Diagnostics();
+  const root = readSource(path, ignored, overlay);
+  if (!root?.text.includes('import')) return [];
+  return loadSources(root, ignored, overlay)
+    .files.slice(1)
+    .map((file) => canonicalPath(file.path));
+}
+
+/** In a folder, a file that another one names is checked through that one alone. A folder without files stands for itself. */
+export function discover(paths: readonly string[], overlay?: Overlay): string[] {
+  const found = paths.flatMap((path) => {
+    const inside = isFolder(path) ? filesIn(path, new Set()) : [];
+    return inside.length > 0 ? inside.map((file) => ({ path: file, asked: false })) : [{ path, asked: true }];
+  });
+  const names = new Map(
+    found.map(({ path }) => [path, found.every(({ asked }) => asked) ? [] : namedBy(path, overlay)]),
+  );
+  const named = new Set([...names.values()].flat());
+  const roots = found.filter(({ path, asked }) => asked || !named.has(canonicalPath(path)));
+  // The files of an import cycle all name each other, and must not all be left out.
+  const covered = new Set(roots.flatMap(({ path }) => names.get(path)!));
+  const seen = new Set<string>();
+  return found
+    .filter((file) => roots.includes(file) || !covered.has(canonicalPath(file.path)))
+    .map(({ path }) => path)
+    .filter((path) => !seen.has(canonicalPath(path)) && seen.add(canonicalPath(path)));
+}

@@ -1,0 +1,18 @@
+import { findingOf, type Finding } from '../report/report.js';
+import { inSourceOrder, type Diagnostic } from '../syntax/diagnostic.js';
+
+/** A request that cannot be met, such as a layer that does not exist or a solver that is not installed. */
+export class UsageError extends Error {
+  override readonly name = 'UsageError';
+}
+
+/** The file is not a well-formed program. `check` reports this as a verdict; the other functions throw it. */
+export class ProgramError extends Error {
+  override readonly name = 'ProgramError';
+  readonly diagnostics: readonly Finding[];
+
+  constructor(diagnostics: readonly Diagnostic[]) {
+    super(diagnostics[0].message);
+    this.diagnostics = inSourceOrder(diagnostics).map(findingOf);
+  }
+}

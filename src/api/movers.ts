@@ -1,0 +1,34 @@
+import { distinctLayers, Layer } from '../layers/layer.js';
+import { moverMatrix } from '../layers/mover-matrix.js';
+import type { LayerMovers } from '../report/movers.js';
+import { placeOf } from '../report/report.js';
+import { SolverPool, type SolverOptions } from '../solver/pool.js';
+import { openProgram, proverFor, requireLayer, withPool, type ReadOptions } from './open.js';
+
+export interface MoversOptions extends SolverOptions, ReadOptions {
+  /** Default: every layer. */
+  readonly layer?: number;
+}
+
+/** The mover type of each action, and the pairwise table behind it. */
+export async function movers(path: string, options: MoversOptions = {}): Promise<LayerMovers[]> {
+  const { program } = openProgram(path, options);
+  if (options.layer !== undefined) requireLayer(program, options.layer);
+  const layers = options.layer === undefined ? distinctLayers(program) : [options.layer];
+  return withPool(new SolverPool(options), (pool) => {
+    const prover = proverFor(program, pool);
+    const tabulate = async (layer: number): Promise<LayerMovers> => {
+      const rows = await moverMatrix(new Layer(program, layer), prover);
+      return {
+        layer,
+        actions: rows.map(({ step, ...row }) => ({
+          name: step.name,
+          declared: step.action?.mover,
+          ...row,
+          ...placeOf(step.span),
+        })),
+      };
+    };
+    return Promise.all(layers.map(tabulate));
+  });
+}

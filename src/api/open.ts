@@ -1,0 +1,59 @@
+import { extname } from 'node:path';
+import { arbitrary, translate } from '../logic/translate.js';
+import type { Elaborated } from '../program/elaborate/elaborate.js';
+import { lastLayer, type Program } from '../program/program.js';
+import { readProgram } from '../program/read.js';
+import { SolverUnavailable } from '../solver/backend.js';
+import type { SolverPool } from '../solver/pool.js';
+import { SmtProver, type ProverHooks } from '../solver/prover.js';
+import { Theory } from '../solver/theory.js';
+import { Diagnostics } from '../syntax/diagnostic.js';
+import { readSource, type Overlay } from '../syntax/load.js';
+import { ProgramError, UsageError } from './errors.js';
+
+export interface ReadOptions {
+  /** Texts that stand in for files on disk, by path. */
+  readonly sources?: Overlay;
+}
+
+export function extensionOf(path: string): string {
+  return extname(path).toLowerCase();
+}
+
+export function openProgram(path: string, { sources }: ReadOptions): Elaborated {
+  const diagnostics = new Diagnostics();
+  const root = readSource(path, diagnostics, sources);
+  if (root && ['.proof', '.bpl'].includes(extensionOf(path))) {
+    diagnostics.error(
+      'unsupported',
+      root.span(0),
+      `${extensionOf(path)} files are not supported`,
+      'Laminar reads `.lam` programs',
+    );
+  }
+  const result = root && !diagnostics.any ? readProgram(root, diagnostics, sources).result : undefined;
+  if (!result) throw new ProgramError(diagnostics.all);
+  return result;
+}
+
+export function requireLayer(program: Program, layer: number, last = lastLayer(program), what = 'layers'): void {
+  if (Number.isInteger(layer) && layer >= 1 && layer <= last) return;
+  throw new UsageError(
+    `there is no layer ${layer}: this program has ${what} ${last === 1 ? '1 only' : `1 to ${last}`}`,
+  );
+}
+
+export function proverFor(program: Program, pool: SolverPool, hooks?: ProverHooks): SmtProver {
+  return new SmtProver(pool, new Theory(program.axioms.map(({ formula }) => translate(formula, arbitrary()))), hooks);
+}
+
+/** Runs `work` with solvers, and stops them afterwards. */
+export async function withPool<Result>(pool: SolverPool, work: (pool: SolverPool) => Promise<Result>): Promise<Result> {
+  try {
+    return await work(pool);
+  } catch (error) {
+    throw error instanceof SolverUnavailable ? new UsageError(error.message) : error;
+  } finally {
+    pool.close();
+  }
+}

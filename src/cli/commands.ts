@@ -1,0 +1,71 @@
+// What each command does, once its arguments are parsed. Each returns the exit status.
+import { checkOn } from '../api/check.js';
+import { withPool } from '../api/open.js';
+import { ProgramError, UsageError } from '../api/errors.js';
+import { movers, type MoversOptions } from '../api/movers.js';
+import { show, type ShowOptions } from '../api/show.js';
+import { formatMovers } from '../report/movers.js';
+import { EXIT_STATUS, exitStatus, verdictOf } from '../report/report.js';
+import { printable } from '../report/style.js';
+import { formatFile, formatFinding, formatSummary } from '../report/text.js';
+import type { SolverOptions, SolverPool } from '../solver/pool.js';
+import { colorsFor, StatusLine } from './terminal.js';
+
+const print = (text: string): boolean => process.stdout.write(text);
+
+/** Reports the errors that are the user's to mend. */
+export async function guarded(command: () => Promise<number> | number): Promise<number> {
+  try {
+    return await command();
+  } catch (error) {
+    if (error instanceof ProgramError) {
+      process.stderr.write(
+        error.diagnostics.map((finding) => `${formatFinding(finding, colorsFor(process.stderr))}\n`).join('\n'),
+      );
+      return EXIT_STATUS[verdictOf(error.diagnostics)];
+    }
+    if (!(error instanceof UsageError)) throw error;
+    process.stderr.write(`error: ${printable(error.message)}\n`);
+    return EXIT_STATUS.invalid;
+  }
+}
+
+export async function checkCommand(
+  paths: string[],
+  options: SolverOptions & { json?: boolean },
+  pool: SolverPool,
+): Promise<number> {
+  const status = new StatusLine();
+  const colors = colorsFor(process.stdout);
+  const report = await withPool(pool, () =>
+    checkOn(pool, paths, {
+      onProgress: ({ path, settled, obligations }) =>
+        status.set(`${settled}/${obligations} obligations  ${printable(path)}`),
+      onFile: (file) => {
+        status.clear();
+        if (!options.json) print(`${formatFile(file, colors)}\n`);
+      },
+    }),
+  ).finally(() => status.stop());
+  if (options.json) print(`${JSON.stringify(report, undefined, 2)}\n`);
+  else if (report.files.length > 1) print(`${formatSummary(report, colors)}\n`);
+  return exitStatus(report);
+}
+
+export function showCommand(path: string, options: ShowOptions): number {
+  print(show(path, options));
+  return 0;
+}
+
+export async function moversCommand(path: string, options: MoversOptions & { json?: boolean }): Promise<number> {
+  const status = new StatusLine();
+  status.set('comparing pairs of actions');
+  const layers = await movers(path, options).finally(() => status.stop());
+  print(
+    options.json
+      ? `${JSON.stringify({ version: 1, layers }, undefined, 2)}\n`
+      : formatMovers(layers, colorsFor(process.stdout)),
+  );
+  const wrong = layers.flatMap(({ actions }) => actions).filter(({ asDeclared }) => !asDeclared);
+  return EXIT_STATUS[wrong.some(({ undecided }) => !undecided) ? 'failed' : wrong.length > 0 ? 'unknown' : 'verified'];
+}

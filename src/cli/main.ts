@@ -1,0 +1,101 @@
+// Parses the command line. The rest of Laminar is loaded only after the solver has begun to start.
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { readFileSync } from 'node:fs';
+import { SolverPool, type SolverOptions } from '../solver/pool.js';
+import { packagePath } from '../syntax/installation.js';
+import { exit, exitOnSignals } from './terminal.js';
+
+type Commands = typeof import('./commands.js');
+
+const USAGE = 2;
+const FAULT = 70;
+
+function wholeNumber(least: number): (text: string) => number {
+  return (text) => {
+    if (!/^\d{1,9}$/.test(text) || Number(text) < least)
+      throw new InvalidArgumentError(`It must be a whole number, ${least} or more.`);
+    return Number(text);
+  };
+}
+
+function seconds(text: string): number {
+  if (!(Number(text) > 0 && Number.isFinite(Number(text))))
+    throw new InvalidArgumentError('It must be a positive number of seconds.');
+  return Number(text);
+}
+
+function withSolverOptions(command: Command): Command {
+  return command
+    .addOption(new Option('--solver <name>', 'the SMT solver').choices(['embedded', 'z3', 'cvc5']).default('embedded'))
+    .option('--jobs <n>', 'solvers to run at once (default: one per core, up to 8)', wholeNumber(1))
+    .option('--timeout <seconds>', 'the limit for one query', seconds, 30)
+    .option('--seed <n>', "vary the solver's search", wholeNumber(0))
+    .option('--no-cache', 'solve every obligation afresh')
+    .option('--dump-smt <dir>', 'write each query to this folder')
+    .hook('preAction', (self) => {
+      if (self.opts<SolverOptions>().solver !== 'embedded') exitOnSignals();
+    });
+}
+
+async function run(command: (commands: Commands) => Promise<number> | number): Promise<void> {
+  const commands = await import('./commands.js');
+  exit(await commands.guarded(() => command(commands)));
+}
+
+function fault(error: unknown): void {
+  if (error instanceof CommanderError) return exit(error.exitCode === 0 ? 0 : USAGE);
+  if (process.env.LAMINAR_DEBUG) console.error(error);
+  process.stderr.write(`laminar: internal error: ${error instanceof Error ? error.message : String(error)}\n`);
+  process.exit(FAULT);
+}
+
+const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as { version: string };
+
+const laminar = new Command('laminar')
+  .description('Proves concurrent programs safe or linearizable, for any number of threads.')
+  .version(version)
+  .exitOverride()
+  .showHelpAfterError('(--help lists the commands and options)')
+  .addHelpText(
+    'after',
+    '\nExit status: 0 verified, 1 failed, 2 invalid input or usage, 3 unknown, 70 a fault in Laminar.',
+  );
+
+withSolverOptions(laminar.command('check').option('--json', 'print one JSON object'))
+  .description('verify programs')
+  .argument('<paths...>', '.lam files, or folders of them')
+  .action((paths: string[], options: SolverOptions & { json?: boolean }) => {
+    const pool = new SolverPool(options);
+    pool.warm();
+    return run((commands) => commands.checkCommand(paths, options, pool));
+  });
+
+laminar
+  .command('show')
+  .description('print the program of one layer')
+  .argument('<file>', 'a .lam file')
+  .option('--layer <n>', 'the layer; 1 is the most concrete', wholeNumber(0), 1)
+  .option('--checker', 'print the checker program, whose asserts are the obligations')
+  .action((path: string, options: { layer: number; checker?: boolean }) =>
+    run((commands) => commands.showCommand(path, options)),
+  );
+
+withSolverOptions(
+  laminar
+    .command('movers')
+    .option('--layer <n>', 'this layer only', wholeNumber(0))
+    .option('--json', 'print one JSON object'),
+)
+  .description('print the mover types, and the pairwise table behind them')
+  .argument('<file>', 'a .lam file')
+  .action((path: string, options: SolverOptions) => run((commands) => commands.moversCommand(path, options)));
+
+process.on('uncaughtException', fault);
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  // A reader that has gone away does not change the verdict. Any other lost output must not pass for success.
+  if (error.code === 'EPIPE') return;
+  process.stderr.write(`error: cannot write the output: ${error.message}\n`);
+  process.exit(USAGE);
+});
+process.stderr.on('error', () => {});
+laminar.parseAsync().catch(fault);

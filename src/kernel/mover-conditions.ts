@@ -1,0 +1,71 @@
+// The four conditions behind mover types, for a step A followed by a step B of another thread.
+import { canProceed, forSome, gateOf, isSafe, run, viewOf, type Run, type Step } from '../logic/action.js';
+import { and, equal, not } from '../logic/simplify.js';
+import { TRUE, type Term } from '../logic/term.js';
+import { arbitrary, type Valuation } from '../logic/translate.js';
+import { coexist, threadAt, type Thread } from './threads.js';
+
+/** A formula over the globals that every single action preserves. One that holds only at yields must not be used. */
+export type Invariant = (shared: Valuation) => Term;
+
+export interface Condition {
+  readonly hypothesis: Term;
+  readonly goal: Term;
+}
+
+/** Two threads in an arbitrary state, and their steps in both orders. */
+export interface Race {
+  readonly shared: Valuation;
+  readonly a: Thread;
+  readonly b: Thread;
+  readonly aFirst: Run;
+  readonly bSecond: Run;
+  readonly bFirst: Run;
+  readonly aSecond: Run;
+  readonly setting: Term;
+}
+
+export function race(first: Step, second: Step, invariant: Invariant = () => TRUE): Race {
+  const [shared, a, b] = [arbitrary(), threadAt(first), threadAt(second)];
+  const [aFirst, bFirst] = [a, b].map(({ step, own }) => run(step, viewOf(own, shared)));
+  const [bSecond, aSecond] = [run(second, viewOf(b.own, aFirst.after)), run(first, viewOf(a.own, bFirst.after))];
+  return { shared, a, b, aFirst, bSecond, bFirst, aSecond, setting: and([invariant(shared), coexist([a, b], shared)]) };
+}
+
+/** Every outcome of A then B is an outcome of B then A, outputs included. */
+export function commutativity({ a, b, aFirst, bSecond, bFirst, aSecond, setting }: Race): Condition {
+  const same = [
+    ...[...new Set([...a.step.writes, ...b.step.writes])].map((global) =>
+      equal(aSecond.after(global), bSecond.after(global)),
+    ),
+    ...a.step.outputs.map((output) => equal(aSecond.after(output), aFirst.after(output))),
+    ...b.step.outputs.map((output) => equal(bFirst.after(output), bSecond.after(output))),
+  ];
+  const swapped = and([bFirst.possible, aSecond.possible, ...same]);
+  return {
+    hypothesis: and([setting, gateOf(aFirst), gateOf(bFirst), aFirst.possible, bSecond.possible]),
+    goal: forSome([...bFirst.choices, ...aSecond.choices], swapped, [...bSecond.choices, ...aFirst.choices]),
+  };
+}
+
+/** B's gate still holds after A. */
+export function forwardPreservation({ aFirst, bSecond, bFirst, setting }: Race): Condition {
+  return { hypothesis: and([setting, gateOf(aFirst), gateOf(bFirst), aFirst.possible]), goal: isSafe(bSecond) };
+}
+
+/** If A's gate fails before B, it fails after. */
+export function backwardPreservation({ aFirst, bFirst, aSecond, setting }: Race): Condition {
+  return {
+    hypothesis: and([setting, gateOf(bFirst), bFirst.possible, not(isSafe(aFirst))]),
+    goal: forSome(aSecond.choices, not(isSafe(aSecond)), aFirst.choices),
+  };
+}
+
+/** Where its gate holds, the thread's step has a successor. */
+export function nonBlocking(thread: Thread, shared: Valuation, invariant: Invariant = () => TRUE): Condition {
+  const outcome = run(thread.step, viewOf(thread.own, shared));
+  return {
+    hypothesis: and([invariant(shared), coexist([thread], shared), gateOf(outcome)]),
+    goal: canProceed(outcome),
+  };
+}

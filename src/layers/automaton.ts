@@ -1,0 +1,76 @@
+// The yield sufficiency automaton, and its simulation of a control-flow graph.
+import type { Step } from '../logic/action.js';
+import type { Edge, Graph } from '../program/cfg.js';
+import type { Loop, Mover } from '../program/program.js';
+import type { Span } from '../syntax/source.js';
+
+/** Whether the fragment has made its one step that does not move right. */
+type Phase = 'before' | 'after';
+
+/** One letter that an edge feeds to the automaton. */
+export interface Move {
+  readonly letter: Mover | 'yield';
+  readonly span: Span;
+  /** The actions whose mover types make up the letter. */
+  readonly steps: readonly Step[];
+  /** Set when no phase accepts the move: why not. */
+  readonly impossible?: string;
+}
+
+function next(phase: Phase, { letter, impossible }: Move): Phase | undefined {
+  if (impossible) return undefined;
+  if (letter === 'yield') return 'before';
+  if (letter === 'both') return phase;
+  if (letter === 'left') return 'after';
+  if (phase === 'after') return undefined;
+  return letter === 'right' ? 'before' : 'after';
+}
+
+/** The moves since the last yield, latest first. */
+interface Trail {
+  readonly move: Move;
+  readonly earlier?: Trail;
+}
+
+function unroll(trail: Trail | undefined): Move[] {
+  const moves: Move[] = [];
+  for (let rest = trail; rest; rest = rest.earlier) moves.push(rest.move);
+  return moves.reverse();
+}
+
+export interface Simulation {
+  /** For each move that the automaton refuses, a shortest path from a yield that ends in it. */
+  readonly refused: readonly (readonly Move[])[];
+  /** The loops that can repeat in the `after` phase, each with a path that gets there. */
+  readonly repeatingAfter: ReadonlyMap<Loop, readonly Move[]>;
+}
+
+/**
+ * Builds the least relation between nodes and phases that contains (entry, before) and is closed under the edges. The
+ * automaton is deterministic, so a simulation exists exactly if no pair of this relation meets a move that it refuses.
+ */
+export function simulate(graph: Graph, movesOf: (edge: Edge) => readonly Move[]): Simulation {
+  const related = { before: new Set([graph.entry]), after: new Set<number>() };
+  const pending: { node: number; phase: Phase; trail?: Trail }[] = [{ node: graph.entry, phase: 'before' }];
+  const refused = new Map<Edge, Move[]>();
+  const repeatingAfter = new Map<Loop, Move[]>();
+  for (const pair of pending) {
+    for (const edge of graph.edges[pair.node]) {
+      let { phase, trail } = pair;
+      for (const move of movesOf(edge)) {
+        const following = next(phase, move);
+        if (!following && !refused.has(edge))
+          refused.set(edge, move.impossible ? [move] : unroll({ move, earlier: trail }));
+        // Going on as if the missing yield were there finds the other faults in the same run.
+        trail = move.letter === 'yield' ? undefined : { move, earlier: following && trail };
+        phase = following ?? next('before', move) ?? 'before';
+      }
+      if (edge.repeats && phase === 'after' && !repeatingAfter.has(edge.repeats))
+        repeatingAfter.set(edge.repeats, unroll(trail));
+      if (related[phase].has(edge.to)) continue;
+      related[phase].add(edge.to);
+      pending.push({ node: edge.to, phase, trail });
+    }
+  }
+  return { refused: [...refused.values()], repeatingAfter };
+}

@@ -1,0 +1,49 @@
+// The verification conditions of a checker procedure: one obligation for each part of each assert.
+import { execute } from '../../logic/execute.js';
+import type { Obligation } from '../../logic/obligation.js';
+import { split } from '../../logic/split.js';
+import { arbitrary } from '../../logic/translate.js';
+import { spanKey, type Span } from '../../syntax/source.js';
+import type { CheckerProcedure } from './code.js';
+import { explainClaim, type Event } from './trace.js';
+
+export interface CheckerObligation extends Obligation {
+  /** The assert or annotation of the source that it checks. */
+  readonly origin?: Span;
+}
+
+export function conditionsOf({ procedure, body, claims, marks }: CheckerProcedure, layer: number): CheckerObligation[] {
+  const obligations: CheckerObligation[] = [];
+  const events: Event[] = [];
+  const owner = procedure.name;
+  execute(body, arbitrary(), {
+    after: (stmt, state) => {
+      const mark = marks.get(stmt);
+      if (mark && !state.path.dead) events.push({ mark, state });
+    },
+    assert: (stmt, state) => {
+      const claim = claims.get(stmt)!;
+      const { code, span, origin } = claim;
+      const history = events.length;
+      const cause = `${owner} ${spanKey(span)} ${claim.message}`;
+      for (const part of split(stmt.formula, state.values, state.path)) {
+        const explain = (): ReturnType<Obligation['explain']> =>
+          explainClaim(claim, stmt.formula, part, state, events.slice(0, history));
+        obligations.push({
+          code,
+          claim: claim.claim,
+          span,
+          layer,
+          owner,
+          origin,
+          cause,
+          hypothesis: part.hypothesis,
+          goal: part.goal,
+          explain,
+        });
+      }
+      return claim.keep ?? false;
+    },
+  });
+  return obligations;
+}

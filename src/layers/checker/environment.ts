@@ -1,0 +1,151 @@
+// The other threads, as one thread sees them: what it may assume after a yield, and what it owes them before the next.
+import { and, differ, generated, implies, nobody, operation, ref } from '../../program/build.js';
+import { localCopy } from '../../program/flatten.js';
+import { globalsOf } from '../../program/footprint.js';
+import {
+  disjointFrom,
+  domainsOf,
+  holdersOf,
+  pairwiseDisjoint,
+  permissionsOf,
+  type Holder,
+} from '../../program/permissions.js';
+import type { Clause, Domain, Expr, Variable } from '../../program/program.js';
+import { renaming, substitute, type Substitution } from '../../program/substitute.js';
+import { memoize, setType } from '../../program/types.js';
+import { excerpt, type Span } from '../../syntax/source.js';
+import type { Layer } from '../layer.js';
+import type { CodeWriter } from './code.js';
+import { OTHER, yieldPointsOf, type YieldPoint } from './yield-points.js';
+
+const invariantsByGlobal = memoize((layer: Layer): ReadonlyMap<Variable | undefined, readonly Clause[]> => {
+  const index = new Map<Variable | undefined, Clause[]>();
+  for (const invariant of layer.program.invariants) {
+    const globals = globalsOf(invariant.formula);
+    for (const key of globals.length > 0 ? globals : [undefined])
+      if (!index.get(key)?.push(invariant)) index.set(key, [invariant]);
+  }
+  return index;
+});
+
+// With more invariants than this, a procedure assumes only those that are linked to its own globals.
+const ASSUME_ALL_UP_TO = 32;
+
+function linkedInvariants(layer: Layer, globals: readonly Variable[]): readonly Clause[] {
+  if (layer.program.invariants.length <= ASSUME_ALL_UP_TO) return layer.program.invariants;
+  const found = new Set<Clause>();
+  const reached = new Set<Variable | undefined>([undefined, ...globals]);
+  for (const global of reached) {
+    for (const invariant of invariantsByGlobal(layer).get(global) ?? []) {
+      if (!found.has(invariant)) globalsOf(invariant.formula).forEach((other) => reached.add(other));
+      found.add(invariant);
+    }
+  }
+  return [...found];
+}
+
+const linearGlobals = memoize((layer: Layer) => holdersOf(layer.program.globals));
+
+export class Environment {
+  /** The value at the start of the fragment, for each global that the procedure can write. */
+  readonly snapshot: Substitution;
+  /** The `self`s of arms that run within this procedure's fragments. They never wait at a yield. */
+  readonly armSelves: Expr[] = [];
+  private readonly copies: Variable[];
+  private readonly assumed: readonly Clause[];
+  private readonly points: readonly YieldPoint[];
+  /** The permissions of this thread and the globals at the start of the fragment. */
+  private readonly heldAtStart: ReadonlyMap<Domain, Variable>;
+
+  constructor(
+    private readonly layer: Layer,
+    private readonly code: CodeWriter,
+    private readonly owner: string,
+    readonly written: readonly Variable[],
+    mentioned: readonly Variable[],
+  ) {
+    this.copies = written.map((global) => localCopy(global, `${global.name}_before`));
+    this.snapshot = renaming(written.map((global, index) => [global, this.copies[index]]));
+    this.points = [...new Set(written.flatMap((global) => yieldPointsOf(layer).get(global) ?? []))];
+    const waitedOn = this.points.flatMap(({ clauses }) => clauses.flatMap(({ formula }) => globalsOf(formula)));
+    this.assumed = linkedInvariants(layer, [...written, ...mentioned, ...waitedOn]);
+    const domains = domainsOf(this.points.flatMap((point) => point.holders));
+    this.heldAtStart = new Map(
+      domains.map((domain) => [domain, generated(`held_${domain.name ?? 'before'}`, setType(domain.permission))]),
+    );
+  }
+
+  before(global: Variable): Expr {
+    return this.snapshot.get(global) ?? ref(global);
+  }
+
+  /** No permission has two holders, in any state. */
+  assumeDisjoint(holders: readonly Holder[]): void {
+    this.code.assume(...pairwiseDisjoint([...linearGlobals(this.layer), ...holders]));
+  }
+
+  /** Other threads run. Of the globals, only the layer's invariants remain known. */
+  preempt(span: Span, text: string): void {
+    this.code.comment(text);
+    this.code.havocGlobals();
+    this.code.mark({ span, text, values: [], preempted: true });
+    this.code.assume(...this.assumed.map(({ formula }) => formula));
+  }
+
+  startFragment(holders: readonly Holder[]): void {
+    this.assumeDisjoint(holders);
+    this.code.assign(this.copies, this.written.map(ref));
+    for (const [domain, held] of this.heldAtStart) {
+      const sets = [...linearGlobals(this.layer), ...holders]
+        .filter((holder) => holder.linear.domain === domain)
+        .map(permissionsOf);
+      this.code.assign(
+        [held],
+        [sets.reduce((all, set) => operation('union', held.type, all, set), operation('setOf', held.type))],
+      );
+    }
+  }
+
+  /** The fragment that the thread `self` ends at `span` keeps the invariants, and all that any other thread relies on. */
+  endFragment(span: Span, self: Expr, holders: readonly Holder[]): void {
+    const { layer, owner, code } = this;
+    const ending = { span, label: 'the fragment ends here' };
+    for (const invariant of new Set(this.written.flatMap((global) => invariantsByGlobal(layer).get(global) ?? []))) {
+      code.assert(invariant.formula, {
+        code: 'invariant',
+        claim: `${owner} keeps \`${excerpt(invariant.formula.span!, 50)}\``,
+        message: `${owner} can break this invariant at layer ${layer.number}`,
+        span: invariant.span,
+        parties: [ending],
+        help: 'if the fragment cannot start in this state, say why in the formula of the yield before it, or in an invariant',
+      });
+    }
+    const atStart = [...this.heldAtStart].map(([domain, held]): Holder => ({
+      value: ref(held),
+      linear: { mode: 'linear', domain },
+    }));
+    const mine = [...atStart, ...linearGlobals(layer), ...holders];
+    const someoneElse = [nobody, self, ...this.armSelves].map((thread) => differ(ref(OTHER), thread));
+    for (const point of this.points) {
+      const waiting = and([
+        ...someoneElse,
+        ...point.given,
+        ...pairwiseDisjoint(point.holders),
+        ...disjointFrom(point.holders, mine),
+        ...point.clauses.map(({ formula }) => substitute(formula, this.snapshot)),
+      ]);
+      for (const { formula, span: place } of point.clauses) {
+        if (!globalsOf(formula).some((global) => this.snapshot.has(global))) continue;
+        code.assert(implies(waiting, formula), {
+          code: 'interference',
+          claim: `${owner} keeps \`${excerpt(formula.span!, 50)}\` for a thread in ${point.procedure.name}`,
+          message: `another thread, running ${owner}, can break this ${point.what} of ${point.procedure.name} at layer ${layer.number}`,
+          span: place,
+          parties: [ending],
+          shows: [{ heading: `The thread that waits in ${point.procedure.name} has`, values: point.values }],
+          help: 'weaken the formula; or, if the two threads cannot be in these states together, say why: with a lock owner, a permission or an invariant',
+        });
+      }
+    }
+  }
+}

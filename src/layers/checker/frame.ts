@@ -1,0 +1,197 @@
+// What all parts of one procedure's instrumentation share: its annotations, its yields and its children.
+import { differ, FALSE, generated, implies, nobody, ref } from '../../program/build.js';
+import { localCopy } from '../../program/flatten.js';
+import { globalsOf, globalsTouched, globalsWritten } from '../../program/footprint.js';
+import { availabilityOf } from '../../program/linearity.js';
+import { holdersOf, type Holder } from '../../program/permissions.js';
+import {
+  COMMITTED,
+  SELF,
+  type Call,
+  type Clause,
+  type Expr,
+  type Procedure,
+  type Stmt,
+  type Variable,
+} from '../../program/program.js';
+import { pairUp, renaming, substitute, type Substitution } from '../../program/substitute.js';
+import { BOOL, THREAD } from '../../program/types.js';
+import { annotationsOf, callsOf, outerStatements } from '../../program/walk.js';
+import { excerpt, type Span } from '../../syntax/source.js';
+import type { Layer } from '../layer.js';
+import { CodeWriter, type Claim } from './code.js';
+import { Environment } from './environment.js';
+import { Refinement } from './refinement.js';
+import { oldGlobals } from './yield-points.js';
+
+/** One child started by an `async`, whose `requires` must hold at the parent's next yield. */
+export interface Spawn {
+  readonly call: Call & { readonly callee: Procedure };
+  readonly pending: Variable;
+  /** The child's `self`, then its inputs. */
+  readonly record: readonly Variable[];
+  readonly requires: readonly Clause[];
+}
+
+function spawnOf(call: Call & { readonly callee: Procedure }): Spawn {
+  const { name, inputs, requires } = call.callee;
+  const record = [
+    generated(`spawned_${name}_self`, THREAD),
+    ...inputs.map((input) => localCopy(input, `spawned_${name}_${input.name}`)),
+  ];
+  const renamed = pairUp([SELF, ...inputs], record.map(ref));
+  const stateful = requires.filter(({ formula }) => globalsOf(formula).length > 0);
+  return {
+    call,
+    pending: generated(`spawned_${name}`, BOOL),
+    record,
+    requires: stateful.map((c) => ({ ...c, formula: substitute(c.formula, renamed) })),
+  };
+}
+
+export class Frame {
+  readonly code: CodeWriter;
+  readonly environment: Environment;
+  /** Present if the procedure must behave as its action at this layer. */
+  readonly refinement?: Refinement;
+  readonly spawns = new Map<Stmt, Spawn>();
+  /** Whether the gates of its actions are proved here. A procedure that survives proves them at its own layer. */
+  readonly provesGates: boolean;
+  private readonly olds: ReadonlyMap<Variable, Variable>;
+  private readonly builtins: Substitution;
+
+  constructor(
+    readonly procedure: Procedure,
+    readonly layer: Layer,
+  ) {
+    const body = procedure.body ?? [];
+    const statements = outerStatements(body);
+    const callees = statements.flatMap(callsOf).map(({ callee }) => callee);
+    this.provesGates = layer.disappears(procedure);
+    const refines = this.provesGates && layer.refines;
+    // A child's action and a callee's specification run in this procedure's checker too.
+    const run = [
+      body,
+      ...callees.flatMap((callee) => (callee.kind === 'action' ? [callee.body] : refines ? [callee.spec.body] : [])),
+    ];
+    const clauses = [
+      ...annotationsOf(procedure),
+      ...callees.flatMap((callee) => (callee.kind === 'action' ? [] : [...callee.requires, ...callee.ensures])),
+    ];
+    const mentioned = [
+      ...[...run, procedure.spec.body].flatMap(globalsTouched),
+      ...clauses.flatMap(({ formula }) => globalsOf(formula)),
+    ];
+    this.code = new CodeWriter(procedure.span);
+    this.environment = new Environment(
+      layer,
+      this.code,
+      procedure.name,
+      [...new Set(run.flatMap(globalsWritten))],
+      mentioned,
+    );
+    if (refines) this.refinement = new Refinement(procedure, layer, this.code, this.environment);
+    this.olds = new Map(
+      oldGlobals(annotationsOf(procedure)).map((global) => [global, localCopy(global, `old_${global.name}`)]),
+    );
+    this.builtins = new Map([[COMMITTED, this.refinement ? ref(this.refinement.committed) : FALSE]]);
+    for (const stmt of statements) {
+      if (stmt.kind === 'async' && stmt.call.callee.kind === 'procedure')
+        this.spawns.set(stmt, spawnOf(stmt.call as Spawn['call']));
+    }
+  }
+
+  /** An annotation of this procedure, with `old` and `committed` spelled out. */
+  formula({ formula }: Clause): Expr {
+    return substitute(formula, this.builtins, renaming(this.olds));
+  }
+
+  holdersAt(stmt: Stmt): Holder[] {
+    return holdersOf(availabilityOf(this.procedure).before(stmt));
+  }
+
+  assertClauses(clauses: readonly Clause[], what: string, fault: string, extra: Partial<Claim> = {}): void {
+    for (const clause of clauses) {
+      const { span } = clause;
+      const message = `this ${what} of ${this.procedure.name} ${fault} at layer ${this.layer.number}`;
+      const help =
+        'after a yield, only its formulas and the invariants are known of the globals. Add what is missing there, or weaken this';
+      const claim = `the ${what} \`${excerpt(clause.formula.span!, 50)}\` holds`;
+      this.code.assert(this.formula(clause), { code: 'invariant', claim, message, span, origin: span, help, ...extra });
+    }
+  }
+
+  /** The claim that a callee's `requires` holds at a call. */
+  precondition({ callee, span }: Call, clause: Clause, when = 'at this call'): Claim {
+    return {
+      code: 'invariant',
+      claim: `\`${excerpt(clause.span, 50).replace(/;$/, '')}\` of ${callee.name} holds ${when}`,
+      message: `the \`requires\` of ${callee.name} may not hold ${when}, in ${this.procedure.name} at layer ${this.layer.number}`,
+      span,
+      parties: [{ span: clause.span, label: 'required here' }],
+      help: 'establish it before the call, or weaken it',
+    };
+  }
+
+  assertSpawns(spawns: Iterable<Spawn>, when: string, at: Span): void {
+    for (const { call, pending, requires } of spawns) {
+      for (const clause of requires) {
+        const claim = this.precondition(call, clause, when);
+        const parties = [...claim.parties!, { span: at, label: 'checked here' }];
+        this.code.assert(implies(ref(pending), clause.formula), {
+          ...claim,
+          parties,
+          help: "a child starts only at its parent's next yield, so keep its `requires` true until then",
+        });
+      }
+    }
+  }
+
+  private clearSpawns(): void {
+    const flags = [...this.spawns.values()].filter(({ requires }) => requires.length > 0).map(({ pending }) => pending);
+    this.code.assign(
+      flags,
+      flags.map(() => FALSE),
+    );
+  }
+
+  enter(holders: readonly Holder[]): void {
+    const { code, procedure, environment } = this;
+    const requires = procedure.requires.map((clause) => this.formula(clause));
+    const inputs = [SELF, ...procedure.inputs].map((input) => [input.name, ref(input)] as const);
+    code.emit({ kind: 'assume', formula: differ(ref(SELF), nobody), span: procedure.span });
+    const reads = this.refinement && globalsTouched(procedure.spec.body);
+    code.mark({
+      span: procedure.span,
+      text: `${procedure.name} is called`,
+      values: inputs,
+      reads,
+      preempted: procedure.mover !== undefined,
+    });
+    if (procedure.mover) {
+      // It runs in the middle of its caller's fragment, where the invariants need not hold.
+      code.assume(...requires);
+      environment.assumeDisjoint(holders);
+    } else {
+      this.refinement?.enter();
+      this.resume(procedure.span, requires, holders, `${procedure.name} starts`);
+    }
+    code.assign([...this.olds.values()], [...this.olds.keys()].map(ref));
+  }
+
+  /** Ends a fragment. The caller then asserts the formulas of the point. */
+  suspend(span: Span, holders: readonly Holder[]): void {
+    this.refinement?.endFragment(span);
+    this.environment.endFragment(span, ref(SELF), holders);
+    this.assertSpawns(this.spawns.values(), 'when the child starts', span);
+  }
+
+  /** Starts a fragment, knowing the given formulas. */
+  resume(span: Span, known: readonly Expr[], holders: readonly Holder[], text = 'other threads run'): void {
+    this.environment.preempt(span, text);
+    this.code.assume(...known);
+    this.environment.startFragment(holders);
+    this.refinement?.assumeGate();
+    this.clearSpawns();
+  }
+}

@@ -1,0 +1,109 @@
+// The points at which another thread can be waiting, with what it relies on there.
+import { conjunctsOf, generated, ref } from '../../program/build.js';
+import { localCopy } from '../../program/flatten.js';
+import { globalsOf, isGlobal, readsOf } from '../../program/footprint.js';
+import { availabilityOf, heldAtEntry, heldAtExit } from '../../program/linearity.js';
+import { holdersOf, type Holder } from '../../program/permissions.js';
+import { printExpr } from '../../program/print/expression.js';
+import { SELF, type Clause, type Expr, type Procedure, type Variable } from '../../program/program.js';
+import { renaming, substitute } from '../../program/substitute.js';
+import { memoize, THREAD } from '../../program/types.js';
+import { forEachExpr, outerStatements } from '../../program/walk.js';
+import { isYielding, type Layer } from '../layer.js';
+import type { Shown } from './code.js';
+
+/** The `self` of the waiting thread. */
+export const OTHER = generated('other', THREAD);
+
+/** All in terms of the waiting thread's own copies of its locals. */
+export interface YieldPoint {
+  readonly procedure: Procedure;
+  readonly what: string;
+  readonly clauses: readonly Clause[];
+  /** What its procedure requires of its inputs, which never change. */
+  readonly given: readonly Expr[];
+  readonly holders: readonly Holder[];
+  readonly values: readonly Shown[];
+}
+
+/** The globals that the clauses read under `old`. */
+export function oldGlobals(clauses: readonly Clause[]): Variable[] {
+  const found = new Set<Variable>();
+  for (const { formula } of clauses)
+    forEachExpr(formula, (expr) => expr.kind === 'old' && globalsOf(expr).forEach((g) => found.add(g)));
+  return [...found];
+}
+
+export function statelessParts(clauses: readonly Clause[]): Expr[] {
+  return clauses.flatMap(({ formula }) => conjunctsOf(formula)).filter((part) => globalsOf(part).length === 0);
+}
+
+const theirs = memoize((variable: Variable) =>
+  variable === SELF ? OTHER : localCopy(variable, `other_${variable.name}`),
+);
+const theirOld = memoize((global: Variable) => localCopy(global, `other_old_${global.name}`));
+
+function pointAt(procedure: Procedure, what: string, clauses: readonly Clause[], held: Iterable<Variable>): YieldPoint {
+  const given = what === '`requires`' ? [] : statelessParts(procedure.requires);
+  const own = (formulas: readonly Expr[]): Variable[] =>
+    [...new Set(formulas.flatMap((f) => [...readsOf(f)]))].filter((v) => !isGlobal(v));
+  const mentioned = own(clauses.map(({ formula }) => formula));
+  const copies = renaming([...mentioned, ...own(given)].map((variable) => [variable, theirs(variable)]));
+  const olds = oldGlobals(clauses);
+  const rename = (formula: Expr): Expr =>
+    substitute(formula, copies, renaming(olds.map((global) => [global, theirOld(global)])));
+  return {
+    procedure,
+    what,
+    clauses: clauses.map((clause) => ({ ...clause, formula: rename(clause.formula) })),
+    given: given.map(rename),
+    holders: holdersOf(held, (variable) => ref(theirs(variable))),
+    values: [
+      ...mentioned.map((variable): Shown => [variable.name, ref(theirs(variable))]),
+      ...olds.map((global): Shown => [`old(${global.name})`, ref(theirOld(global))]),
+    ],
+  };
+}
+
+function pointsOf(procedure: Procedure): YieldPoint[] {
+  if (procedure.mover) return [];
+  const { before } = availabilityOf(procedure);
+  const inner = outerStatements(procedure.body ?? []).flatMap((stmt) => {
+    if (stmt.kind === 'yield') return [pointAt(procedure, 'yield formula', stmt.clauses, before(stmt))];
+    return stmt.kind === 'while' && isYielding(stmt)
+      ? [pointAt(procedure, 'loop invariant', stmt.invariants, before(stmt))]
+      : [];
+  });
+  const all = [
+    pointAt(procedure, '`requires`', procedure.requires, heldAtEntry(procedure)),
+    ...inner,
+    pointAt(procedure, '`ensures`', procedure.ensures, heldAtExit(procedure)),
+  ];
+  // Points that say the same of the same variables are one check.
+  const distinct = new Map<string, YieldPoint>();
+  for (const point of all) {
+    const exprs = [
+      ...point.clauses.map(({ formula }) => formula),
+      ...point.given,
+      ...point.holders.map(({ value }) => value),
+    ];
+    const identities = exprs.flatMap((expr) => [...readsOf(expr)].map(identity));
+    const key = `${point.clauses.length} ${exprs.map((expr) => printExpr(expr)).join(';')} ${identities}`;
+    if (point.clauses.length > 0 && !distinct.has(key)) distinct.set(key, point);
+  }
+  return [...distinct.values()];
+}
+
+let identities = 0;
+const identity = memoize<Variable, number>(() => identities++);
+
+/** The yield points of a layer, by the globals that their formulas read. */
+export const yieldPointsOf = memoize((layer: Layer): ReadonlyMap<Variable, readonly YieldPoint[]> => {
+  const index = new Map<Variable, YieldPoint[]>();
+  for (const point of layer.program.procedures.flatMap(pointsOf)) {
+    for (const global of new Set(point.clauses.flatMap(({ formula }) => globalsOf(formula)))) {
+      if (!index.get(global)?.push(point)) index.set(global, [point]);
+    }
+  }
+  return index;
+});

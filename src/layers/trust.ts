@@ -1,0 +1,167 @@
+// What a verdict rests on, and whether those assumptions can hold at all.
+import { hasGate } from '../kernel/movers.js';
+import { gateOf, run, stepOfAction } from '../logic/action.js';
+import type { Obligation } from '../logic/obligation.js';
+import { and, apply, equal, not } from '../logic/simplify.js';
+import { FALSE, fresh, TRUE, type Term } from '../logic/term.js';
+import { arbitrary, extend, translate } from '../logic/translate.js';
+import { globalsOf, globalsTouched, globalsWritten } from '../program/footprint.js';
+import { heldAtEntry } from '../program/linearity.js';
+import { holdersOf, pairwiseDisjoint } from '../program/permissions.js';
+import {
+  covers,
+  entryPoints,
+  isMain,
+  NOBODY,
+  SELF,
+  type Expr,
+  type Procedure,
+  type Program,
+} from '../program/program.js';
+import { THREAD } from '../program/types.js';
+import type { Party } from '../syntax/diagnostic.js';
+import { excerpt, type Span } from '../syntax/source.js';
+
+/** Something that Laminar takes on trust. */
+export interface Assumption {
+  readonly text: string;
+  readonly span: Span;
+}
+
+const clauseText = (span: Span): string => excerpt(span, 200).replace(/;$/, '');
+
+export function assumptionsOf(program: Program): Assumption[] {
+  const exported = program.procedures.filter((procedure) => procedure.exported);
+  const gated = exported.filter(
+    ({ spec }) => hasGate(stepOfAction(spec)) && gateOf(run(stepOfAction(spec), arbitrary())) !== TRUE,
+  );
+  return [
+    ...program.axioms.map(({ span }) => ({ span, text: clauseText(span) })),
+    ...gated.map(({ name, spec }) => ({
+      span: spec.span,
+      text: `clients call ${name} only when the gate of ${spec.name} holds`,
+    })),
+    ...exported.flatMap(({ name, requires }) =>
+      requires.map(({ span }) => ({ span, text: `clients of ${name} meet \`${clauseText(span)}\`` })),
+    ),
+    ...entryPoints(program)
+      .filter((entry) => heldAtEntry(entry).length > 0)
+      .map(({ name, span }) => ({
+        span,
+        text: `the linear arguments of ${name} are disjoint from all other permissions`,
+      })),
+    ...program.procedures
+      .filter(({ body }) => !body)
+      .map(({ name, spec, span }) => ({ span, text: `${name} has no body, and is taken to be ${spec.name}` })),
+  ];
+}
+
+/** Whether a proof of the program also shows its exported procedures linearizable. */
+export function statesLinearizability({ procedures }: Program): boolean {
+  const exported = procedures.filter((procedure) => procedure.exported);
+  const seen = new Set(exported.flatMap(({ spec }) => globalsTouched(spec.body)));
+  const main = procedures.find((procedure) => isMain(procedure) && !procedure.exported);
+  return (
+    exported.length > 0 &&
+    exported.every(({ spec }) => !spec.implicit) &&
+    !globalsWritten(main?.spec.body ?? []).some((global) => seen.has(global))
+  );
+}
+
+function consistency(
+  hypothesis: Term,
+  claim: string,
+  message: string,
+  places: readonly Span[],
+  help: string,
+): Obligation {
+  const [span, ...others] = places;
+  const parties = others.slice(0, 8).map((other): Party => ({ span: other, label: 'together with this' }));
+  const explain = (): ReturnType<Obligation['explain']> => ({
+    watched: [],
+    describe: () => ({ code: 'vacuous', span, message, parties, help }),
+  });
+  return { code: 'vacuous', claim, span, owner: 'vacuity', hypothesis, goal: FALSE, consistency: true, explain };
+}
+
+/** The check of the axioms comes first. If it fails, so do all the others. */
+export function vacuityObligations(program: Program): Obligation[] {
+  const { axioms, init, procedures } = program;
+  const state = arbitrary();
+  const all = (formulas: readonly { formula: Expr }[]): Term =>
+    and(formulas.map(({ formula }) => translate(formula, state)));
+  const spans = (facts: readonly { span: Span }[]): Span[] => facts.map(({ span }) => span);
+  const [nobody, self, other] = [apply(NOBODY, []), state(SELF), fresh('other', THREAD)];
+  const threads = and([not(equal(self, nobody)), not(equal(other, nobody)), not(equal(self, other))]);
+  const found: Obligation[] = [];
+
+  if (axioms.length > 0) {
+    const help = 'anything follows from a contradiction; weaken or remove an axiom';
+    found.push(
+      consistency(
+        threads,
+        'the axioms are consistent',
+        'the axioms contradict each other, or leave no room for two threads',
+        spans(axioms),
+        help,
+      ),
+    );
+  }
+  // Initialisers that read no global always have a solution.
+  const constraining = init.filter(({ formula, initialises }) => !initialises || globalsOf(formula.args[1]).length > 0);
+  if (constraining.length > 0) {
+    const mentioned = new Set(constraining.flatMap(({ formula }) => globalsOf(formula)));
+    const involved = new Set([
+      ...constraining,
+      ...init.filter(({ initialises }) => initialises && mentioned.has(initialises)),
+    ]);
+    const help = 'a program that never starts proves anything; weaken `init` or an initial value';
+    found.push(
+      consistency(
+        all(init),
+        'an initial state exists',
+        'no state meets the initial conditions',
+        spans([...involved]),
+        help,
+      ),
+    );
+  }
+
+  const callable = (procedure: Procedure): Obligation[] => {
+    const { name, spec, requires, exported, inputs } = procedure;
+    const disjoint = all(pairwiseDisjoint(holdersOf(heldAtEntry(procedure))).map((formula) => ({ formula })));
+    const entry = exported ? and([threads, disjoint, all(requires)]) : threads;
+    const checks: Obligation[] = [];
+    if (exported && requires.length > 0) {
+      const help = 'a procedure that no client can call proves anything; weaken it';
+      checks.push(
+        consistency(
+          entry,
+          `${name} can be called`,
+          `no arguments meet the \`requires\` of ${name}`,
+          spans(requires),
+          help,
+        ),
+      );
+    }
+    const step = stepOfAction(spec);
+    if (!hasGate(step)) return checks;
+    const gate = gateOf(run(step, extend(state, spec.inputs, inputs.map(state))));
+    const invariants = exported
+      ? all(program.invariants.filter(({ layers }) => covers(layers, procedure.layer)))
+      : TRUE;
+    const message = `the gate of ${spec.name} never holds${exported ? ` when ${name} is called` : ''}`;
+    const help = 'any procedure refines an action that always fails; weaken its asserts';
+    return [
+      ...checks,
+      consistency(
+        and([entry, invariants, gate]),
+        `the gate of ${spec.name} can hold`,
+        message,
+        [spec.span, procedure.span],
+        help,
+      ),
+    ];
+  };
+  return [...found, ...procedures.flatMap(callable)];
+}

@@ -1,0 +1,85 @@
+// Every family of obligations of a layered program.
+import type { Obligation, Outcome, Prover } from '../logic/obligation.js';
+import { topLayer, type Program } from '../program/program.js';
+import { Diagnostics, inSourceOrder, type Diagnostic } from '../syntax/diagnostic.js';
+import { checkerOf } from './checker/checker.js';
+import { conditionsOf } from './checker/conditions.js';
+import { assertCoverage } from './coverage.js';
+import { LayerMovers } from './layer-movers.js';
+import { distinctLayers, Layer } from './layer.js';
+import { stepObligations } from './step-obligations.js';
+import { structuralFaults } from './structure.js';
+import { checkSufficiency } from './sufficiency.js';
+import { vacuityObligations } from './trust.js';
+
+export interface Result {
+  readonly obligation: Obligation;
+  readonly outcome: Outcome;
+}
+
+export interface Verification {
+  readonly results: readonly Result[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+// Finding values costs queries, and nobody reads further than this.
+const MAX_WITH_VALUES = 12;
+
+export function checkerObligations(layer: Layer): Obligation[] {
+  const obligations = checkerOf(layer).flatMap((procedure) => conditionsOf(procedure, layer.number));
+  assertCoverage(layer.whole, layer.number, obligations);
+  return obligations;
+}
+
+export async function resultsOf(obligations: readonly Obligation[], prover: Prover): Promise<Result[]> {
+  return (await prover.prove(obligations)).map((outcome, index) => ({ obligation: obligations[index], outcome }));
+}
+
+/** One diagnostic for each cause. A failure hides an undecided obligation of the same cause. */
+export function diagnose(results: readonly Result[], prover: Prover): Promise<Diagnostic[]> {
+  const causes = new Map<unknown, Result>();
+  for (const status of ['failed', 'unknown']) {
+    for (const result of results.filter(({ outcome }) => outcome.status === status)) {
+      const cause = result.obligation.cause ?? result;
+      if (!causes.has(cause)) causes.set(cause, result);
+    }
+  }
+  return Promise.all(
+    [...causes.values()].map(({ obligation, outcome }, index) =>
+      prover.diagnose(obligation, outcome, index < MAX_WITH_VALUES),
+    ),
+  );
+}
+
+async function verifyLayer(layer: Layer, seen: Set<object>, prover: Prover): Promise<Verification> {
+  // Above the top layer there is nothing left to prove but the mover types that are declared there.
+  const checked = layer.number <= topLayer(layer.whole);
+  const movers = new LayerMovers(layer);
+  const obligations = [
+    ...movers.claims(),
+    ...stepObligations(layer, seen),
+    ...(checked ? checkerObligations(layer) : []),
+  ];
+  const [results, yields] = await Promise.all([
+    resultsOf(obligations, prover),
+    checked ? checkSufficiency(layer, movers, prover) : [],
+  ]);
+  return { results, diagnostics: [...structuralFaults(layer), ...yields] };
+}
+
+export async function verify(program: Program, prover: Prover): Promise<Verification> {
+  const seen = new Set<object>();
+  const [vacuity, ...layers] = await Promise.all([
+    resultsOf(vacuityObligations(program), prover),
+    ...distinctLayers(program).map((number) => verifyLayer(new Layer(program, number), seen, prover)),
+  ]);
+  const results = [...vacuity, ...layers.flatMap((layer) => layer.results)];
+  const contradictory = program.axioms.length > 0 && vacuity[0].outcome.status === 'failed';
+  const diagnostics = new Diagnostics();
+  const found = [
+    ...(await diagnose(contradictory ? [vacuity[0]] : results, prover)),
+    ...layers.flatMap((layer) => layer.diagnostics),
+  ];
+  found.forEach((diagnostic) => diagnostics.add(diagnostic));
+  return { results, diagnostics: inSourceOrder(diagnostics.all) };
+}

@@ -1,0 +1,105 @@
+// Gated actions and their algebra.
+import { ref } from '../program/build.js';
+import { flatten } from '../program/flatten.js';
+import { footprintOf, isGlobal } from '../program/footprint.js';
+import type { Action, Stmt, Variable } from '../program/program.js';
+import { memoize } from '../program/types.js';
+import type { Span } from '../syntax/source.js';
+import { eliminateExists, eliminateForall } from './eliminate.js';
+import { execute } from './execute.js';
+import { and, implies, or, replace } from './simplify.js';
+import type { Term } from './term.js';
+import { translate, type Valuation } from './translate.js';
+
+/** One atomic step of a thread: a named action, or a statement that is an action written in place. */
+export interface Step {
+  readonly name: string;
+  readonly span: Span;
+  readonly action?: Action;
+  /** Without calls, and so fit for symbolic execution. */
+  readonly body: readonly Stmt[];
+  /** The thread's own variables that the step reads or writes, and the globals likewise. */
+  readonly inputs: readonly Variable[];
+  readonly outputs: readonly Variable[];
+  readonly reads: readonly Variable[];
+  readonly writes: readonly Variable[];
+  /** The linear locals that are available when it starts. */
+  readonly holds: readonly Variable[];
+}
+
+export function stepOfCode(name: string, span: Span, code: readonly Stmt[], holds: readonly Variable[] = []): Step {
+  const { reads, writes } = footprintOf(code);
+  const own = (variable: Variable): boolean => !isGlobal(variable) && variable.scope !== 'builtin';
+  const [inputs, outputs] = [[...reads].filter(own), [...writes].filter(own)];
+  return {
+    name,
+    span,
+    body: flatten(code).body,
+    inputs,
+    outputs,
+    reads: [...reads].filter(isGlobal),
+    writes: [...writes].filter(isGlobal),
+    holds,
+  };
+}
+
+export const stepOfAction = memoize((action: Action): Step => {
+  const { name, span, inputs, outputs } = action;
+  const holds = inputs.filter(({ linear }) => linear && linear.mode !== 'linear_out');
+  const call: Stmt = { kind: 'call', call: { callee: action, args: inputs.map(ref), results: outputs, span }, span };
+  return { ...stepOfCode(name, span, [call], holds), action, inputs, outputs };
+});
+
+/** One run of a step from a symbolic state. */
+export interface Run {
+  readonly choices: readonly Term[];
+  /** With these choices, no `assume` blocks. Asserts count as if they held. */
+  readonly possible: Term;
+  /** With these choices, each assert that is reached holds. */
+  readonly checks: readonly { readonly span: Span; readonly holds: Term }[];
+  readonly after: Valuation;
+}
+
+export function run(step: Pick<Step, 'body'>, before: Valuation): Run {
+  const checks: { span: Span; holds: Term }[] = [];
+  const { values, path, choices } = execute(step.body, before, {
+    assert: ({ formula, span }, state) => {
+      checks.push({ span, holds: implies(state.path.condition, translate(formula, state.values)) });
+      return false;
+    },
+  });
+  return { choices, possible: path.condition, checks, after: values };
+}
+
+/** No assert fails with the choices that this run made. Proving it for arbitrary choices proves the gate. */
+export function isSafe({ checks }: Run): Term {
+  return and(checks.map((check) => check.holds));
+}
+
+/** The weakest precondition of the asserts. */
+export function gateOf(outcome: Run): Term {
+  return eliminateForall(outcome.choices, isSafe(outcome));
+}
+
+/** Some choices make `body` true. Each list of `witnesses` is tried before the solver has to search. */
+export function forSome(choices: readonly Term[], body: Term, ...witnesses: (readonly Term[])[]): Term {
+  const general = eliminateExists(choices, body);
+  if (general.height === 0 || general === body) return general;
+  const fitting = witnesses.filter(
+    (values) => values.length === choices.length && values.every((v, i) => v.type === choices[i].type),
+  );
+  return or([
+    ...fitting.map((values) => replace(body, new Map(choices.map((choice, i) => [choice, values[i]])))),
+    general,
+  ]);
+}
+
+/** The step has a successor. */
+export function canProceed(outcome: Run): Term {
+  return eliminateExists(outcome.choices, outcome.possible);
+}
+
+/** A thread's view: its own variables and `self`, and the globals of a shared state. */
+export function viewOf(own: Valuation, shared: Valuation): Valuation {
+  return (variable) => (isGlobal(variable) ? shared(variable) : own(variable));
+}

@@ -1,0 +1,194 @@
+// Resolves names and checks types: from syntax trees to the typed program.
+import type * as ast from '../../syntax/ast.js';
+import type { Diagnostics } from '../../syntax/diagnostic.js';
+import type { Sources } from '../../syntax/load.js';
+import type { Span } from '../../syntax/source.js';
+import { count } from '../../syntax/words.js';
+import { equal, ref, TRUE } from '../build.js';
+import { isAmbient, readsOf } from '../footprint.js';
+import {
+  SELF,
+  type Action,
+  type Draft,
+  type Expr,
+  type Fact,
+  type Func,
+  type Procedure,
+  type Program,
+  type Variable,
+} from '../program.js';
+import { BOOL, type Type } from '../types.js';
+import { declareAction, declareProcedure, refuseRecursiveActions, type Pending } from './callables.js';
+import { clauses, declareVariables } from './context.js';
+import { Domains } from './domains.js';
+import { bindAll, check, type Place } from './expressions.js';
+import { attempt, Namespace, refuse, type Callee, type Declarations, type Value } from './scope.js';
+import { TypeTable } from './type-table.js';
+
+type DeclOf<Kind extends ast.Decl['kind']> = ast.Decl & { kind: Kind };
+
+/** A program, with the names that later text, such as a proof script, may use. */
+export interface Elaborated {
+  readonly program: Program;
+  readonly declarations: Declarations;
+}
+
+function withoutState(expr: Expr, what: string, banned: (variable: Variable) => boolean = isAmbient): Expr {
+  const variable = [...readsOf(expr)].find(banned);
+  return variable ? refuse('type', expr.span!, `${what} cannot depend on \`${variable.name}\``) : expr;
+}
+
+const isSelf = (variable: Variable): boolean => variable === SELF;
+
+class Elaborator implements Declarations {
+  readonly values = new Namespace<Value>();
+  readonly callees = new Namespace<Callee>();
+  private readonly types: TypeTable;
+  private readonly domains = new Domains();
+  private readonly place: Place = { declarations: this, values: this.values };
+  /** The function bodies still to do. An entry is `running` while its own body is being elaborated. */
+  private readonly unfinished = new Map<Func, (() => void) | 'running'>();
+
+  constructor(
+    private readonly sources: Sources,
+    readonly diagnostics: Diagnostics,
+  ) {
+    this.types = new TypeTable(sources.declarations, this.values, diagnostics);
+  }
+
+  type(syntax: ast.TypeExpr): Type {
+    return this.types.resolve(syntax);
+  }
+
+  domain(name: ast.Name | undefined, type: Type, span: Span): ReturnType<Declarations['domain']> {
+    return this.domains.resolve(name, type, span);
+  }
+
+  complete(func: Func, usedAt: Span): void {
+    const work = this.unfinished.get(func);
+    if (work === 'running') {
+      const help = 'declare it without a body, and describe it with a ghost variable or an axiom';
+      refuse('type', usedAt, `\`${func.name}\` is defined in terms of itself`, func.constant ? undefined : help);
+    }
+    if (!work) return;
+    this.unfinished.set(func, 'running');
+    attempt(this.diagnostics, work);
+    this.unfinished.delete(func);
+  }
+
+  private all<Kind extends ast.Decl['kind']>(...kinds: Kind[]): DeclOf<Kind>[] {
+    return this.sources.declarations.filter((decl): decl is DeclOf<Kind> => (kinds as string[]).includes(decl.kind));
+  }
+
+  private each<Item, Result>(items: readonly Item[], work: (item: Item) => Result | Result[]): Result[] {
+    return items.flatMap((item) => attempt(this.diagnostics, () => work(item)) ?? []);
+  }
+
+  run(): Program {
+    const functions = this.all('const', 'function').flatMap((decl) => this.declareFunctions(decl));
+    const collectors = this.each(this.all('permissions'), (decl) => {
+      const collector = this.makeFunction(decl.name, decl.inputs, decl.result, decl.body, '`permissions`');
+      this.domains.addCollector(decl.name, collector);
+      return collector;
+    });
+    const variables = this.all('var').map((decl) => ({
+      decl,
+      declared: declareVariables(decl.variables, 'global', true, this.place),
+    }));
+    const callables = this.all('action', 'proc').flatMap((decl) => this.declareCallable(decl) ?? []);
+
+    for (const func of [...functions, ...collectors]) this.complete(func, func.span!);
+    for (const callable of callables) callable.complete();
+    const actions = callables.map((c) => c.declared).filter((declared) => declared.kind === 'action');
+    attempt(this.diagnostics, () => refuseRecursiveActions(actions));
+    const procedures = callables.map((c) => c.declared).filter((declared) => declared.kind === 'procedure');
+    const kept = procedures.filter((procedure) => this.callees.find(procedure.name) === procedure);
+
+    const top = kept.reduce((layer, procedure) => Math.max(layer, procedure.layer), 1);
+    const invariants = clauses(this.all('invariant'), top, this.place);
+    this.each(invariants, ({ formula }) => withoutState(formula, 'a top-level invariant', isSelf));
+    const initialisers = this.each(variables, ({ decl, declared }) => this.initialisers(decl, declared));
+    return {
+      span: this.sources.root.span(0),
+      types: this.types.declared,
+      functions,
+      axioms: this.each(this.all('axiom'), (decl) => this.fact(decl, 'an axiom', isAmbient)),
+      globals: variables.flatMap(({ declared }) => declared.filter((variable) => variable !== undefined)),
+      init: [...initialisers, ...this.each(this.all('init'), (decl) => this.fact(decl, '`init`', isSelf))],
+      invariants,
+      actions,
+      procedures: kept,
+    };
+  }
+
+  private declareFunctions(decl: DeclOf<'const' | 'function'>): Func[] {
+    const names = decl.kind === 'const' ? decl.names : [decl.name];
+    return names.flatMap((name) => {
+      const make = (): Func =>
+        decl.kind === 'const'
+          ? Object.assign(this.makeFunction(name, [], decl.type, decl.value, 'a constant'), { constant: true })
+          : this.makeFunction(name, decl.inputs, decl.result, decl.body);
+      return (
+        this.values.declareBy(this.diagnostics, name, () => ({ kind: 'function' as const, func: make() }))?.func ?? []
+      );
+    });
+  }
+
+  /** `stateless` names the declaration if its body may use neither globals nor `self`. */
+  private makeFunction(
+    name: ast.Name,
+    bindings: readonly ast.Binding[],
+    result: ast.TypeExpr,
+    body?: ast.Expr,
+    stateless?: string,
+  ): Func {
+    const [inputs, inner] = bindAll(bindings, this.place);
+    // The body is a placeholder until `complete` has run.
+    const func: Draft<Func> = {
+      name: name.text,
+      inputs,
+      result: this.type(result),
+      body: body && TRUE,
+      span: name.span,
+    };
+    if (!body) return func;
+    this.unfinished.set(func, () => {
+      const value = check(body, func.result, inner);
+      func.body = stateless ? withoutState(value, stateless) : value;
+    });
+    return func;
+  }
+
+  private declareCallable(decl: DeclOf<'action' | 'proc'>): Pending<Action | Procedure> | undefined {
+    let pending: Pending<Action | Procedure> | undefined;
+    const declared = this.callees.declareBy(this.diagnostics, decl.name, (): Callee => {
+      pending = decl.kind === 'action' ? declareAction(decl, this) : declareProcedure(decl, this);
+      // An inline procedure is also elaborated on its own, so that its errors show even if nothing calls it.
+      return decl.kind === 'proc' && decl.modifier === 'inline' ? decl : pending.declared;
+    });
+    return declared && pending;
+  }
+
+  private fact(decl: DeclOf<'axiom' | 'init'>, what: string, banned: (variable: Variable) => boolean): Fact {
+    if (decl.layers) refuse('layer', decl.layers.span, `${what} has no layer`);
+    return { formula: withoutState(check(decl.formula, BOOL, this.place), what, banned), span: decl.span };
+  }
+
+  private initialisers({ values, span }: DeclOf<'var'>, declared: readonly (Variable | undefined)[]): Fact[] {
+    if (values.length > 0 && values.length !== declared.length) {
+      refuse('type', span, `${count(declared.length, 'variable')} cannot take ${count(values.length, 'value')}`);
+    }
+    return values.flatMap((syntax, index) => {
+      const variable = declared[index];
+      if (!variable) return [];
+      const value = withoutState(check(syntax, variable.type, this.place), 'an initial value', isSelf);
+      return [{ formula: equal(ref(variable), value), span, initialises: variable }];
+    });
+  }
+}
+
+/** The program is whole only if `diagnostics` stays empty. */
+export function elaborate(sources: Sources, diagnostics: Diagnostics): Elaborated {
+  const elaborator = new Elaborator(sources, diagnostics);
+  return { program: elaborator.run(), declarations: elaborator };
+}

@@ -1,0 +1,247 @@
+// The typed program that every later stage shares. Names are resolved: a variable, function or action is an object.
+import type { BinderKind, LinearMode, MoverWord } from '../syntax/ast.js';
+import type { Span } from '../syntax/source.js';
+import { BOOL, THREAD, type Constructor, type Datatype, type OpaqueType, type Type } from './types.js';
+
+export interface Range {
+  readonly low: number;
+  readonly high: number;
+}
+
+export const ALL_LAYERS: Range = { low: 0, high: Infinity };
+
+export function covers(range: Range, layer: number): boolean {
+  return range.low <= layer && layer <= range.high;
+}
+
+/** A pool of permissions. No two holders share one. */
+export interface Domain {
+  readonly name?: string;
+  readonly permission: Type;
+}
+
+export interface Linearity {
+  readonly mode: LinearMode;
+  readonly domain: Domain;
+  /** The permissions of a value, where they are neither the value itself nor its members. */
+  readonly collector?: Func;
+}
+
+export interface Variable {
+  readonly name: string;
+  readonly type: Type;
+  readonly scope: 'global' | 'input' | 'output' | 'local' | 'bound' | 'builtin';
+  /** Introduced at `low`: ghost there, concrete above. Hidden above `high`. */
+  readonly layers: Range;
+  readonly linear?: Linearity;
+  readonly span?: Span;
+  /** Made by Laminar, so a report leaves it out. */
+  readonly generated?: boolean;
+}
+
+export const SELF: Variable = { name: 'self', type: THREAD, scope: 'builtin', layers: ALL_LAYERS };
+export const COMMITTED: Variable = { name: 'committed', type: BOOL, scope: 'builtin', layers: ALL_LAYERS };
+
+/** A function or a constant. Without a body it is uninterpreted. */
+export interface Func {
+  readonly name: string;
+  readonly inputs: readonly Variable[];
+  readonly result: Type;
+  readonly body?: Expr;
+  readonly constant?: boolean;
+  readonly span?: Span;
+}
+
+export const NOBODY: Func = { name: 'nobody', inputs: [], result: THREAD, constant: true };
+
+// prettier-ignore
+export type Operator =
+  | 'not' | 'and' | 'or' | 'implies' | 'iff' | 'eq' | 'ne' | 'ite'
+  | 'neg' | 'add' | 'sub' | 'mul' | 'div' | 'mod' | 'lt' | 'le' | 'gt' | 'ge'
+  | 'setOf' | 'in' | 'union' | 'difference' | 'intersection' | 'subset'
+  | 'select' | 'store'
+  | 'seqOf' | 'concat' | 'nth' | 'drop' | 'take' | 'len';
+
+/** Every subexpression is in `args`, apart from a binder's triggers. */
+export type Expr = { readonly type: Type; readonly args: readonly Expr[]; readonly span?: Span } & (
+  | { readonly kind: 'literal'; readonly value: bigint | boolean }
+  | { readonly kind: 'variable'; readonly variable: Variable }
+  | { readonly kind: 'apply'; readonly func: Func }
+  | { readonly kind: 'operation'; readonly operator: Operator }
+  | { readonly kind: 'construct' | 'is'; readonly variant: Constructor }
+  | { readonly kind: 'field'; readonly field: string }
+  | { readonly kind: 'old' }
+  /** `args` holds the value, then the body. */
+  | { readonly kind: 'let'; readonly variable: Variable }
+  | {
+      readonly kind: 'binder';
+      readonly binder: BinderKind;
+      readonly variables: readonly Variable[];
+      readonly triggers: readonly (readonly Expr[])[];
+    }
+);
+
+/** A variable, or an entry or field of a location. */
+export type Location = Expr;
+
+export interface Clause {
+  readonly formula: Expr;
+  readonly layers: Range;
+  readonly span: Span;
+}
+
+/** What a `break` leaves or a `continue` repeats. Only its identity matters. */
+export interface Target {
+  readonly name?: string;
+}
+
+export interface Call {
+  readonly callee: Action | Procedure;
+  readonly args: readonly Expr[];
+  /** One for each output of the callee; none where the result is dropped. */
+  readonly results: readonly (Variable | undefined)[];
+  readonly commit?: boolean;
+  readonly span: Span;
+}
+
+export interface StmtBase {
+  readonly span: Span;
+  readonly labels?: readonly string[];
+  /** Printed beside the statement in generated programs. */
+  readonly comment?: string;
+}
+
+export interface Loop extends StmtBase {
+  readonly kind: 'while';
+  readonly target: Target;
+  /** Over locals only; absent for `*`. */
+  readonly condition?: Expr;
+  readonly invariants: readonly Clause[];
+  readonly measures: readonly Clause[];
+  readonly body: readonly Stmt[];
+}
+
+export type Stmt =
+  | Loop
+  | (StmtBase &
+      (
+        | { readonly kind: 'assign'; readonly targets: readonly Location[]; readonly values: readonly Expr[] }
+        | {
+            readonly kind: 'cas';
+            readonly result: Variable;
+            readonly location: Location;
+            readonly expected: Expr;
+            readonly value: Expr;
+          }
+        | { readonly kind: 'havoc'; readonly variables: readonly Variable[] }
+        | { readonly kind: 'assert'; readonly formula: Expr }
+        | { readonly kind: 'assume'; readonly formula: Expr }
+        | { readonly kind: 'hint'; readonly clause: Clause }
+        /** Adjacent yields of the source are one statement, which yields at each of `layers`. */
+        | { readonly kind: 'yield'; readonly layers: readonly Range[]; readonly clauses: readonly Clause[] }
+        | { readonly kind: 'atomic'; readonly locals: readonly Variable[]; readonly body: readonly Stmt[] }
+        | { readonly kind: 'ghost'; readonly locals: readonly Variable[]; readonly body: readonly Stmt[] }
+        /** Outside an action, the condition reads locals only. It is absent for `*`. */
+        | {
+            readonly kind: 'if';
+            readonly condition?: Expr;
+            readonly then: readonly Stmt[];
+            readonly else: readonly Stmt[];
+          }
+        | { readonly kind: 'block'; readonly target: Target; readonly body: readonly Stmt[] }
+        | { readonly kind: 'break'; readonly target: Target }
+        | { readonly kind: 'continue'; readonly target: Target }
+        | { readonly kind: 'return' }
+        | { readonly kind: 'call'; readonly call: Call }
+        | { readonly kind: 'async'; readonly call: Call }
+        | { readonly kind: 'par'; readonly arms: readonly Call[] }
+      ));
+
+export type StmtOf<Kind extends Stmt['kind']> = Extract<Stmt, { kind: Kind }>;
+
+export type Mover = MoverWord;
+
+interface Callable {
+  readonly name: string;
+  readonly inputs: readonly Variable[];
+  readonly outputs: readonly Variable[];
+  readonly locals: readonly Variable[];
+  readonly span: Span;
+}
+
+export interface Action extends Callable {
+  readonly kind: 'action';
+  readonly body: readonly Stmt[];
+  /** As declared. Without one it is inferred. */
+  readonly mover?: Mover;
+  readonly ghost?: boolean;
+  /** As declared. Without one the action lives where it is called. */
+  readonly layers?: Range;
+  /** The do-nothing action of a procedure without `refines`. */
+  readonly implicit?: boolean;
+}
+
+export interface Procedure extends Callable {
+  readonly kind: 'procedure';
+  /** The last layer at which it exists. */
+  readonly layer: number;
+  /** Absent at layer 0. */
+  readonly body?: readonly Stmt[];
+  /** The closing brace. */
+  readonly end: Span;
+  readonly exported: boolean;
+  /** Set for a mover procedure. */
+  readonly mover?: Mover;
+  /** The action that replaces it above its layer. */
+  readonly spec: Action;
+  readonly requires: readonly Clause[];
+  readonly ensures: readonly Clause[];
+  readonly measures: readonly Clause[];
+  readonly modifies: readonly Variable[];
+}
+
+export interface Fact {
+  readonly formula: Expr;
+  readonly span: Span;
+  /** Set when the fact is this variable's initialiser. */
+  readonly initialises?: Variable;
+}
+
+export interface Program {
+  /** The start of the root file: where faults of the program as a whole are reported. */
+  readonly span: Span;
+  readonly types: readonly (OpaqueType | Datatype)[];
+  readonly functions: readonly Func[];
+  readonly axioms: readonly Fact[];
+  readonly globals: readonly Variable[];
+  readonly init: readonly Fact[];
+  readonly invariants: readonly Clause[];
+  readonly actions: readonly Action[];
+  readonly procedures: readonly Procedure[];
+}
+
+/** For the code that builds a declaration whose body may refer to the declaration itself. */
+export type Draft<T> = { -readonly [Key in keyof T]: T[Key] };
+
+export function topLayer(program: Program): number {
+  return program.procedures.reduce((top, procedure) => Math.max(top, procedure.layer), 1);
+}
+
+export function isMain(procedure: Procedure): boolean {
+  return procedure.name === 'main';
+}
+
+export function entryPoints(program: Program): Procedure[] {
+  return program.procedures.filter((procedure) => procedure.exported || isMain(procedure));
+}
+
+/** Whether the procedures that disappear at this layer must behave as their actions. */
+export function refinesAt(program: Program, layer: number): boolean {
+  return layer < topLayer(program) || program.procedures.some((p) => p.layer === layer && !p.spec.implicit);
+}
+
+/** The number of the most abstract concurrent program. */
+export function lastLayer(program: Program): number {
+  const top = topLayer(program);
+  return refinesAt(program, top) ? top + 1 : top;
+}

@@ -1,0 +1,23 @@
+import type { Diagnostics } from '../syntax/diagnostic.js';
+import { loadSources, type Overlay, type Sources } from '../syntax/load.js';
+import type { SourceFile } from '../syntax/source.js';
+import { elaborate, type Elaborated } from './elaborate/elaborate.js';
+import { checkLayers } from './layer-rules.js';
+import { checkLinearity } from './linearity.js';
+
+export interface Reading {
+  readonly sources: Sources;
+  /** Absent if anything was reported. */
+  readonly result?: Elaborated;
+}
+
+/** All the checks that need no solver. A stage runs only if those before it found nothing. */
+export function readProgram(root: SourceFile, diagnostics: Diagnostics, overlay?: Overlay): Reading {
+  const sources = loadSources(root, diagnostics, overlay);
+  if (diagnostics.any) return { sources };
+  const result = elaborate(sources, diagnostics);
+  if (diagnostics.any) return { sources };
+  checkLayers(result.program, diagnostics);
+  checkLinearity(result.program, diagnostics);
+  return { sources, result: diagnostics.any ? undefined : result };
+}

@@ -1,0 +1,97 @@
+// Results as plain data. `--json` prints a `Report` as it is.
+import { isInvalid, type Code, type Detail, type Diagnostic } from '../syntax/diagnostic.js';
+import type { Span } from '../syntax/source.js';
+
+/** `error` is a fault in Laminar itself. */
+export type Verdict = 'verified' | 'failed' | 'invalid' | 'unknown' | 'error';
+
+/** Lines and columns count from 1; the end is exclusive. */
+export interface Place {
+  readonly path: string;
+  readonly line: number;
+  readonly column: number;
+  readonly endLine: number;
+  readonly endColumn: number;
+  /** The first few source lines of the place. */
+  readonly source: readonly string[];
+}
+
+export interface Finding extends Place {
+  readonly code: Code;
+  readonly message: string;
+  /** The other places that take part. */
+  readonly parties: readonly (Place & { readonly label: string })[];
+  readonly details: readonly Detail[];
+  readonly help?: string;
+  /** The solver gave up: the claim is neither proved nor refuted. */
+  readonly undecided: boolean;
+}
+
+export interface FileReport {
+  readonly path: string;
+  readonly verdict: Verdict;
+  readonly linearizable: boolean;
+  /** What the verdict takes on trust. */
+  readonly assumptions: readonly string[];
+  readonly notes: readonly string[];
+  readonly diagnostics: readonly Finding[];
+  readonly stats: { readonly obligations: number; readonly solverQueries: number; readonly cached: number };
+  /** With the verdict `error`: what went wrong. */
+  readonly error?: string;
+}
+
+export interface Report {
+  readonly version: 1;
+  readonly files: readonly FileReport[];
+}
+
+const MAX_SOURCE_LINES = 6;
+
+export function placeOf({ file, start, end }: Span): Place {
+  const [from, to] = [file.position(start), file.position(end)];
+  const length = file.text === '' ? 0 : Math.min(to.line - from.line + 1, MAX_SOURCE_LINES);
+  const source = Array.from({ length }, (_, index) => file.line(from.line + index));
+  return { path: file.path, line: from.line, column: from.column, endLine: to.line, endColumn: to.column, source };
+}
+
+export function findingOf({
+  code,
+  message,
+  span,
+  parties = [],
+  details = [],
+  help,
+  undecided = false,
+}: Diagnostic): Finding {
+  return {
+    code,
+    message,
+    ...placeOf(span),
+    parties: parties.map(({ span: at, label }) => ({ label, ...placeOf(at) })),
+    details,
+    help,
+    undecided,
+  };
+}
+
+export function verdictOf(diagnostics: readonly Pick<Diagnostic, 'code' | 'undecided'>[]): Verdict {
+  if (diagnostics.some(({ code }) => isInvalid(code))) return 'invalid';
+  if (diagnostics.some(({ undecided }) => !undecided)) return 'failed';
+  return diagnostics.length > 0 ? 'unknown' : 'verified';
+}
+
+/** The status of each verdict. With several files, the first that occurs in this order counts. */
+export const EXIT_STATUS: Readonly<Record<Verdict, number>> = {
+  error: 70,
+  invalid: 2,
+  failed: 1,
+  unknown: 3,
+  verified: 0,
+};
+
+export function exitStatus({ files }: Report): number {
+  const worst = (Object.keys(EXIT_STATUS) as Verdict[]).find((verdict) =>
+    files.some((file) => file.verdict === verdict),
+  );
+  return EXIT_STATUS[worst ?? 'invalid'];
+}

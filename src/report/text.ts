@@ -1,0 +1,96 @@
+import { count } from '../syntax/words.js';
+import type { FileReport, Finding, Place, Report, Verdict } from './report.js';
+import { aligned, printable, styleOf, type Style, type TextOptions } from './style.js';
+
+const MAX_LINE = 160;
+const MAX_FINDINGS = 30;
+
+/** The part of a long line around a column, and where that column then is. */
+function window(line: string, column: number): [text: string, column: number] {
+  const characters = Array.from(printable(line));
+  const start = column > MAX_LINE - 40 ? column - 40 : 0;
+  const text = characters.slice(start, start + MAX_LINE).join('');
+  return [
+    (start > 0 ? '...' : '') + text + (characters.length > start + MAX_LINE ? '...' : ''),
+    start > 0 ? column - start + 3 : column,
+  ];
+}
+
+function snippet(place: Place, label: string, gutter: number, paint: (text: string) => string, style: Style): string[] {
+  const { path, line, column, endLine, endColumn, source } = place;
+  if (source.length === 0) return [];
+  const bar = (number: number | string): string => style.dim(`  ${String(number).padStart(gutter)} |`);
+  const lines = [`  ${style.cyan(printable(`${path}:${line}:${column}`))}${label && `  ${label}`}`];
+  source.forEach((text, index) => lines.push(`${bar(line + index)} ${window(text, index === 0 ? column : 1)[0]}`));
+  if (endLine >= line + source.length) lines.push(`${bar('')} ...`);
+  const [text, at] = window(source[0], column);
+  const width = Math.max(1, Math.min(endColumn - column, text.length - at + 1));
+  const wholeLine = width >= text.trim().length;
+  if (endLine === line && !wholeLine) lines.push(`${bar('')} ${' '.repeat(at - 1)}${paint('^'.repeat(width))}`);
+  return lines;
+}
+
+export function formatFinding(finding: Finding, options: TextOptions = {}): string {
+  const style = styleOf(options);
+  const { code, message, parties, details, help, undecided } = finding;
+  const paint = undecided ? style.yellow : style.red;
+  const gutter = Math.max(...[finding, ...parties].map((place) => String(place.line + place.source.length - 1).length));
+  return [
+    `${style.bold(paint(`${undecided ? 'unknown' : 'error'}[${code}]`))}: ${style.bold(printable(message))}`,
+    ...snippet(finding, '', gutter, paint, style),
+    ...parties.flatMap((party) => snippet(party, party.label, gutter, style.cyan, style)),
+    ...details.flatMap(({ heading, rows = [] }) => [
+      `  ${printable(heading)}`,
+      ...aligned(rows).map((row) => `    ${printable(row)}`),
+    ]),
+    ...(help ? [`  ${style.bold(style.green('help'))}: ${printable(help)}`] : []),
+  ].join('\n');
+}
+
+function paintVerdict(verdict: Verdict, text: string, style: Style): string {
+  return style.bold(
+    verdict === 'verified' ? style.green(text) : verdict === 'unknown' ? style.yellow(text) : style.red(text),
+  );
+}
+
+export function formatFile(file: FileReport, options: TextOptions = {}): string {
+  const style = styleOf(options);
+  const { path, verdict, linearizable, assumptions, notes, diagnostics, stats, error } = file;
+  const undecided = diagnostics.filter((finding) => finding.undecided).length;
+  const errors = diagnostics.length - undecided;
+  const tally = [
+    ...(errors > 0 ? [count(errors, 'error')] : []),
+    ...(undecided > 0 ? [`${undecided} undecided`] : []),
+    ...(verdict === 'verified'
+      ? [count(stats.obligations, 'obligation'), count(stats.solverQueries, 'query', 'queries')]
+      : []),
+  ];
+  const word = verdict === 'error' ? 'internal error' : linearizable ? 'verified, linearizable' : verdict;
+  return [
+    ...diagnostics.slice(0, MAX_FINDINGS).map((finding) => `${formatFinding(finding, options)}\n`),
+    ...(diagnostics.length > MAX_FINDINGS
+      ? [`... and ${diagnostics.length - MAX_FINDINGS} more; --json lists them all\n`]
+      : []),
+    `${printable(path)}: ${paintVerdict(verdict, word, style)}${tally.length > 0 ? style.dim(` (${tally.join(', ')})`) : ''}`,
+    ...(error === undefined
+      ? []
+      : [`  ${printable(error)}`, '  This is a fault in Laminar, not in the program. Please report it with the file.']),
+    ...(verdict === 'verified' ? assumptions.map((text) => `  trusts: ${printable(text)}`) : []),
+    ...notes.map((text) => `  note: ${printable(text)}`),
+  ].join('\n');
+}
+
+/** The closing line of a run on several files. */
+export function formatSummary({ files }: Report, options: TextOptions = {}): string {
+  const tally = (['verified', 'failed', 'invalid', 'unknown', 'error'] as const).flatMap((verdict) => {
+    const { length } = files.filter((file) => file.verdict === verdict);
+    return length > 0 ? [paintVerdict(verdict, `${length} ${verdict}`, styleOf(options))] : [];
+  });
+  return `${count(files.length, 'file')}: ${tally.join(', ')}`;
+}
+
+/** What `laminar check` prints. */
+export function formatReport(report: Report, options: TextOptions = {}): string {
+  const parts = report.files.map((file) => formatFile(file, options));
+  return `${[...parts, ...(report.files.length > 1 ? [formatSummary(report, options)] : [])].join('\n')}\n`;
+}

@@ -1,0 +1,33 @@
+export type SolverName = 'embedded' | 'z3' | 'cvc5';
+
+/** A running solver that reads SMT-LIB. */
+export interface Backend {
+  /** Rejects with `SolverUnavailable` if the solver cannot start. */
+  readonly ready: Promise<void>;
+  /** What the commands print. Rejects if the solver dies. */
+  send(commands: string): Promise<string>;
+  kill(): void;
+}
+
+export class SolverUnavailable extends Error {}
+
+/** How quantifiers are instantiated: by matching triggers alone, or also by searching for a model. */
+export type Strategy = 'matching' | 'search';
+
+/** The commands that empty a solver and set it up. */
+export function setUp(solver: SolverName, strategy: Strategy, seed: number): string {
+  const search = strategy === 'search';
+  const options =
+    solver === 'cvc5'
+      ? { incremental: true, 'produce-models': true, 'strings-exp': true, 'full-saturate-quant': search, seed }
+      : { 'smt.auto_config': search, 'smt.mbqi': search, 'smt.random_seed': seed, 'sat.random_seed': seed };
+  const commands = Object.entries(options).map(([name, value]) => `(set-option :${name} ${value})`);
+  return ['(reset)', ...commands, '(set-logic ALL)'].join('\n');
+}
+
+/** A check whose effort is counted in the solver's own steps, so that a slow machine reaches the same answer. */
+export function checkWithin(solver: SolverName, budget: number): string {
+  const limit = (steps: number): string =>
+    `(set-option :${solver === 'cvc5' ? 'reproducible-resource-limit' : 'rlimit'} ${steps})`;
+  return `${limit(Math.ceil(Math.min(budget, 4e9)))}\n(check-sat)\n${limit(0)}`;
+}

@@ -1,0 +1,145 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { setUp, SolverUnavailable, type SolverName } from './backend.js';
+import { Session, type Answer, type Query, type SessionOptions } from './session.js';
+
+export interface SolverOptions {
+  /** Default: `embedded`, which needs nothing installed. */
+  readonly solver?: SolverName;
+  /** How many solvers may run at once. Default: one per core, up to 8. */
+  readonly jobs?: number;
+  /** Seconds for one query. Default: 30. */
+  readonly timeout?: number;
+  /** Varies the solver's search. A robust proof holds under every seed. */
+  readonly seed?: number;
+  /** A folder that receives each query as a file. */
+  readonly dumpSmt?: string;
+}
+
+// Another embedded solver costs about this long to start, so shorter backlogs do not get one.
+const GROW_AFTER_MS = 250;
+
+interface Job {
+  readonly query: Query;
+  readonly signal?: AbortSignal;
+  resolve(answer: Answer): void;
+  reject(error: unknown): void;
+}
+
+/** Solvers that start on demand, and are replaced when they hang or crash. */
+export class SolverPool {
+  readonly options: SessionOptions;
+  private readonly jobs: number;
+  private readonly sessions = new Set<Session>();
+  private readonly idle: Session[] = [];
+  private readonly queue: Job[] = [];
+  private starting = 0;
+  private growth?: NodeJS.Timeout;
+  private failure?: Error;
+  private dumped = 0;
+
+  constructor(private readonly given: SolverOptions = {}) {
+    this.options = { solver: given.solver ?? 'embedded', timeout: given.timeout ?? 30, seed: given.seed ?? 0 };
+    this.jobs = given.jobs ?? Math.min(availableParallelism(), 8);
+  }
+
+  /** Starts a solver now, so that it is ready by the first query. */
+  warm(): void {
+    if (this.sessions.size === 0) this.start();
+  }
+
+  /** `label` names the query in a dump. Rejects if no solver can start, or when `signal` aborts. */
+  async ask(query: Query, label: string, signal?: AbortSignal): Promise<Answer> {
+    if (this.failure) throw this.failure;
+    signal?.throwIfAborted();
+    this.dump(query, label);
+    return new Promise((resolve, reject) => {
+      this.queue.push({ query, signal, resolve, reject });
+      this.dispatch();
+    });
+  }
+
+  close(): void {
+    this.fail(new SolverUnavailable('the solvers were closed'));
+  }
+
+  private fail(error: Error): void {
+    this.failure ??= error;
+    clearTimeout(this.growth);
+    for (const session of this.sessions) this.discard(session);
+    for (const job of this.queue.splice(0)) job.reject(this.failure);
+  }
+
+  private discard(session: Session): void {
+    this.sessions.delete(session);
+    session.kill();
+  }
+
+  private start(): void {
+    const session = new Session(this.options);
+    this.sessions.add(session);
+    this.starting++;
+    session.ready.then(
+      () => {
+        this.starting--;
+        this.idle.push(session);
+        this.dispatch();
+      },
+      (error: Error) => this.fail(error),
+    );
+  }
+
+  private dispatch(): void {
+    if (this.failure) return;
+    while (this.queue.length > 0 && this.idle.length > 0) {
+      const job = this.queue.shift()!;
+      if (job.signal?.aborted) job.reject(job.signal.reason);
+      else void this.serve(this.idle.pop()!, job);
+    }
+    if (this.queue.length === 0) {
+      clearTimeout(this.growth);
+      this.growth = undefined;
+    } else if (this.sessions.size === 0 || this.options.solver !== 'embedded') {
+      this.grow();
+    } else if (this.starting === 0) {
+      this.growth ??= setTimeout(() => this.grow(), GROW_AFTER_MS);
+    }
+  }
+
+  private grow(): void {
+    this.growth = undefined;
+    if (this.sessions.size === 0) return this.start();
+    while (this.sessions.size < this.jobs && this.starting < this.queue.length) this.start();
+  }
+
+  private async serve(session: Session, { query, signal, resolve, reject }: Job): Promise<void> {
+    const abort = (): void => {
+      this.discard(session);
+      reject(signal!.reason);
+    };
+    signal?.addEventListener('abort', abort);
+    const answer = await session.ask(query);
+    signal?.removeEventListener('abort', abort);
+    if (answer.result === 'broken') this.discard(session);
+    else if (this.sessions.has(session)) this.idle.push(session);
+    resolve(answer);
+    this.dispatch();
+  }
+
+  private dump({ script, strategy }: Query, label: string): void {
+    const folder = this.given.dumpSmt;
+    if (folder === undefined) return;
+    const preamble = setUp(this.options.solver, strategy, this.options.seed).replace(
+      '(reset)',
+      `; ${label.replace(/\s+/g, ' ')}`,
+    );
+    const name = `${String(++this.dumped).padStart(4, '0')}-${label.replace(/[^A-Za-z0-9]+/g, '-').slice(0, 60)}.smt2`;
+    try {
+      mkdirSync(folder, { recursive: true });
+      writeFileSync(join(folder, name), `${preamble}\n${script}\n(check-sat)\n`);
+    } catch (error) {
+      throw new SolverUnavailable(`cannot write queries to ${folder}: ${(error as Error).message}`);
+    }
+  }
+}

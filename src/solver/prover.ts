@@ -1,0 +1,223 @@
+// Decides obligations. Only `unsat` proves.
+import type { Explanation, Model, Obligation, Outcome, Prover } from '../logic/obligation.js';
+import { and, not, or } from '../logic/simplify.js';
+import { FALSE, TRUE, type Term } from '../logic/term.js';
+import type { Diagnostic } from '../syntax/diagnostic.js';
+import type { Strategy } from './backend.js';
+import { Countermodel, Probes } from './model.js';
+import type { SolverPool } from './pool.js';
+import type { Answer, Query } from './session.js';
+import type { Theory } from './theory.js';
+
+// Budgets in the solver's steps. A second buys between about 100,000 and 2,000,000 of them.
+const STEPS_PER_SECOND = 1_000_000;
+const FIRST_TRY = 1_000_000;
+const SECOND_OPINION = 300_000;
+const CONSISTENCY = 30_000;
+const EXPLANATION = 200_000;
+
+// A batch that is not proved whole is split into this many.
+const SPLIT = 4;
+
+const PROVED: Outcome = { status: 'proved' };
+const FAILED: Outcome = { status: 'failed' };
+
+export interface Statistics {
+  obligations: number;
+  solverQueries: number;
+  cached: number;
+  /** The obligations that have an outcome so far. */
+  settled: number;
+}
+
+export interface ProverHooks {
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (statistics: Readonly<Statistics>) => void;
+}
+
+/** A formula that must be unsatisfiable, and where its outcome goes. */
+interface Task {
+  readonly formula: Term;
+  readonly label: string;
+  settle(outcome: Outcome): void;
+}
+
+function refutation({ hypothesis, goal }: Obligation): Term {
+  return and([hypothesis, not(goal)]);
+}
+
+export class SmtProver implements Prover {
+  readonly statistics: Statistics = { obligations: 0, solverQueries: 0, cached: 0, settled: 0 };
+  private readonly outcomes = new WeakMap<Term, Promise<Outcome>>();
+
+  constructor(
+    private readonly pool: SolverPool,
+    private readonly theory: Theory,
+    private readonly hooks: ProverHooks = {},
+  ) {}
+
+  async prove(obligations: readonly Obligation[]): Promise<Outcome[]> {
+    const { statistics } = this;
+    statistics.obligations += obligations.length;
+    const batches = new Map<string, Task[]>();
+    const outcomeOf = (obligation: Obligation): Promise<Outcome> | Outcome => {
+      if (obligation.consistency) return this.consistent(obligation);
+      const formula = refutation(obligation);
+      if (formula === FALSE) return PROVED;
+      const key = obligation.layer === undefined ? obligation.owner : `${obligation.owner} layer ${obligation.layer}`;
+      if (!this.outcomes.has(formula)) {
+        if (!batches.has(key)) batches.set(key, []);
+        this.outcomes.set(
+          formula,
+          new Promise((settle) => batches.get(key)!.push({ formula, label: obligation.claim, settle })),
+        );
+      }
+      return this.outcomes.get(formula)!;
+    };
+    const outcomes = obligations.map(outcomeOf).map(async (pending) => {
+      const outcome = await pending;
+      statistics.settled++;
+      this.hooks.onProgress?.(statistics);
+      return outcome;
+    });
+    const tasks = [...batches.values()].flat();
+    const solving = Promise.all([...batches].map(([label, batch]) => this.solve(batch, label))).catch(
+      (error: unknown) => {
+        // An abandoned task has no outcome for a later call to wait for.
+        for (const { formula } of tasks) this.outcomes.delete(formula);
+        throw error;
+      },
+    );
+    return (await Promise.all([Promise.all(outcomes), solving]))[0];
+  }
+
+  async proveAll(obligations: readonly Obligation[]): Promise<Outcome> {
+    const formulas = obligations.map(refutation).filter((formula) => formula !== FALSE);
+    if (formulas.length > 1) {
+      const { script, pruned } = this.theory.script(or(formulas), false);
+      const { result } = await this.ask(
+        { script: String(script), strategy: 'matching', isolated: false, budget: FIRST_TRY },
+        obligations[0].owner,
+      );
+      if (result === 'unsat' || (result === 'sat' && !pruned)) {
+        this.statistics.obligations += obligations.length;
+        this.statistics.settled += obligations.length;
+        return result === 'unsat' ? PROVED : FAILED;
+      }
+    }
+    const outcomes = await this.prove(obligations);
+    return (
+      outcomes.find(({ status }) => status === 'failed') ??
+      outcomes.find(({ status }) => status === 'unknown') ??
+      PROVED
+    );
+  }
+
+  private ask(query: Query, label: string): Promise<Answer> {
+    this.statistics.solverQueries++;
+    const budget = Math.min(query.budget, this.pool.options.timeout * STEPS_PER_SECOND);
+    return this.pool.ask({ ...query, budget }, label, this.hooks.signal);
+  }
+
+  /** Most obligations hold, so one query tries them all. */
+  private async solve(batch: readonly Task[], label: string): Promise<void> {
+    if (batch.length === 1) return batch[0].settle(await this.decide(batch[0]));
+    const script = String(this.theory.script(or(batch.map((task) => task.formula)), false).script);
+    const { result } = await this.ask(
+      { script, strategy: 'matching', isolated: false, budget: FIRST_TRY + 10 * script.length },
+      label,
+    );
+    if (result === 'unsat') return batch.forEach((task) => task.settle(PROVED));
+    // Halving finds a few quick failures cheaply; where effort ran out, it would only spend the same effort again.
+    const quick = result === 'sat' || result === 'incomplete';
+    const size = batch.length <= (quick ? 2 * SPLIT : 64) ? 1 : Math.ceil(batch.length / SPLIT);
+    const parts = Array.from({ length: Math.ceil(batch.length / size) }, (_, index) =>
+      batch.slice(index * size, (index + 1) * size),
+    );
+    await Promise.all(parts.map((part) => this.solve(part, label)));
+  }
+
+  private async decide({ formula, label }: Task): Promise<Outcome> {
+    const { script, pruned } = this.theory.script(formula, false);
+    let answer = await this.ask(
+      { script: String(script), strategy: 'matching', isolated: false, budget: FIRST_TRY },
+      label,
+    );
+    if (answer.result === 'unsat') return PROVED;
+    if (answer.result === 'sat' && !pruned) return FAILED;
+    if (answer.result === 'broken') return { status: 'unknown', reason: answer.reason };
+    const whole = pruned ? this.theory.script(formula, true).script : script;
+    const alone = (strategy: Strategy, budget: number): Promise<Answer> =>
+      this.ask({ script: String(whole), strategy, isolated: true, budget }, label);
+    if (answer.result === 'exhausted') {
+      const search = await alone('search', FIRST_TRY);
+      if (search.result === 'unsat' || search.result === 'sat') return search.result === 'unsat' ? PROVED : FAILED;
+      answer = await alone(whole.quantified ? 'matching' : 'search', Infinity);
+    } else if ((await alone('search', SECOND_OPINION)).result === 'unsat') {
+      return PROVED;
+    }
+    return answer.result === 'unsat'
+      ? PROVED
+      : 'reason' in answer
+        ? { status: 'unknown', reason: answer.reason }
+        : FAILED;
+  }
+
+  /** A contradiction counts only if the solver shows it, so every other answer passes. */
+  private async consistent({ hypothesis, claim }: Obligation): Promise<Outcome> {
+    if (hypothesis === FALSE) return FAILED;
+    const { script } = this.theory.script(hypothesis, true);
+    const query = { script: String(script), isolated: false, budget: CONSISTENCY };
+    let answer = await this.ask({ ...query, strategy: 'matching' }, claim);
+    if (answer.result === 'incomplete' || answer.result === 'exhausted')
+      answer = await this.ask({ ...query, strategy: 'search' }, claim);
+    return answer.result === 'unsat' ? FAILED : PROVED;
+  }
+
+  async diagnose(obligation: Obligation, outcome: Outcome, withValues = true): Promise<Diagnostic> {
+    const explanation = obligation.explain();
+    if (outcome.status === 'unknown') {
+      const { code, span, parties } = explanation.describe();
+      const help = 'raise --timeout, add a hint (`assert@n`) or a trigger, or try another --solver';
+      return {
+        code,
+        span,
+        parties,
+        message: `undecided: ${obligation.claim}`,
+        details: [{ heading: outcome.reason }],
+        help,
+        undecided: true,
+      };
+    }
+    if (!withValues || explanation.watched.length === 0) return explanation.describe();
+    const found = await this.countermodel(obligation, explanation);
+    const diagnostic = explanation.describe(found?.model);
+    if (!found || found.certain) return diagnostic;
+    const caveat = { heading: "These values are the solver's best guess: it could not settle every quantifier." };
+    return { ...diagnostic, details: [...(diagnostic.details ?? []), caveat] };
+  }
+
+  /** Looks for small values first. */
+  private async countermodel(
+    obligation: Obligation,
+    { watched }: Explanation,
+  ): Promise<{ model: Model; certain: boolean } | undefined> {
+    const probes = new Probes(watched, [obligation.goal, obligation.hypothesis]);
+    let guess: Model | undefined;
+    for (const bounds of new Set([probes.within(0n, 2n), probes.within(-9n, 9n), TRUE])) {
+      const { script } = this.theory.script(and([refutation(obligation), bounds]), true);
+      const texts = probes.terms.map((term) => script.probe(term));
+      for (const strategy of ['matching', 'search'] as const) {
+        const query = { script: String(script), strategy, isolated: true, budget: EXPLANATION, probes: texts };
+        const answer = await this.ask(query, `values for ${obligation.claim}`);
+        if (answer.result === 'unsat') break;
+        const model =
+          'values' in answer && answer.values ? Countermodel.read(answer.values, probes, script.symbols) : undefined;
+        if (model && answer.result === 'sat') return { model, certain: true };
+        guess ??= model;
+      }
+      if (guess) break;
+    }
+    return guess && { model: guess, certain: false };
+  }
+}

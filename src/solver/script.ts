@@ -1,0 +1,170 @@
+// Writes terms as SMT-LIB that Z3 and cvc5 both read.
+import { isBinder, postOrder, type Binder, type Term } from '../logic/term.js';
+import { BOOL } from '../program/types.js';
+import { Symbols } from './symbols.js';
+import { usableTriggers } from './triggers.js';
+
+const FUNCTIONS: Readonly<Record<string, string>> = {
+  eq: '=',
+  add: '+',
+  sub: '-',
+  mul: '*',
+  le: '<=',
+  unit: 'seq.unit',
+  concat: 'seq.++',
+  nth: 'seq.nth',
+  len: 'seq.len',
+};
+
+// Longer text gets a name, which bounds the nesting that the solver's parser meets.
+const INLINE_UP_TO = 400;
+
+export class Script {
+  private readonly commands: string[] = [];
+  readonly symbols = new Symbols(this.commands);
+  /** The text of each closed term so far. */
+  private readonly texts = new Map<Term, string>();
+  /** Whether the solver will meet a quantifier. */
+  quantified = false;
+
+  assert(formula: Term): void {
+    this.commands.push(`(assert ${this.term(formula)})`);
+  }
+
+  /** A text for the term that `get-value` accepts. */
+  probe(term: Term): string {
+    const text = this.term(term);
+    return term.height === 0 ? text : this.constant(term, text);
+  }
+
+  toString(): string {
+    return this.commands.join('\n');
+  }
+
+  private term(root: Term): string {
+    const order = postOrder([root], (term) => !this.texts.has(term));
+    const uses = useCounts(order);
+    for (const term of order) {
+      if (term.loose > 0) continue;
+      let text = this.node(term, (arg) => this.texts.get(arg)!);
+      // A constant, unlike a macro, keeps an `ite` out of triggers and is not copied by the solver's rewriter.
+      if (term.head.op === 'ite' && term.type !== BOOL) text = this.constant(term, text);
+      else if (text.startsWith('(') && term.args.length > 0 && (uses.get(term)! > 1 || text.length > INLINE_UP_TO))
+        text = this.macro(term, text);
+      this.texts.set(term, text);
+    }
+    return this.texts.get(root)!;
+  }
+
+  private macro(term: Term, text: string): string {
+    const name = this.symbols.name({}, 't');
+    this.commands.push(`(define-fun ${name} () ${this.symbols.sort(term.type)} ${text})`);
+    return name;
+  }
+
+  private constant(term: Term, text: string): string {
+    const name = this.symbols.name({}, 'c');
+    this.commands.push(`(declare-const ${name} ${this.symbols.sort(term.type)})`, `(assert (= ${name} ${text}))`);
+    return name;
+  }
+
+  private node(term: Term, textOf: (arg: Term) => string): string {
+    if (isBinder(term)) return term.head.op === 'lambda' ? this.lifted(term) : this.quantifier(term);
+    const { head, type } = term;
+    const { symbols } = this;
+    const args = term.args.map(textOf);
+    const call = (name: string): string => (args.length === 0 ? name : `(${name} ${args.join(' ')})`);
+    switch (head.op) {
+      case 'literal':
+        return typeof head.value === 'bigint' && head.value < 0n ? `(- ${-head.value})` : String(head.value);
+      case 'variable':
+        this.commands.push(`(declare-const ${symbols.name(term, head.name)} ${symbols.sort(type)})`);
+        return symbols.name(term, head.name);
+      case 'bound':
+        return symbols.name(term, 'x');
+      case 'apply':
+        return call(symbols.func(head.func));
+      case 'construct':
+      case 'is':
+      case 'field': {
+        symbols.sort(head.variant.datatype);
+        const constructor = symbols.name(head.variant, head.variant.name);
+        return call(
+          head.op === 'field'
+            ? symbols.name(head.field, head.field.name)
+            : head.op === 'is'
+              ? `(_ is ${constructor})`
+              : constructor,
+        );
+      }
+      case 'constant':
+        return call(`(as const ${symbols.sort(type)})`);
+      case 'empty':
+        return `(as seq.empty ${symbols.sort(type)})`;
+      case 'take':
+        return `(seq.extract ${args[0]} 0 ${args[1]})`;
+      case 'drop':
+        return `(let ((s ${args[0]}) (i ${args[1]})) (ite (<= i 0) s (seq.extract s i (- (seq.len s) i))))`;
+      default:
+        return call(FUNCTIONS[head.op] ?? head.op);
+    }
+  }
+
+  /** The text of a term under binders. With `share`, a repeated part is written once. */
+  private open(root: Term, share: boolean): string {
+    const order = postOrder([root], (term) => term.loose > 0 && !isBinder(term));
+    const uses = useCounts(order);
+    const local = new Map<Term, string>();
+    const textOf = (term: Term): string => local.get(term) ?? this.texts.get(term) ?? this.node(term, textOf);
+    let lets = '';
+    let depth = 0;
+    for (const term of order) {
+      let text = this.node(term, textOf);
+      if (share && term.args.length > 0 && uses.get(term)! > 1) {
+        const name = this.symbols.name({}, 'l');
+        lets += `(let ((${name} ${text})) `;
+        depth++;
+        text = name;
+      }
+      local.set(term, text);
+    }
+    return lets + textOf(root) + ')'.repeat(depth);
+  }
+
+  private sorted(variables: readonly Term[]): string {
+    return `(${variables.map((variable) => `(${this.symbols.name(variable, 'x')} ${this.symbols.sort(variable.type)})`).join(' ')})`;
+  }
+
+  private quantifier(binder: Binder): string {
+    this.quantified = true;
+    const body = this.open(binder.args[0], true);
+    const patterns = usableTriggers(binder).map(
+      (trigger) => ` :pattern (${trigger.map((term) => this.open(term, false)).join(' ')})`,
+    );
+    return `(${binder.head.op} ${this.sorted(binder.head.variables)} ${patterns.length > 0 ? `(! ${body}${patterns.join('')})` : body})`;
+  }
+
+  /** A lambda becomes a function of the bound variables around it, defined by an axiom. */
+  private lifted(lambda: Binder): string {
+    const { symbols } = this;
+    const outer = postOrder([lambda], (term) => term.loose > lambda.height).filter(({ head }) => head.op === 'bound');
+    const isNew = !symbols.has(lambda);
+    const name = symbols.name(lambda, 'lambda');
+    const array =
+      outer.length === 0 ? name : `(${name} ${outer.map((variable) => symbols.name(variable, 'x')).join(' ')})`;
+    if (!isNew) return array;
+    this.quantified = true;
+    const [key] = lambda.head.variables;
+    const entry = `(select ${array} ${symbols.name(key, 'x')})`;
+    const definition = `(forall ${this.sorted([...outer, key])} (! (= ${entry} ${this.open(lambda.args[0], true)}) :pattern (${entry})))`;
+    const signature = `(${outer.map(({ type }) => symbols.sort(type)).join(' ')}) ${symbols.sort(lambda.type)}`;
+    this.commands.push(`(declare-fun ${name} ${signature})`, `(assert ${definition})`);
+    return array;
+  }
+}
+
+function useCounts(terms: readonly Term[]): Map<Term, number> {
+  const uses = new Map<Term, number>();
+  for (const term of terms) for (const arg of term.args) uses.set(arg, (uses.get(arg) ?? 0) + 1);
+  return uses;
+}

@@ -1,0 +1,87 @@
+import { checkWithin, setUp, type Backend, type SolverName, type Strategy } from './backend.js';
+import { EmbeddedSolver } from './embedded.js';
+import { NativeSolver } from './native.js';
+
+export interface Query {
+  /** Declarations and assertions. */
+  readonly script: string;
+  readonly strategy: Strategy;
+  /** Whether to run it alone in an emptied solver, where no earlier query can sway it. */
+  readonly isolated: boolean;
+  readonly budget: number;
+  /** Terms whose values are wanted if there is a model. */
+  readonly probes?: readonly string[];
+}
+
+export type Answer =
+  | { readonly result: 'unsat' }
+  /** `incomplete`: the solver's method is spent, and it has a candidate for a model. */
+  | { readonly result: 'sat' | 'incomplete'; readonly values?: string }
+  /** `exhausted`: the budget is spent. `broken`: the solver hung, crashed or complained. */
+  | { readonly result: 'exhausted' | 'broken'; readonly reason: string };
+
+export interface SessionOptions {
+  readonly solver: SolverName;
+  /** Seconds after which a silent solver is killed. */
+  readonly timeout: number;
+  readonly seed: number;
+}
+
+/** One solver, which answers one query at a time. After a `broken` answer it is of no more use. */
+export class Session {
+  private readonly backend: Backend;
+  /** Whether the solver is set up for shared queries, with the last one still pushed. */
+  private shared = false;
+
+  constructor(private readonly options: SessionOptions) {
+    this.backend = options.solver === 'embedded' ? new EmbeddedSolver() : new NativeSolver(options.solver);
+  }
+
+  get ready(): Promise<void> {
+    return this.backend.ready;
+  }
+
+  kill(): void {
+    this.backend.kill();
+  }
+
+  async ask(query: Query): Promise<Answer> {
+    let timer: NodeJS.Timeout | undefined;
+    const { timeout } = this.options;
+    const hung = new Promise<Answer>((resolve) => {
+      const reason = `the solver gave no answer within ${timeout} s`;
+      timer = setTimeout(() => resolve({ result: 'broken', reason }), Math.min(timeout * 1000, 2 ** 31 - 1));
+    });
+    const crashed = (error: Error): Answer => ({ result: 'broken', reason: `the solver crashed: ${error.message}` });
+    return Promise.race([this.converse(query).catch(crashed), hung]).finally(() => clearTimeout(timer));
+  }
+
+  private async converse({ script, strategy, isolated, budget, probes }: Query): Promise<Answer> {
+    const { solver, seed } = this.options;
+    const share = !isolated && strategy === 'matching';
+    const start = share && this.shared ? '(pop 1)' : setUp(solver, strategy, seed);
+    this.shared = share;
+    // Anything beside the bare answer, such as an error, voids it.
+    const reply = (
+      await this.backend.send([start, share ? '(push 1)' : '', script, checkWithin(solver, budget)].join('\n'))
+    ).trim();
+    if (reply === 'unsat') return { result: 'unsat' };
+    if (reply !== 'sat' && reply !== 'unknown') {
+      if (/^\(error "[^"]*(resource limit|canceled)[^"]*"\)$/.test(reply)) return this.exhausted();
+      return {
+        result: 'broken',
+        reason: `the solver answered ${reply.replace(/\s+/g, ' ').slice(0, 200) || 'nothing'}`,
+      };
+    }
+    if (reply === 'unknown' && !/incomplete/i.test(await this.backend.send('(get-info :reason-unknown)')))
+      return this.exhausted();
+    const values = probes?.length ? await this.backend.send(`(get-value (${probes.join(' ')}))`) : undefined;
+    return { result: reply === 'sat' ? 'sat' : 'incomplete', values };
+  }
+
+  private exhausted(): Answer {
+    // What an interrupted search left behind must not meet the next query.
+    this.shared = false;
+    return { result: 'exhausted', reason: 'the solver ran out of resources' };
+  }
+}

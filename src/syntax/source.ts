@@ -1,0 +1,71 @@
+/** A range of UTF-16 offsets in a source file. */
+export interface Span {
+  readonly file: SourceFile;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Both count from 1; a column counts characters, and a tab is one. */
+export interface Position {
+  readonly line: number;
+  readonly column: number;
+}
+
+export class SourceFile {
+  private starts?: number[];
+
+  constructor(
+    readonly path: string,
+    readonly text: string,
+  ) {}
+
+  span(start: number, end: number = start): Span {
+    return { file: this, start, end };
+  }
+
+  position(offset: number): Position {
+    const starts = this.lineStarts();
+    let low = 0;
+    let high = starts.length - 1;
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (starts[middle] <= offset) low = middle;
+      else high = middle - 1;
+    }
+    return { line: low + 1, column: Array.from(this.text.slice(starts[low], offset)).length + 1 };
+  }
+
+  /** The text of a line, without its line end. */
+  line(line: number): string {
+    const starts = this.lineStarts();
+    return this.text.slice(starts[line - 1], starts[line]).replace(/[\r\n]+$/, '');
+  }
+
+  private lineStarts(): number[] {
+    this.starts ??= [0, ...Array.from(this.text.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length)];
+    return this.starts;
+  }
+}
+
+export function joinSpans(first: Span, last: Span): Span {
+  return { file: first.file, start: first.start, end: last.end };
+}
+
+export function lineOf(span: Span): number {
+  return span.file.position(span.start).line;
+}
+
+/** The source of a span on one line, shortened to fit in a message. */
+export function excerpt(span: Span, width = 70): string {
+  const text = span.file.text
+    .slice(span.start, Math.min(span.end, span.start + 20 * width))
+    .replace(/\/\/.*|\/\*[^]*?\*\//g, ' ')
+    .replace(/\s+/g, ' ')
+    .trim();
+  return text.length > width ? `${text.slice(0, width - 3)}...` : text;
+}
+
+/** Identifies a place, for use as a map key. */
+export function spanKey(span: Span): string {
+  return `${span.file.path}:${span.start}:${span.end}`;
+}

@@ -1,0 +1,26 @@
+import { distance } from 'fastest-levenshtein';
+
+/** "did you mean ...?" for the candidate closest to a misspelt name, if one is close. */
+export function didYouMean(name: string, candidates: Iterable<string>): string | undefined {
+  const letters = (word: string): string => [...word].sort().join('');
+  let best: string | undefined;
+  let bestScore = Math.max(1, Math.floor(name.length / 3)) + 1;
+  for (const candidate of candidates) {
+    if (candidate === name || Math.abs(candidate.length - name.length) > bestScore) continue;
+    let score = distance(name.toLowerCase(), candidate.toLowerCase());
+    // Two swapped letters are one slip.
+    if (score === 2 && letters(name) === letters(candidate)) score = 1;
+    if (score < bestScore) [best, bestScore] = [candidate, score];
+  }
+  return best === undefined ? undefined : `did you mean \`${best}\`?`;
+}
+
+export function count(n: number, noun: string, plural = `${noun}s`): string {
+  return `${n} ${n === 1 ? noun : plural}`;
+}
+
+/** "a", "a and b", "a, b and c". */
+export function listed(items: readonly string[], conjunction = 'and'): string {
+  if (items.length <= 1) return items.join('');
+  return `${items.slice(0, -1).join(', ')} ${conjunction} ${items.at(-1)}`;
+}
