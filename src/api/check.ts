@@ -7,7 +7,7 @@ import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import type { Code } from '../syntax/diagnostic.js';
 import { lineOf, SourceFile } from '../syntax/source.js';
 import { discover, isFolder } from './discover.js';
-import { ProgramError } from './errors.js';
+import { isStackOverflow, ProgramError } from './errors.js';
 import { openProgram, proverFor, withPool, type ReadOptions } from './open.js';
 
 export interface Progress {
@@ -61,8 +61,7 @@ async function checkFile(path: string, pool: SolverPool, options: CheckOptions):
   } catch (error) {
     if (error instanceof ProgramError) return unchecked(path, error.diagnostics);
     if (error instanceof SolverUnavailable || options.signal?.aborted) throw error;
-    if (error instanceof RangeError && error.message.includes('call stack'))
-      return refused(path, 'limit', `${path} is nested too deeply`);
+    if (isStackOverflow(error)) return refused(path, 'limit', `${path} is nested too deeply`);
     if (process.env.LAMINAR_DEBUG) console.error(error);
     return { ...unchecked(path, []), verdict: 'error', error: error instanceof Error ? error.message : String(error) };
   }

@@ -38,9 +38,14 @@ function namedBy(path: string, overlay?: Overlay): string[] {
   const ignored = new Diagnostics();
   const root = readSource(path, ignored, overlay);
   if (!root?.text.includes('import')) return [];
-  return loadSources(root, ignored, overlay)
-    .files.slice(1)
-    .map((file) => canonicalPath(file.path));
+  try {
+    return loadSources(root, ignored, overlay)
+      .files.slice(1)
+      .map((file) => canonicalPath(file.path));
+  } catch {
+    // Checking the file meets the same fault, and reports it.
+    return [];
+  }
 }
 
 /** In a folder, a file that another one names is checked through that one alone. A folder without files stands for itself. */

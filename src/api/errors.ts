@@ -16,3 +16,7 @@ export class ProgramError extends Error {
     this.diagnostics = inSourceOrder(diagnostics).map(findingOf);
   }
 }
+
+export function isStackOverflow(error: unknown): boolean {
+  return error instanceof RangeError && error.message.includes('call stack');
+}

@@ -1,7 +1,7 @@
 // What each command does, once its arguments are parsed. Each returns the exit status.
 import { checkOn } from '../api/check.js';
 import { withPool } from '../api/open.js';
-import { ProgramError, UsageError } from '../api/errors.js';
+import { isStackOverflow, ProgramError, UsageError } from '../api/errors.js';
 import { movers, type MoversOptions } from '../api/movers.js';
 import { show, type ShowOptions } from '../api/show.js';
 import { formatMovers } from '../report/movers.js';
@@ -24,8 +24,12 @@ export async function guarded(command: () => Promise<number> | number): Promise<
       );
       return EXIT_STATUS[verdictOf(error.diagnostics)];
     }
-    if (!(error instanceof UsageError)) throw error;
-    process.stderr.write(`error: ${printable(error.message)}\n`);
+    if (!(error instanceof UsageError) && !isStackOverflow(error)) throw error;
+    process.stderr.write(
+      error instanceof UsageError
+        ? `error: ${printable(error.message)}\n`
+        : 'error[limit]: the program is nested too deeply\n',
+    );
     return EXIT_STATUS.invalid;
   }
 }

@@ -38,6 +38,8 @@ class Rejection extends Error {
 export abstract class BaseParser extends EmbeddedActionsParser {
   protected file = new SourceFile('', '');
   protected diagnostics = new Diagnostics();
+  /** Lines from which the lexer dropped something. What the parser then misses there is no news. */
+  private garbledLines = new Set<number>();
 
   constructor() {
     super(TOKEN_TYPES, { maxLookahead: 1, skipValidations: true, errorMessageProvider: expectations });
@@ -46,7 +48,9 @@ export abstract class BaseParser extends EmbeddedActionsParser {
   protected open(file: SourceFile, diagnostics: Diagnostics): void {
     this.file = file;
     this.diagnostics = diagnostics;
+    const before = diagnostics.all.length;
     this.input = tokenize(file, diagnostics);
+    this.garbledLines = new Set(diagnostics.all.slice(before).map(({ span }) => lineOf(span)));
   }
 
   protected spanOf(token: IToken): Span {
@@ -140,7 +144,8 @@ export abstract class BaseParser extends EmbeddedActionsParser {
   protected record(error: unknown): void {
     if (error instanceof Rejection) return this.diagnostics.add(error.diagnostic);
     if (!(error instanceof Error) || !isRecognitionException(error)) throw error;
-    this.diagnostics.add(this.explain(error.message, (error as IRecognitionException).token, this.LA(0)));
+    const diagnostic = this.explain(error.message, (error as IRecognitionException).token, this.LA(0));
+    if (!this.garbledLines.has(lineOf(diagnostic.span))) this.diagnostics.add(diagnostic);
   }
 
   private explain(expected: string, found: IToken, previous: IToken): Diagnostic {
@@ -159,6 +164,7 @@ export abstract class BaseParser extends EmbeddedActionsParser {
 function habit(expected: string, found: string): string | undefined {
   if (found === '=') return expected === '`:=`' ? 'assignment is `:=`' : 'equality is `==`';
   if (found === ':=' && expected === '`;`') return 'a declaration takes its value with `=`, as in `var i: int = 0;`';
+  if (expected === '`(`') return 'conditions and arguments go in parentheses';
   if (expected === '`{`') return 'the body goes in braces';
   if (expected === '`::`') return 'write `forall x: T :: body`';
   if (expected === 'a name' && (RESERVED as readonly string[]).includes(found)) {

@@ -51,7 +51,9 @@ class ProgramParser extends StatementParser {
     const declarations: Decl[] = [];
     const resumes = (depth: number): boolean =>
       (this.atDeclaration() && !MODIFIERS.includes(this.LA(0).image)) ||
-      (depth <= 0 && KEYWORDS.includes(this.LA(1).image) && (this.at(';', 0) || this.atLineStart()));
+      (depth <= 0 &&
+        (KEYWORDS.includes(this.LA(1).image) || FOREIGN_WORDS.has(this.LA(1).image)) &&
+        (this.at(';', 0) || this.atLineStart()));
     this.ACTION(() => {
       while (this.LA(1).tokenType !== EOF) {
         const first = this.LA(1);
