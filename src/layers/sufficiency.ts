@@ -1,5 +1,5 @@
 // Are there enough yields? And does every loop end that must?
-import { MOVER_LETTER, movesTo, type Side } from '../kernel/movers.js';
+import { mayBlock, MOVER_LETTER, movesTo, type Side } from '../kernel/movers.js';
 import type { Prover } from '../logic/obligation.js';
 import type { Term } from '../logic/term.js';
 import { controlFlowGraph, type Graph } from '../program/cfg.js';
@@ -81,7 +81,8 @@ class Sufficiency {
       return { path, obstacles: [], diagnostic: { code: 'yield', span: last.span, message, help } };
     }
     const commit = path.find(commits)!;
-    const again = path.length > 1 && commit.span === last.span;
+    const step = last.steps.at(-1);
+    const blocks = step && mayBlock(step) && !this.movers.table.hasConflicts(step);
     return {
       path,
       obstacles: [
@@ -91,16 +92,31 @@ class Sufficiency {
       diagnostic: {
         code: 'yield',
         span: last.span,
-        message: `a yield is missing in ${where}: another thread can interfere before this step`,
+        message: `a yield is missing in ${where}: ${blocks ? 'this step can block, and leave the fragment half done' : 'another thread can interfere before this step'}`,
         details: [
           pathDetail(
             path,
             'Between two yields, right movers come first, then at most one non-mover, then left movers. This path has:',
           ),
         ],
-        help: `add \`${this.at('yield')};\` before line ${lineOf(last.span)}${again ? ', inside the loop' : ''}`,
+        help: this.remedy(commit, last),
       },
     };
+  }
+
+  private remedy(commit: Move, last: Move): string {
+    const advice = `add \`${this.at('yield')};\` before line ${lineOf(last.span)}`;
+    if (commit.steps[0] === last.steps[0] && commit.span === last.span) return `${advice}, inside the loop`;
+    if (
+      last.span.start <= commit.span.start &&
+      commit.span.end <= last.span.end &&
+      commit.span.file === last.span.file
+    ) {
+      return 'this statement is two steps. Pass the value through a local, and yield between them';
+    }
+    if (this.layer.disappears(this.procedure) || last.steps.some((step) => step.action)) return advice;
+    const accessor = `a procedure of layer ${this.layer.number} whose action asserts that the lock is held`;
+    return `${advice}. If a lock protects the variable, reach it through ${accessor} instead`;
   }
 
   private unmeasured(loop: Loop, path: readonly Move[]): Fault {
@@ -124,7 +140,7 @@ class Sufficiency {
           (side) => movesTo(declared, side) && !movesTo(move.letter as Mover, side),
         );
         if (lacking.length === 0) return [];
-        const message = `${name} is declared a ${declared} mover, but this step is a ${MOVER_NAME[move.letter as Mover]} at layer ${this.layer.number}`;
+        const message = `${name} is declared a ${declared} mover, but this step ${lacking.includes('left') && move.steps.some(mayBlock) ? 'can block' : `is a ${MOVER_NAME[move.letter as Mover]}`} at layer ${this.layer.number}`;
         const parties = [{ span: this.procedure.span, label: 'declared here' }];
         const help = 'every step of a mover procedure has the mover type of the whole';
         return [

@@ -7,7 +7,7 @@ import { FALSE, fresh, TRUE, type Term } from '../logic/term.js';
 import { arbitrary, extend, translate } from '../logic/translate.js';
 import { globalsOf, globalsTouched, globalsWritten } from '../program/footprint.js';
 import { heldAtEntry } from '../program/linearity.js';
-import { holdersOf, pairwiseDisjoint } from '../program/permissions.js';
+import { disjointFrom, holdersOf, pairwiseDisjoint } from '../program/permissions.js';
 import {
   covers,
   entryPoints,
@@ -17,8 +17,11 @@ import {
   type Expr,
   type Procedure,
   type Program,
+  type Stmt,
+  type Variable,
 } from '../program/program.js';
 import { THREAD } from '../program/types.js';
+import { callsOf, outerStatements } from '../program/walk.js';
 import type { Party } from '../syntax/diagnostic.js';
 import { excerpt, type Span } from '../syntax/source.js';
 
@@ -84,6 +87,13 @@ function consistency(
   return { code: 'vacuous', claim, span, owner: 'vacuity', hypothesis, goal: FALSE, consistency: true, explain };
 }
 
+function mayWrite(body: readonly Stmt[], globals: readonly Variable[]): boolean {
+  const callees = outerStatements(body)
+    .flatMap(callsOf)
+    .map(({ callee }) => (callee.kind === 'action' ? callee : callee.spec).body);
+  return [body, ...callees].flatMap(globalsWritten).some((global) => globals.includes(global));
+}
+
 /** The check of the axioms comes first. If it fails, so do all the others. */
 export function vacuityObligations(program: Program): Obligation[] {
   const { axioms, init, procedures } = program;
@@ -91,8 +101,12 @@ export function vacuityObligations(program: Program): Obligation[] {
   const all = (formulas: readonly { formula: Expr }[]): Term =>
     and(formulas.map(({ formula }) => translate(formula, state)));
   const spans = (facts: readonly { span: Span }[]): Span[] => facts.map(({ span }) => span);
-  const [nobody, self, other] = [apply(NOBODY, []), state(SELF), fresh('other', THREAD)];
-  const threads = and([not(equal(self, nobody)), not(equal(other, nobody)), not(equal(self, other))]);
+  // The checks speak of this thread, one other, and the arms of one `par`.
+  const arms = procedures
+    .flatMap(({ body }) => outerStatements(body ?? []))
+    .reduce((most, stmt) => Math.max(most, callsOf(stmt).length), 1);
+  const selves = [apply(NOBODY, []), state(SELF), ...Array.from({ length: arms + 1 }, () => fresh('thread', THREAD))];
+  const threads = and(selves.flatMap((self, index) => selves.slice(0, index).map((other) => not(equal(self, other)))));
   const found: Obligation[] = [];
 
   if (axioms.length > 0) {
@@ -101,7 +115,7 @@ export function vacuityObligations(program: Program): Obligation[] {
       consistency(
         threads,
         'the axioms are consistent',
-        'the axioms contradict each other, or leave no room for two threads',
+        'the axioms contradict each other, or leave room for too few threads',
         spans(axioms),
         help,
       ),
@@ -140,6 +154,24 @@ export function vacuityObligations(program: Program): Obligation[] {
           `${name} can be called`,
           `no arguments meet the \`requires\` of ${name}`,
           spans(requires),
+          help,
+        ),
+      );
+    }
+    const linear = program.globals.filter((global) => global.linear);
+    const apart = disjointFrom(holdersOf(heldAtEntry(procedure)), holdersOf(linear)).map((formula) => ({ formula }));
+    if (apart.length > 0 && (exported || isMain(procedure))) {
+      // Unless some step writes a linear global, it keeps its initial permissions for ever.
+      const constant = !exported || !procedures.some(({ body }) => mayWrite(body ?? [], linear));
+      const known = all(constant ? init : program.invariants);
+      const help = 'leave some permissions out of the linear globals, or hand them out by an action';
+      const message = `the linear globals leave no permission for the arguments of ${name}`;
+      checks.push(
+        consistency(
+          and([entry, known, all(apart)]),
+          `${name} can be given permissions`,
+          message,
+          [procedure.span],
           help,
         ),
       );

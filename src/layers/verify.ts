@@ -1,7 +1,8 @@
 // Every family of obligations of a layered program.
 import type { Obligation, Outcome, Prover } from '../logic/obligation.js';
 import { topLayer, type Program } from '../program/program.js';
-import { Diagnostics, inSourceOrder, type Diagnostic } from '../syntax/diagnostic.js';
+import { inSourceOrder, type Diagnostic } from '../syntax/diagnostic.js';
+import { spanKey } from '../syntax/source.js';
 import { checkerOf } from './checker/checker.js';
 import { conditionsOf } from './checker/conditions.js';
 import { assertCoverage } from './coverage.js';
@@ -74,12 +75,17 @@ export async function verify(program: Program, prover: Prover): Promise<Verifica
     ...distinctLayers(program).map((number) => verifyLayer(new Layer(program, number), seen, prover)),
   ]);
   const results = [...vacuity, ...layers.flatMap((layer) => layer.results)];
-  const contradictory = program.axioms.length > 0 && vacuity[0].outcome.status === 'failed';
-  const diagnostics = new Diagnostics();
+  // Beside a contradiction, a counterexample would only mislead.
+  const contradiction = vacuity.find(({ outcome }) => outcome.status === 'failed');
   const found = [
-    ...(await diagnose(contradictory ? [vacuity[0]] : results, prover)),
+    ...(await diagnose(contradiction ? [contradiction] : results, prover)),
     ...layers.flatMap((layer) => layer.diagnostics),
   ];
-  found.forEach((diagnostic) => diagnostics.add(diagnostic));
-  return { results, diagnostics: inSourceOrder(diagnostics.all) };
+  // A fault that several layers share is reported at the lowest.
+  const reported = new Set<string>();
+  const isNew = ({ span, message }: Diagnostic): boolean => {
+    const key = `${spanKey(span)} ${message.replace(/layer \d+/, '')}`;
+    return !reported.has(key) && Boolean(reported.add(key));
+  };
+  return { results, diagnostics: inSourceOrder(found.filter(isNew)) };
 }

@@ -53,7 +53,7 @@ class LayerRules {
       this.error(
         span,
         message,
-        `widen the range of \`${variable.name}\`, or reach it through a procedure of layer ${Math.max(high, 1)}`,
+        `widen its range to \`${variable.name}@[${low},${layers.high}]\`, or use it at the lower layers only`,
         variable,
       );
     }
@@ -75,7 +75,7 @@ class LayerRules {
     if (layers.low >= 1 && layers.high <= highest) return true;
     this.error(
       span,
-      `this would never be checked at layer ${layers.low < 1 ? 0 : layers.high}: layers run from 1 to ${limit}, ${highest}`,
+      `this would never be checked: ${layers.low < 1 ? 'layers start at 1' : `layer ${layers.high} is above ${limit}, which is ${highest}`}`,
     );
     return false;
   }
@@ -96,22 +96,29 @@ class LayerRules {
       this.runsAt(action, { low: Math.max(action.layers.low, 1), high: action.layers.high }, action.span);
   }
 
-  private runsAt(action: Action, layers: Range, span: Span): void {
+  private runsAt(action: Action, layers: Range, span: Span, user = `\`${action.name}\``): void {
     if (action.layers && !(covers(action.layers, layers.low) && covers(action.layers, layers.high))) {
       const message = `\`${action.name}\` is needed at ${describeRange(layers)}, but is declared for ${describeRange(action.layers)}`;
       return this.diagnostics.error('layer', span, message, 'widen its range, or leave the range out', [
         { span: action.span, label: 'declared here' },
       ]);
     }
-    const help = 'an action reads and writes only variables that were introduced at a lower layer';
-    for (const variable of globalsTouched(action.body))
-      this.concrete(variable, layers, span, `\`${action.name}\``, help);
+    const help =
+      'an action uses only variables that a lower layer introduced. Call it through a procedure of that layer which `refines` it';
+    for (const variable of globalsTouched(action.body)) this.concrete(variable, layers, span, user, help);
   }
 
   private ghostCode(body: readonly Stmt[], layer: number, span: Span, inProcedure: boolean): void {
     const { reads, writes } = footprintOf(body);
     for (const variable of reads) this.visible(variable, { low: layer, high: layer }, span);
-    for (const variable of writes) {
+    // Filling a variable with a permission counts as writing it.
+    const filled = allStatements(body)
+      .flatMap(callsOf)
+      .flatMap(({ callee, args }) => args.filter((_, i) => callee.inputs[i].linear?.mode === 'linear_out'));
+    for (const variable of [
+      ...writes,
+      ...filled.flatMap((arg) => [...readsOf(arg)]).filter((arg) => arg.linear && reads.has(arg)),
+    ]) {
       if (variable.layers.low === layer || !(inProcedure || isGlobal(variable))) continue;
       const message = `ghost code of layer ${layer} writes \`${variable.name}\`, which that layer does not introduce`;
       this.error(span, message, `if it is ghost state, declare it as \`${variable.name}@${layer}\``, variable);
@@ -164,7 +171,12 @@ class LayerRules {
       this.error(measure.span, `\`${name}\` takes one \`decreases\`, at its own layer`);
     }
     for (const variable of procedure.modifies) this.visible(variable, { low: layer, high: layer }, procedure.span);
-    this.runsAt(procedure.spec, { low: layer + 1, high: layer + 1 }, procedure.span);
+    this.runsAt(
+      procedure.spec,
+      { low: layer + 1, high: layer + 1 },
+      procedure.span,
+      `\`${procedure.spec.name}\`, as the action of \`${name}\`,`,
+    );
     for (const stmt of outerStatements(procedure.body ?? [])) this.statement(stmt, procedure);
   }
 
@@ -251,14 +263,7 @@ class LayerRules {
 
   private call({ callee, args, results, commit, span }: Call, stmt: Stmt, caller: Procedure): void {
     const { layer } = caller;
-    if (callee.kind === 'action' && callee.ghost) {
-      for (const [index, formal] of callee.inputs.entries()) {
-        if (formal.linear?.mode !== 'linear_out') continue;
-        for (const actual of readsOf(args[index]))
-          this.flowFrom({ ...formal, layers: { low: layer, high: Infinity } }, actual, span);
-      }
-      return this.ghostCode([stmt], layer, span, true);
-    }
+    if (callee.kind === 'action' && callee.ghost) return this.ghostCode([stmt], layer, span, true);
     callee.inputs.forEach((formal, index) => {
       this.flow(args[index], formal, span);
       if (formal.linear?.mode === 'linear_out')

@@ -42,9 +42,19 @@ function isMove(stmt: Stmt): boolean {
  */
 export function needsPermissionProof(stmt: Stmt): boolean {
   if (!['assign', 'cas', 'havoc', 'atomic', 'ghost'].includes(stmt.kind) || isMove(stmt)) return false;
-  return [...footprintOf([stmt]).writes].some(
-    (variable) => variable.linear && (stmt.kind !== 'havoc' || isGlobal(variable)),
-  );
+  return filledBy(stmt).some((variable) => stmt.kind !== 'havoc' || isGlobal(variable));
+}
+
+/** The linear variables that a statement writes, or lets an action inside it fill. */
+function filledBy(stmt: Stmt): Variable[] {
+  const { reads, writes } = footprintOf([stmt]);
+  const produced = allStatements([stmt])
+    .flatMap(callsOf)
+    .flatMap(({ callee, args }) => args.filter((_, i) => callee.inputs[i].linear?.mode === 'linear_out'));
+  return [
+    ...writes,
+    ...produced.flatMap((arg) => linearLocal(arg) ?? []).filter((variable) => reads.has(variable)),
+  ].filter((variable) => variable.linear);
 }
 
 /** The linear locals that a block puts into other linear variables. A wrong guess is safe: the result is proved. */
@@ -123,8 +133,8 @@ function afterCalls(stmt: Stmt, before: Available, complain: Complain): Availabl
 export function availableAfter(stmt: Stmt, before: Available, complain: Complain = () => {}): Available {
   if (callsOf(stmt).length > 0) return afterCalls(stmt, before, complain);
   if (!['assign', 'cas', 'havoc', 'atomic', 'ghost'].includes(stmt.kind)) return before;
-  const written = [...footprintOf([stmt]).writes].filter((variable) => variable.linear);
-  if (written.length === 0) return before;
+  const written = filledBy(stmt);
+  if (written.length === 0 && givenAway(stmt).length === 0) return before;
   const after = new Set(before);
   if (stmt.kind === 'assign' && isMove(stmt)) {
     stmt.values.forEach((value, index) => {

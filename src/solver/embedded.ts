@@ -13,6 +13,8 @@ export class EmbeddedSolver implements Backend {
   constructor() {
     // Most of Z3 is never called, so validating all of it at the start is wasted.
     setFlagsFromString('--wasm-lazy-validation');
+    // Optimising a function pays only in long runs, so it waits far longer than V8 would.
+    setFlagsFromString('--wasm-tiering-budget=200000000');
     this.worker = new Worker(packagePath('dist', 'worker.js'), { execArgv: [], resourceLimits: { stackSizeMb: 64 } });
     const die = (error: Error): void => this.waiting?.reject((this.death ??= error));
     this.worker.on('message', (reply: string) => this.waiting?.resolve(reply));

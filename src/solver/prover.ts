@@ -59,6 +59,7 @@ export class SmtProver implements Prover {
   async prove(obligations: readonly Obligation[]): Promise<Outcome[]> {
     const { statistics } = this;
     statistics.obligations += obligations.length;
+    this.hooks.onProgress?.(statistics);
     const batches = new Map<string, Task[]>();
     const outcomeOf = (obligation: Obligation): Promise<Outcome> | Outcome => {
       if (obligation.consistency) return this.consistent(obligation);

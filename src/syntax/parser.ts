@@ -88,6 +88,10 @@ class ProgramParser extends StatementParser {
       case 'invariant':
         return { kind: first.image, ...this.SUBRULE(this.clause) };
     }
+    if (MODIFIERS.includes(keyword.image) && keyword !== first) {
+      const help = 'an entry point cannot be a mover procedure, or inline';
+      return this.reject(this.spanOf(keyword), `\`${first.image}\` and \`${keyword.image}\` do not combine`, help);
+    }
     const expected = keyword === first ? 'a declaration' : `\`action\` or \`proc\` after \`${first.image}\``;
     const found = keyword.tokenType === EOF ? 'the end of the file' : `\`${keyword.image}\``;
     const help = FOREIGN_WORDS.get(keyword.image) ?? didYouMean(keyword.image, [...KEYWORDS, ...MODIFIERS]);

@@ -33,7 +33,8 @@ export function gateClaim(frame: Frame, assert: Span, action?: string, call?: Sp
     origin: assert,
     keep: true,
     help:
-      help ?? 'if the program cannot reach this state, say why in an invariant, or in the formula of the last yield',
+      help ??
+      'if the program can reach this state, it is wrong. If it cannot, say why in an invariant, or in the formula of the last yield',
   };
 }
 
@@ -175,7 +176,7 @@ export class Arm {
     refinement?.assertUnchanged((global) => ({
       code: 'refinement',
       claim: `the ${role} ${callee.name} leaves ${global.name} unchanged`,
-      message: `the ${role} ${callee.name} changes \`${global.name}\`, an effect that would vanish when ${procedure.name} becomes its action (layer ${layer.number})`,
+      message: `the ${role} ${callee.name} changes \`${global.name}\`, an effect that would vanish when ${procedure.mover ? `the caller of ${procedure.name}` : procedure.name} becomes its action (layer ${layer.number})`,
       span,
       help,
     }));

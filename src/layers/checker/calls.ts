@@ -147,7 +147,7 @@ export function instrumentAsync(frame: Frame, stmt: StmtOf<'async'>, inLoop: boo
       environment.startFragment(child.holders('entry'));
       child.runAction(callee, true, `${GATE_LATER}; or start a procedure that has it as its \`requires\``);
       child.assertInvisible('child');
-      environment.endFragment(span, child.self, child.holders('outputs'));
+      environment.endFragment(span, child.holders('outputs'), { name: callee.name, self: child.self });
     });
   }
   child.assertRequires(callee.requires.filter(({ formula }) => globalsOf(formula).length === 0));

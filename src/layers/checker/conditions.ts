@@ -25,7 +25,8 @@ export function conditionsOf({ procedure, body, claims, marks }: CheckerProcedur
       const claim = claims.get(stmt)!;
       const { code, span, origin } = claim;
       const history = events.length;
-      const cause = `${owner} ${spanKey(span)} ${claim.message}`;
+      // Once a fragment has gone wrong, the bookkeeping of all later ones is off too.
+      const cause = code === 'refinement' ? `${owner} refinement` : `${owner} ${spanKey(span)} ${claim.message}`;
       for (const part of split(stmt.formula, state.values, state.path)) {
         const explain = (): ReturnType<Obligation['explain']> =>
           explainClaim(claim, stmt.formula, part, state, events.slice(0, history));

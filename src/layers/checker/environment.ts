@@ -10,13 +10,13 @@ import {
   permissionsOf,
   type Holder,
 } from '../../program/permissions.js';
-import type { Clause, Domain, Expr, Variable } from '../../program/program.js';
+import { SELF, type Clause, type Domain, type Expr, type Procedure, type Variable } from '../../program/program.js';
 import { renaming, substitute, type Substitution } from '../../program/substitute.js';
 import { memoize, setType } from '../../program/types.js';
 import { excerpt, type Span } from '../../syntax/source.js';
 import type { Layer } from '../layer.js';
 import type { CodeWriter } from './code.js';
-import { OTHER, yieldPointsOf, type YieldPoint } from './yield-points.js';
+import { loneMain, OTHER, yieldPointsOf, type YieldPoint } from './yield-points.js';
 
 const invariantsByGlobal = memoize((layer: Layer): ReadonlyMap<Variable | undefined, readonly Clause[]> => {
   const index = new Map<Variable | undefined, Clause[]>();
@@ -60,7 +60,7 @@ export class Environment {
   constructor(
     private readonly layer: Layer,
     private readonly code: CodeWriter,
-    private readonly owner: string,
+    private readonly procedure: Procedure,
     readonly written: readonly Variable[],
     mentioned: readonly Variable[],
   ) {
@@ -106,9 +106,13 @@ export class Environment {
     }
   }
 
-  /** The fragment that the thread `self` ends at `span` keeps the invariants, and all that any other thread relies on. */
-  endFragment(span: Span, self: Expr, holders: readonly Holder[]): void {
-    const { layer, owner, code } = this;
+  /**
+   * The fragment that ends at `span` keeps the invariants, and all that any other thread relies on. It is this procedure's,
+   * or that of a child which is one action.
+   */
+  endFragment(span: Span, holders: readonly Holder[], child?: { readonly name: string; readonly self: Expr }): void {
+    const { layer, procedure, code } = this;
+    const { name: owner, self } = child ?? { name: procedure.name, self: ref(SELF) };
     const ending = { span, label: 'the fragment ends here' };
     for (const invariant of new Set(this.written.flatMap((global) => invariantsByGlobal(layer).get(global) ?? []))) {
       code.assert(invariant.formula, {
@@ -127,6 +131,7 @@ export class Environment {
     const mine = [...atStart, ...linearGlobals(layer), ...holders];
     const someoneElse = [nobody, self, ...this.armSelves].map((thread) => differ(ref(OTHER), thread));
     for (const point of this.points) {
+      if (!child && point.procedure === procedure && procedure === loneMain(layer)) continue;
       const waiting = and([
         ...someoneElse,
         ...point.given,
@@ -143,7 +148,10 @@ export class Environment {
           span: place,
           parties: [ending],
           shows: [{ heading: `The thread that waits in ${point.procedure.name} has`, values: point.values }],
-          help: 'weaken the formula; or, if the two threads cannot be in these states together, say why: with a lock owner, a permission or an invariant',
+          help:
+            point.what === '`ensures`' && point.procedure.inputs.some(({ linear }) => linear?.mode === 'linear_in')
+              ? 'a `linear_in` permission is not held at the `ensures`; if the formula needs it, declare it `linear`'
+              : 'weaken the formula; or, if the two threads cannot be in these states together, say why: with a lock owner, a permission or an invariant',
         });
       }
     }

@@ -86,7 +86,7 @@ export class Frame {
     this.environment = new Environment(
       layer,
       this.code,
-      procedure.name,
+      procedure,
       [...new Set(run.flatMap(globalsWritten))],
       mentioned,
     );
@@ -115,7 +115,9 @@ export class Frame {
       const { span } = clause;
       const message = `this ${what} of ${this.procedure.name} ${fault} at layer ${this.layer.number}`;
       const help =
-        'after a yield, only its formulas and the invariants are known of the globals. Add what is missing there, or weaken this';
+        globalsOf(clause.formula).length > 0
+          ? 'after a yield, only its formulas and the invariants are known of the globals. Add what is missing there, or weaken this'
+          : 'weaken it, or state what it needs in a `requires` or a loop invariant';
       const claim = `the ${what} \`${excerpt(clause.formula.span!, 50)}\` holds`;
       this.code.assert(this.formula(clause), { code: 'invariant', claim, message, span, origin: span, help, ...extra });
     }
@@ -182,7 +184,7 @@ export class Frame {
   /** Ends a fragment. The caller then asserts the formulas of the point. */
   suspend(span: Span, holders: readonly Holder[]): void {
     this.refinement?.endFragment(span);
-    this.environment.endFragment(span, ref(SELF), holders);
+    this.environment.endFragment(span, holders);
     this.assertSpawns(this.spawns.values(), 'when the child starts', span);
   }
 

@@ -74,7 +74,10 @@ export class Refinement {
     const { spec, outputs } = this.procedure;
     const { writes, inputs, reads } = stepOfAction(spec);
     const strayWrite = (global: Variable): Claim => {
-      const hide = `if \`${global.name}\` belongs to the implementation, hide it: \`${global.name}@[${global.layers.low},${this.layer.number}]\``;
+      const hide =
+        global.layers.high === Infinity
+          ? `if \`${global.name}\` belongs to the implementation, hide it: \`${global.name}@[${global.layers.low},${this.layer.number}]\``
+          : `\`${global.name}\` is hidden above layer ${global.layers.high}; to use it as part of the implementation, write \`${this.procedure.name}@${global.layers.high}\``;
       const fault = spec.implicit
         ? `has no \`refines\`, so it must do nothing, but it changes \`${global.name}\``
         : `changes \`${global.name}\`, and ${spec.name} does not`;

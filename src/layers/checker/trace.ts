@@ -1,11 +1,12 @@
 // Words a failed assert of the checker program as a run of the user's procedure.
+import { basename } from 'node:path';
 import { run, stepOfAction, type Run } from '../../logic/action.js';
 import type { State } from '../../logic/execute.js';
 import { showValues, type Explanation, type Model, type Named } from '../../logic/obligation.js';
 import type { Part } from '../../logic/split.js';
-import { occurring, type Term } from '../../logic/term.js';
+import { integerValue, occurring, postOrder, type Term } from '../../logic/term.js';
 import { arbitrary, translate } from '../../logic/translate.js';
-import { globalsOf, isGlobal, readsOf } from '../../program/footprint.js';
+import { globalsOf, isGlobal } from '../../program/footprint.js';
 import { SELF, type Expr, type Variable } from '../../program/program.js';
 import type { Detail, Party } from '../../syntax/diagnostic.js';
 import { excerpt, lineOf, type Span } from '../../syntax/source.js';
@@ -22,6 +23,16 @@ const MAX_GLOBALS = 8;
 
 const evaluate = (values: readonly Shown[], { values: state }: State): Named[] =>
   values.map(([name, expr]) => [name, translate(expr, state)]);
+
+const UNSPECIFIED =
+  'An index out of range, a division by zero and a field of another constructor give unspecified values.';
+
+function isPartial(goal: Term): boolean {
+  return postOrder([goal]).some(({ head, args }) => {
+    if (head.op === 'div' || head.op === 'mod') return !integerValue(args[1]);
+    return head.op === 'nth' || (head.op === 'field' && head.variant.datatype.constructors.length > 1);
+  });
+}
 
 function contains(outer: Span, inner: Span): boolean {
   return outer.file === inner.file && outer.start <= inner.start && inner.end <= outer.end;
@@ -103,19 +114,30 @@ export function explainClaim(
   const routes = lines.map((line) => line.route);
   const selfMatters =
     occurring([state.values(SELF)], part.goal).length > 0 ||
-    readsOf(formula).has(SELF) ||
+    (claim.shows ?? []).some(({ values }) => values.some(([name]) => name === 'self')) ||
     events.some(({ mark }) => mark.reads?.includes(SELF));
 
   const trace = (model: Model): Detail[] => {
     const current = new Map<string, string>();
+    let atYield = false;
     const rows = lines
       .filter(({ route }) => model.holds(route) !== false)
       .flatMap(({ mark, values, globals: all }, index) => {
+        const afterYield = atYield;
+        atYield = Boolean(mark.preempted) || (atYield && values.length === 0 && Boolean(mark.arbitrary));
         const news = all.filter(([name, term]) => current.get(name) !== model.show(term));
         for (const [name, term] of [...all, ...values]) current.set(name, model.show(term));
         const visible = [...values.filter(([name]) => name !== 'self' || selfMatters), ...news];
-        if (visible.length === 0 && (index === 0 || mark.arbitrary)) return [];
-        return [[`line ${lineOf(mark.span)}`, mark.text ?? excerpt(mark.span, 44), showValues(visible, model)]];
+        if (visible.length === 0 && (index === 0 || mark.arbitrary || (mark.preempted && afterYield))) return [];
+        return [
+          [
+            mark.span.file === claim.span.file
+              ? `line ${lineOf(mark.span)}`
+              : `${basename(mark.span.file.path)}:${lineOf(mark.span)}`,
+            mark.text ?? excerpt(mark.span, 44),
+            showValues(visible, model),
+          ],
+        ];
       });
     const kept = rows.length > MAX_ROWS ? [...rows.slice(0, 2), ['...'], ...rows.slice(3 - MAX_ROWS)] : rows;
     return rows.length > 0 ? [{ heading: 'The proof allows this run:', rows: kept }] : [];
@@ -138,6 +160,7 @@ export function explainClaim(
       ];
       const witnesses = part.witnesses.length > 0 ? ` for ${showValues(part.witnesses, model)}` : '';
       if (part.span) details.push({ heading: `Then \`${excerpt(part.span)}\` is false${witnesses}.` });
+      if (isPartial(part.goal)) details.push({ heading: UNSPECIFIED });
       return { code, message, span, parties, details, help };
     },
   };

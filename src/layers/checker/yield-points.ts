@@ -5,10 +5,10 @@ import { globalsOf, isGlobal, readsOf } from '../../program/footprint.js';
 import { availabilityOf, heldAtEntry, heldAtExit } from '../../program/linearity.js';
 import { holdersOf, type Holder } from '../../program/permissions.js';
 import { printExpr } from '../../program/print/expression.js';
-import { SELF, type Clause, type Expr, type Procedure, type Variable } from '../../program/program.js';
+import { isMain, SELF, type Clause, type Expr, type Procedure, type Variable } from '../../program/program.js';
 import { renaming, substitute } from '../../program/substitute.js';
 import { memoize, THREAD } from '../../program/types.js';
-import { forEachExpr, outerStatements } from '../../program/walk.js';
+import { callsOf, forEachExpr, outerStatements } from '../../program/walk.js';
 import { isYielding, type Layer } from '../layer.js';
 import type { Shown } from './code.js';
 
@@ -65,7 +65,18 @@ function pointAt(procedure: Procedure, what: string, clauses: readonly Clause[],
   };
 }
 
-function pointsOf(procedure: Procedure): YieldPoint[] {
+/** Only one thread ever runs a `main` that nothing calls or exports. */
+export const loneMain = memoize(({ program }: Layer): Procedure | undefined => {
+  const called = program.procedures
+    .flatMap(({ body }) => outerStatements(body ?? []))
+    .flatMap(callsOf)
+    .map(({ callee }) => callee);
+  return program.procedures.find(
+    (procedure) => isMain(procedure) && !procedure.exported && !called.includes(procedure),
+  );
+});
+
+function pointsOf(procedure: Procedure, layer: Layer): YieldPoint[] {
   if (procedure.mover) return [];
   const { before } = availabilityOf(procedure);
   const inner = outerStatements(procedure.body ?? []).flatMap((stmt) => {
@@ -74,8 +85,10 @@ function pointsOf(procedure: Procedure): YieldPoint[] {
       ? [pointAt(procedure, 'loop invariant', stmt.invariants, before(stmt))]
       : [];
   });
+  // Without clients, nothing runs before `main` starts.
+  const startsAlone = procedure === loneMain(layer) && !layer.program.procedures.some(({ exported }) => exported);
   const all = [
-    pointAt(procedure, '`requires`', procedure.requires, heldAtEntry(procedure)),
+    pointAt(procedure, '`requires`', startsAlone ? [] : procedure.requires, heldAtEntry(procedure)),
     ...inner,
     pointAt(procedure, '`ensures`', procedure.ensures, heldAtExit(procedure)),
   ];
@@ -100,7 +113,7 @@ const identity = memoize<Variable, number>(() => identities++);
 /** The yield points of a layer, by the globals that their formulas read. */
 export const yieldPointsOf = memoize((layer: Layer): ReadonlyMap<Variable, readonly YieldPoint[]> => {
   const index = new Map<Variable, YieldPoint[]>();
-  for (const point of layer.program.procedures.flatMap(pointsOf)) {
+  for (const point of layer.program.procedures.flatMap((procedure) => pointsOf(procedure, layer))) {
     for (const global of new Set(point.clauses.flatMap(({ formula }) => globalsOf(formula)))) {
       if (!index.get(global)?.push(point)) index.set(global, [point]);
     }

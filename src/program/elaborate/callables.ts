@@ -148,7 +148,11 @@ export function declareProcedure(decl: ast.ProcDecl & ast.Decl, declarations: De
   const linkSpec = (refines: ast.Name): void => {
     const spec = declarations.callees.lookup(refines, 'action');
     if (spec.kind !== 'action' || spec.ghost)
-      refuse('type', refines.span, `\`${refines.text}\` is not an action that can be refined`);
+      refuse(
+        'type',
+        refines.span,
+        `\`${refines.text}\` is ${spec.kind === 'action' ? 'a ghost action, which no program runs' : 'a procedure'}; only an ordinary action can be refined`,
+      );
     procedure.spec = spec;
     checkSignature(procedure, spec, refines);
   };

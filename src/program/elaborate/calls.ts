@@ -64,13 +64,19 @@ class CallSite {
     }
     return syntax.results.map((result, index) => {
       const target = location(result, this.context);
-      const { type, name } = outputs[index];
+      const { type, name, linear } = outputs[index];
       if (target.type !== type)
         refuse('type', result.span, `the result \`${name}\` is ${typeName(type)}, not ${typeName(target.type)}`);
       this.targets.push(this.operands.note(target));
       const root = rootOf(target);
       if (target.kind === 'variable' && root.scope !== 'global') return root;
-      const copy = temporary(name, type, this.context, root.scope === 'global' ? 0 : root.layers.low);
+      const copy = temporary(
+        name,
+        type,
+        this.context,
+        root.scope === 'global' ? 0 : root.layers.low,
+        root.linear && linear,
+      );
       this.stores.push({ target, value: ref(copy) });
       return copy;
     });

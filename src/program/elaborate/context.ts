@@ -1,7 +1,7 @@
 import type * as ast from '../../syntax/ast.js';
 import type { Span } from '../../syntax/source.js';
 import { generated } from '../build.js';
-import { ALL_LAYERS, type Clause, type Range, type Target, type Variable } from '../program.js';
+import { ALL_LAYERS, type Clause, type Linearity, type Range, type Target, type Variable } from '../program.js';
 import { BOOL, type Type } from '../types.js';
 import { check, type Place } from './expressions.js';
 import { attempt, Namespace, rangeOf, refuse, singleLayer, type Declarations, type Value } from './scope.js';
@@ -51,8 +51,8 @@ export function bodyContext(
 }
 
 /** A new local for an intermediate value. */
-export function temporary(name: string, type: Type, context: Context, layer = 0): Variable {
-  const variable = { ...generated(name, type), layers: { low: layer, high: Infinity } };
+export function temporary(name: string, type: Type, context: Context, layer = 0, linear?: Linearity): Variable {
+  const variable = { ...generated(name, type), layers: { low: layer, high: Infinity }, linear };
   context.locals.push(variable);
   return variable;
 }

@@ -1,7 +1,8 @@
 import type * as ast from '../../syntax/ast.js';
 import type { Span } from '../../syntax/source.js';
 import { count, didYouMean } from '../../syntax/words.js';
-import { not, ref, TRUE } from '../build.js';
+import { equal, integer, not, ref, TRUE } from '../build.js';
+import { exitsOf, recordExits, sameExit } from '../exits.js';
 import type { Expr, Location, Stmt, Target, Variable } from '../program.js';
 import { BOOL, INT } from '../types.js';
 import { callStatement } from './calls.js';
@@ -19,6 +20,8 @@ import { attempt, Namespace, rangeOf, Refusal, refuse } from './scope.js';
 import { condition, distinctTargets, Operands } from './steps.js';
 
 type Syntax<Kind extends ast.Stmt['kind']> = ast.Stmt & { kind: Kind };
+
+const NO_STEERING = 'ghost code cannot steer the program; decide with concrete state, outside the block';
 
 /** Elaborates statements in the scope of `context` itself. */
 export function statementsOf(block: ast.Block, context: Context): Stmt[] {
@@ -123,14 +126,7 @@ function statement(syntax: ast.Stmt, context: Context): Stmt[] {
     case 'continue':
       return [{ kind: syntax.kind, target: jumpTarget(syntax, context), span }];
     case 'return':
-      if (context.within === 'atomic' || context.within === 'ghost') {
-        refuse(
-          'type',
-          span,
-          `\`return\` cannot leave \`${context.within} { }\``,
-          'set a flag inside the block, and return after it',
-        );
-      }
+      if (context.within === 'ghost') refuse('type', span, '`return` cannot leave ghost code', NO_STEERING);
       return [context.returnTo ? { kind: 'break', target: context.returnTo, span } : { kind: 'return', span }];
     case 'call':
     case 'async':
@@ -213,8 +209,28 @@ function oneStep(syntax: Syntax<'atomic' | 'ghost' | 'block'>, context: Context)
       context.within === 'atomic' ? help : undefined,
     );
   }
-  const inner: Context = { ...context, within: kind, locals: [], jumps: [], repeated: false };
-  return [{ kind, body: nested(syntax.body, inner), locals: inner.locals, span: syntax.span }];
+  const { span } = syntax;
+  const inner: Context = {
+    ...context,
+    within: kind,
+    locals: [],
+    jumps: kind === 'ghost' ? [] : context.jumps,
+    repeated: false,
+  };
+  const body = nested(syntax.body, inner);
+  const exits = exitsOf(body);
+  if (exits.length === 0) return [{ kind, body, locals: inner.locals, span }];
+  // The step records where it leaves to, and the jump follows it.
+  const exit = temporary('exit', INT, context);
+  const recorded = recordExits(body, exit, (jump) => exits.findIndex((known) => sameExit(known, jump)) + 1);
+  const jumps = exits.map((jump, index): Stmt => ({
+    kind: 'if',
+    condition: equal(ref(exit), integer(BigInt(index + 1))),
+    then: [jump],
+    else: [],
+    span,
+  }));
+  return [{ kind, body: recorded, locals: inner.locals, span }, ...jumps];
 }
 
 function loop(syntax: Syntax<'while'>, context: Context): Stmt {
@@ -251,14 +267,7 @@ function jumpTarget({ kind, target, span }: Syntax<'break' | 'continue'>, contex
   const candidates = context.jumps.filter((jump) => jump.loop || (kind === 'break' && target));
   const jump = candidates.findLast((candidate) => !target || candidate.target.name === target.text);
   if (jump) return jump.target;
-  if (context.within === 'atomic' || context.within === 'ghost') {
-    refuse(
-      'type',
-      span,
-      `\`${kind}\` cannot leave \`${context.within} { }\``,
-      'set a flag inside the block, and test it after',
-    );
-  }
+  if (context.within === 'ghost') refuse('type', span, `\`${kind}\` cannot leave ghost code`, NO_STEERING);
   if (!target) refuse('type', span, `\`${kind}\` stands outside any loop`);
   const help = didYouMean(
     target.text,

@@ -2,7 +2,7 @@
 import type * as ast from '../../syntax/ast.js';
 import { excerpt, type Span } from '../../syntax/source.js';
 import { and, isOperation, isTrue, not, ref, rootOf } from '../build.js';
-import { accessCount, globalsOf } from '../footprint.js';
+import { accessCount, globalsOf, readsOf } from '../footprint.js';
 import type { Expr, Location, Stmt, StmtOf, Variable } from '../program.js';
 import { BOOL, type Type } from '../types.js';
 import { someExpr } from '../walk.js';
@@ -109,16 +109,23 @@ export class Operands {
     const inCas = cas ? [cas.location, cas.expected, cas.value] : [];
     const all = [...this.seen, ...inCas];
     const sum = (exprs: readonly Expr[]): number => exprs.reduce((total, expr) => total + accessCount(expr), 0);
-    const nested = cas && !this.seen.some((expr) => expr.kind === 'variable' && expr.variable === cas.result);
-    // Even in one step, a read beside a `cas` would leave open whether it comes before the write.
-    const ambiguous = cas && (nested || this.seen.length > 2) && sum(this.seen) > 0;
-    if ((context.within === 'procedure' && sum(all) > 1) || ambiguous) {
+    if (context.within === 'procedure' && sum(all) > 1) {
       const names = [...new Set(all.flatMap(globalsOf))].map((variable) => `\`${variable.name}\``).join(', ');
       const help =
         'no machine does that in one step. Read into a local first; or, if it really is one step, write `atomic { ... }`';
       refuse('type', this.span, `this makes ${sum(all)} accesses to shared state (${names}); one is allowed`, help);
     }
     if (!cas) return [];
+    // The `cas` runs ahead of the other operands, so none of them may see its write.
+    const swapped = rootOf(cas.location);
+    if (this.seen.some((expr) => readsOf(expr).has(swapped))) {
+      refuse(
+        'type',
+        this.span,
+        `this uses \`${swapped.name}\` beside the \`cas\` that changes it`,
+        'give the `cas` a statement of its own',
+      );
+    }
     const guard = reachCondition(
       this.seen.find((expr) => mentions(expr, cas.result))!,
       cas.result,
@@ -130,8 +137,7 @@ export class Operands {
   asCas(result: Location, value: Expr): Stmt | undefined {
     const { cas, context } = this;
     if (!cas || value.kind !== 'variable' || value.variable !== cas.result) return undefined;
-    if (result.kind !== 'variable' || result.variable.scope === 'global' || result.variable === rootOf(cas.location))
-      return undefined;
+    if (result.kind !== 'variable' || result.variable.scope === 'global') return undefined;
     if (context.within === 'procedure' && result.variable.layers.low > 0) return undefined;
     context.locals.splice(context.locals.indexOf(cas.result), 1);
     return { ...cas, result: result.variable, span: this.span };
