@@ -3,7 +3,7 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 // A stage imports only from the stages before it.
-const STAGES = ['syntax', 'program', 'logic', 'solver', 'kernel', 'layers', 'report', 'api', 'cli'];
+const STAGES = ['syntax', 'program', 'logic', 'solver', 'kernel', 'layers', 'tactics', 'report', 'api', 'cli'];
 
 const forbidden = (stage) => STAGES.slice(STAGES.indexOf(stage) + 1);
 
@@ -17,7 +17,7 @@ export default ts.config(
     files: ['src/**/*.{ts,tsx}'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
-  ...STAGES.filter((stage) => forbidden(stage).length > 0).map((stage) => ({
+  ...STAGES.map((stage) => ({
     files: [`src/${stage}/**`],
     rules: {
       'no-restricted-imports': [
@@ -28,6 +28,9 @@ export default ts.config(
               regex: `^(\\.\\./)+(${forbidden(stage).join('|')})/`,
               message: `${stage}/ may not import from that stage.`,
             },
+            ...(stage === 'kernel'
+              ? []
+              : [{ regex: 'kernel/proof/(?!index)', message: 'Only the kernel can make a proof state.' }]),
           ],
         },
       ],

@@ -4,6 +4,14 @@ export { ProgramError, UsageError } from './api/errors.js';
 export { movers, type MoversOptions } from './api/movers.js';
 export { show, type ShowOptions } from './api/show.js';
 export type { ActionMovers, LayerMovers } from './report/movers.js';
-export { exitStatus, type FileReport, type Finding, type Place, type Report, type Verdict } from './report/report.js';
+export {
+  exitStatus,
+  type FileReport,
+  type Finding,
+  type Place,
+  type Report,
+  type StepReport,
+  type Verdict,
+} from './report/report.js';
 export { formatReport } from './report/text.js';
 export type { Code } from './syntax/diagnostic.js';

@@ -1,6 +1,7 @@
 // Each program under programs/ states its own result:
 //   // expect: verified [linearizable]
 //   // expect: rejected CODE...
+//   // rule: NAME      for a script: the kernel rule that refuses it
 // A rejected program reports exactly those codes, so it shows that one rule alone catches it. The conformance cases
 // are written for any implementation, and list the codes of which one must appear.
 import { readFileSync } from 'node:fs';
@@ -10,10 +11,12 @@ import { checkFile, checkText, filesUnder } from './support/check.js';
 
 const CHECKER_CODES = ['gate', 'invariant', 'interference', 'refinement'];
 
-const cases = filesUnder('test/programs', '.lam').flatMap((path) => {
-  const [want, ...words] = /^\/\/ expect: (.+)$/m.exec(readFileSync(path, 'utf8'))?.[1].trim().split(/\s+/) ?? [];
-  return want ? [{ path, want, words }] : [];
-});
+const cases = ['.lam', '.proof']
+  .flatMap((extension) => filesUnder('test/programs', extension))
+  .flatMap((path) => {
+    const [want, ...words] = /^\/\/ expect: (.+)$/m.exec(readFileSync(path, 'utf8'))?.[1].trim().split(/\s+/) ?? [];
+    return want ? [{ path, want, words }] : [];
+  });
 
 function* printedLayers(path: string, checker: boolean) {
   for (let layer = 1; layer < 10; layer++) {
@@ -27,7 +30,7 @@ function* printedLayers(path: string, checker: boolean) {
 }
 
 test.each(cases)('$path', async ({ path, want, words }) => {
-  const { verdict, linearizable, codes, text } = await checkFile(path);
+  const { verdict, linearizable, codes, text, steps } = await checkFile(path);
   if (want === 'verified') {
     expect({ verdict, linearizable }, text).toEqual({
       verdict: 'verified',
@@ -42,7 +45,16 @@ test.each(cases)('$path', async ({ path, want, words }) => {
       ).not.toEqual([]);
     else expect(codes, text).toEqual([...words].sort());
   }
+  // A refused script names the rule, which must be the one that the script tests.
+  const rule = /^\/\/ rule: (.+)$/m.exec(readFileSync(path, 'utf8'))?.[1];
+  if (rule) expect(text).toContain(`refused by the rule "${rule}"`);
   if (verdict === 'invalid' || codes.includes('linear')) return;
+  if (steps) {
+    // After any step the program is source that parses and has types.
+    for (const { program } of steps)
+      expect(() => show('printed.lam', { sources: { 'printed.lam': program } }), program).not.toThrow();
+    return;
+  }
 
   // Each concurrent program is a program again.
   for (const printed of printedLayers(path, false)) {

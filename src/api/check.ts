@@ -8,7 +8,8 @@ import type { Code } from '../syntax/diagnostic.js';
 import { lineOf, SourceFile } from '../syntax/source.js';
 import { discover, isFolder } from './discover.js';
 import { isStackOverflow, ProgramError } from './errors.js';
-import { openProgram, proverFor, withPool, type ReadOptions } from './open.js';
+import { openProgramForScript, openScript, replayScript } from './script.js';
+import { extensionOf, openProgram, proverFor, withPool, type ReadOptions } from './open.js';
 
 export interface Progress {
   readonly path: string;
@@ -20,6 +21,8 @@ export interface Progress {
 export interface CheckOptions extends SolverOptions, ReadOptions {
   /** Aborting stops the solvers, and rejects with the signal's reason. */
   readonly signal?: AbortSignal;
+  /** Whether the report of a script lists its steps. */
+  readonly steps?: boolean;
   readonly onProgress?: (progress: Progress) => void;
   /** Gets each file's report as soon as it is ready, in the order of the final report. */
   readonly onFile?: (file: FileReport) => void;
@@ -35,22 +38,29 @@ function refused(path: string, code: Code, message: string): FileReport {
 }
 
 async function checkProgram(path: string, pool: SolverPool, options: CheckOptions): Promise<FileReport> {
-  const { program } = openProgram(path, options);
+  const script = extensionOf(path) === '.proof' ? openScript(path, options) : undefined;
+  const elaborated = script
+    ? openProgramForScript(script.programPath, options, script.header)
+    : openProgram(path, options);
+  const { program } = elaborated;
   const onProgress = ({ settled, obligations }: Omit<Progress, 'path'>): void =>
     options.onProgress?.({ path, settled, obligations });
   const prover = proverFor(program, pool, { signal: options.signal, onProgress });
-  const { diagnostics } = await verify(program, prover);
+  const replayed = script && (await replayScript(script, elaborated, prover, options.steps ?? false));
+  const { diagnostics } = replayed ?? (await verify(program, prover));
   const verdict = verdictOf(diagnostics);
   const { obligations, solverQueries, cached } = prover.statistics;
   return {
     path,
     verdict,
-    linearizable: verdict === 'verified' && statesLinearizability(program),
+    linearizable:
+      verdict === 'verified' && (replayed ? replayed.proof.closed!.linearizable : statesLinearizability(program)),
     assumptions: assumptionsOf(program).map(({ text, span }) => `${text} (${span.file.path}:${lineOf(span)})`),
     notes:
       entryPoints(program).length === 0 ? ['nothing runs: the program has neither `main` nor an `export proc`'] : [],
     diagnostics: diagnostics.map(findingOf),
     stats: { obligations, solverQueries, cached },
+    ...(replayed && options.steps ? { steps: replayed.steps } : {}),
   };
 }
 

@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import { Diagnostics } from '../syntax/diagnostic.js';
 import { canonicalPath, loadSources, readSource, type Overlay } from '../syntax/load.js';
 import { extensionOf } from './open.js';
+import { openScript } from './script.js';
 
-const EXTENSIONS = ['.lam'];
+const EXTENSIONS = ['.lam', '.proof'];
 
 export function isFolder(path: string): boolean {
   try {
@@ -35,13 +36,14 @@ function filesIn(folder: string, visited: Set<string>): string[] {
 
 /** The other files that checking this one covers. */
 function namedBy(path: string, overlay?: Overlay): string[] {
-  const ignored = new Diagnostics();
-  const root = readSource(path, ignored, overlay);
-  if (!root?.text.includes('import')) return [];
   try {
-    return loadSources(root, ignored, overlay)
-      .files.slice(1)
-      .map((file) => canonicalPath(file.path));
+    const program = extensionOf(path) === '.proof' ? openScript(path, { sources: overlay }).programPath : path;
+    const ignored = new Diagnostics();
+    const root = readSource(program, ignored, overlay);
+    const files = root?.text.includes('import')
+      ? loadSources(root, ignored, overlay).files.map((file) => file.path)
+      : [program];
+    return files.filter((file) => file !== path).map(canonicalPath);
   } catch {
     // Checking the file meets the same fault, and reports it.
     return [];

@@ -9,6 +9,7 @@ import { SmtProver, type ProverHooks } from '../solver/prover.js';
 import { Theory } from '../solver/theory.js';
 import { Diagnostics } from '../syntax/diagnostic.js';
 import { readSource, type Overlay } from '../syntax/load.js';
+import type { Span } from '../syntax/source.js';
 import { ProgramError, UsageError } from './errors.js';
 
 export interface ReadOptions {
@@ -20,17 +21,15 @@ export function extensionOf(path: string): string {
   return extname(path).toLowerCase();
 }
 
-export function openProgram(path: string, { sources }: ReadOptions): Elaborated {
+/** `namedAt` is where another file names this one. */
+export function openProgram(path: string, { sources }: ReadOptions, namedAt?: Span): Elaborated {
   const diagnostics = new Diagnostics();
-  const root = readSource(path, diagnostics, sources);
-  if (root && ['.proof', '.bpl'].includes(extensionOf(path))) {
-    diagnostics.error(
-      'unsupported',
-      root.span(0),
-      `${extensionOf(path)} files are not supported`,
-      'Laminar reads `.lam` programs',
-    );
+  const root = readSource(path, diagnostics, sources, namedAt);
+  if (root && extensionOf(path) === '.proof') {
+    diagnostics.error('syntax', namedAt ?? root.span(0), `${path} is a proof script, and a program is needed here`);
   }
+  if (root && extensionOf(path) === '.bpl')
+    diagnostics.error('unsupported', root.span(0), '.bpl files are not supported');
   const result = root && !diagnostics.any ? readProgram(root, diagnostics, sources).result : undefined;
   if (!result) throw new ProgramError(diagnostics.all);
   return result;

@@ -36,13 +36,14 @@ export async function guarded(command: () => Promise<number> | number): Promise<
 
 export async function checkCommand(
   paths: string[],
-  options: SolverOptions & { json?: boolean },
+  options: SolverOptions & { json?: boolean; steps?: boolean },
   pool: SolverPool,
 ): Promise<number> {
   const status = new StatusLine();
   const colors = colorsFor(process.stdout);
   const report = await withPool(pool, () =>
     checkOn(pool, paths, {
+      steps: options.steps,
       onProgress: ({ path, settled, obligations }) =>
         status.set(`${settled}/${obligations} obligations  ${printable(path)}`),
       onFile: (file) => {

@@ -61,9 +61,14 @@ const laminar = new Command('laminar')
     '\nExit status: 0 verified, 1 failed, 2 invalid input or usage, 3 unknown, 70 a fault in Laminar.',
   );
 
-withSolverOptions(laminar.command('check').option('--json', 'print one JSON object'))
-  .description('verify programs')
-  .argument('<paths...>', '.lam files, or folders of them')
+withSolverOptions(
+  laminar
+    .command('check')
+    .option('--json', 'print one JSON object')
+    .option('--steps', 'print each step of a script, with its obligations and its change'),
+)
+  .description('verify programs, and replay proof scripts')
+  .argument('<paths...>', '.lam and .proof files, or folders of them')
   .action((paths: string[], options: SolverOptions & { json?: boolean }) => {
     const pool = new SolverPool(options);
     pool.warm();

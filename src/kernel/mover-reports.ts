@@ -5,7 +5,7 @@ import { replace } from '../logic/simplify.js';
 import { occurring, type Term } from '../logic/term.js';
 import type { Valuation } from '../logic/translate.js';
 import type { Detail, Diagnostic } from '../syntax/diagnostic.js';
-import { excerpt } from '../syntax/source.js';
+import { briefly } from '../program/print/expression.js';
 import type { Race } from './mover-conditions.js';
 import { describeThread, globalsOf, valuesOf, watchedOf, type Thread } from './threads.js';
 
@@ -36,9 +36,9 @@ export function explainWith(
   };
 }
 
-function failingCheck({ checks }: Run, model: Model): string {
+export function failingCheck({ checks }: Run, model: Model): string {
   const failed = checks.find((check) => model.holds(check.holds) === false);
-  return failed ? `\`${excerpt(failed.span, 50).replace(/;$/, '')}\` fails` : 'its gate fails';
+  return failed ? `\`assert ${briefly(failed.formula)}\` fails` : 'its gate fails';
 }
 
 export function explainPair(condition: PairCondition, race: Race, headline: Headline): Explanation {

@@ -35,9 +35,13 @@ export function coexist(threads: readonly Thread[], shared: Valuation): Term {
       return ref(copy);
     }),
   );
-  const holders = [...holdersOf(globalsOf(threads.map(({ step }) => step))), ...locals];
+  const holders = [
+    ...holdersOf(globalsOf(threads.map(({ step }) => step).filter((step) => step.linearGlobals !== false))),
+    ...locals,
+  ];
   const state = viewOf((copy) => copies.get(copy)!, shared);
-  return and([...distinct, ...pairwiseDisjoint(holders).map((formula) => translate(formula, state))]);
+  const given = threads.flatMap(({ step, own }) => (step.given ?? []).map((formula) => translate(formula, own)));
+  return and([...distinct, ...given, ...pairwiseDisjoint(holders).map((formula) => translate(formula, state))]);
 }
 
 export function valuesOf(variables: readonly Variable[], state: Valuation): Named[] {

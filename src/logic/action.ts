@@ -2,7 +2,7 @@
 import { ref } from '../program/build.js';
 import { flatten } from '../program/flatten.js';
 import { footprintOf, isGlobal } from '../program/footprint.js';
-import type { Action, Stmt, Variable } from '../program/program.js';
+import type { Action, Expr, Stmt, Variable } from '../program/program.js';
 import { memoize } from '../program/types.js';
 import type { Span } from '../syntax/source.js';
 import { eliminateExists, eliminateForall } from './eliminate.js';
@@ -25,6 +25,10 @@ export interface Step {
   readonly writes: readonly Variable[];
   /** The linear locals that are available when it starts. */
   readonly holds: readonly Variable[];
+  /** False where rewriting may have made linear globals share permissions. */
+  readonly linearGlobals?: boolean;
+  /** What is known of the thread's inputs whenever the step runs. */
+  readonly given?: readonly Expr[];
 }
 
 export function stepOfCode(name: string, span: Span, code: readonly Stmt[], holds: readonly Variable[] = []): Step {
@@ -50,21 +54,27 @@ export const stepOfAction = memoize((action: Action): Step => {
   return { ...stepOfCode(name, span, [call], holds), action, inputs, outputs };
 });
 
+export interface Check {
+  readonly span: Span;
+  readonly formula: Expr;
+  readonly holds: Term;
+}
+
 /** One run of a step from a symbolic state. */
 export interface Run {
   readonly choices: readonly Term[];
   /** With these choices, no `assume` blocks. Asserts count as if they held. */
   readonly possible: Term;
   /** With these choices, each assert that is reached holds. */
-  readonly checks: readonly { readonly span: Span; readonly holds: Term }[];
+  readonly checks: readonly Check[];
   readonly after: Valuation;
 }
 
 export function run(step: Pick<Step, 'body'>, before: Valuation): Run {
-  const checks: { span: Span; holds: Term }[] = [];
+  const checks: Check[] = [];
   const { values, path, choices } = execute(step.body, before, {
     assert: ({ formula, span }, state) => {
-      checks.push({ span, holds: implies(state.path.condition, translate(formula, state.values)) });
+      checks.push({ span, formula, holds: implies(state.path.condition, translate(formula, state.values)) });
       return false;
     },
   });
@@ -81,17 +91,17 @@ export function gateOf(outcome: Run): Term {
   return eliminateForall(outcome.choices, isSafe(outcome));
 }
 
-/** Some choices make `body` true. Each list of `witnesses` is tried before the solver has to search. */
-export function forSome(choices: readonly Term[], body: Term, ...witnesses: (readonly Term[])[]): Term {
+/** Some choices make `body` true. Each list of `witnesses`, which may have gaps, is tried before the solver has to search. */
+export function forSome(choices: readonly Term[], body: Term, ...witnesses: (readonly (Term | undefined)[])[]): Term {
   const general = eliminateExists(choices, body);
   if (general.height === 0 || general === body) return general;
-  const fitting = witnesses.filter(
-    (values) => values.length === choices.length && values.every((v, i) => v.type === choices[i].type),
-  );
-  return or([
-    ...fitting.map((values) => replace(body, new Map(choices.map((choice, i) => [choice, values[i]])))),
-    general,
-  ]);
+  const instances = witnesses.map((values) => {
+    const given = choices.flatMap((choice, index): [Term, Term][] =>
+      values[index]?.type === choice.type ? [[choice, values[index]]] : [],
+    );
+    return eliminateExists(choices, replace(body, new Map(given)));
+  });
+  return or([...instances, general]);
 }
 
 /** The step has a successor. */

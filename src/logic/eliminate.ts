@@ -1,5 +1,5 @@
 // Removes the existential quantifiers that nondeterministic actions bring, as solvers are poor at finding witnesses.
-import { BOOL } from '../program/types.js';
+import { BOOL, THREAD } from '../program/types.js';
 import { and, arithmetic, conjuncts, equal, field, not, or, quantify, replace, select } from './simplify.js';
 import { FALSE, occurring, TRUE, type Term } from './term.js';
 
@@ -61,6 +61,16 @@ export function eliminateExists(variables: readonly Term[], body: Term, budget =
   for (const part of parts) {
     const binding = forced(part, live);
     if (binding) return eliminateExists(live, replace(body, new Map([binding])), budget);
+  }
+  // There is always one more thread than any formula names.
+  const avoids = (part: Term, thread: Term): boolean =>
+    part.head.op === 'not' &&
+    part.args[0].head.op === 'eq' &&
+    part.args[0].args.includes(thread) &&
+    part.args[0].args.every((side) => side === thread || occurring([thread], side).length === 0);
+  for (const thread of live.filter(({ type }) => type === THREAD)) {
+    const others = all.filter((part) => !avoids(part, thread));
+    if (occurring([thread], ...others).length === 0) return eliminateExists(live, and(others), budget);
   }
   const independent = all.filter((part) => !parts.includes(part));
   const split = (alternatives: readonly Term[]): Term =>

@@ -177,6 +177,17 @@ export function lambda(type: Type, key: Term, body: Term): Term {
   return bind('lambda', type, [key], body);
 }
 
+/** The number of members, or -1 for an infinite set. It is followed through single additions and removals. */
+export const size = memoize((set: Term): Term => {
+  const [first, second, third] = set.args;
+  if (set.head.op === 'constant' && first === FALSE) return integer(0n);
+  if (set.head.op === 'ite') return ite(first, size(second), size(third));
+  if (set.head.op !== 'store') return plain('size', INT, set);
+  const count = (member: Term): Term => ite(member, integer(1n), integer(0n));
+  const changed = arithmetic('sub', arithmetic('add', size(first), count(third)), count(select(first, second)));
+  return ite(atMost(integer(0n), size(first)), changed, integer(-1n));
+});
+
 export function sequence(
   op: 'empty' | 'unit' | 'concat' | 'nth' | 'drop' | 'take' | 'len',
   type: Type,
@@ -238,6 +249,8 @@ function rebuild({ head, type }: Term, args: Term[]): Term {
       return select(first, second);
     case 'store':
       return store(first, second, third);
+    case 'size':
+      return size(first);
     case 'is':
       return is(head.variant, first);
     case 'field':

@@ -6,7 +6,7 @@ import { BOOL, INT, memoize, type Constructor, type Field, type Type } from '../
 export type PlainOperator =
   | 'not' | 'and' | 'or' | 'eq' | 'ite'
   | 'add' | 'sub' | 'mul' | 'div' | 'mod' | 'le'
-  | 'select' | 'store' | 'constant'
+  | 'select' | 'store' | 'constant' | 'size'
   | 'empty' | 'unit' | 'concat' | 'nth' | 'drop' | 'take' | 'len';
 
 export type BinderOperator = 'forall' | 'exists' | 'lambda';

@@ -15,7 +15,7 @@ import {
   is,
   isEnumerated,
 } from './simplify.js';
-import { ite, lambda, not, or, quantify, select, sequence, store } from './simplify.js';
+import { ite, lambda, not, or, quantify, select, sequence, size, store } from './simplify.js';
 import { FALSE, fresh, integer, keyType, TRUE, type Term } from './term.js';
 
 /** The value of each variable in some state. */
@@ -166,6 +166,8 @@ function operate(operator: Operator, type: Type, args: readonly Term[]): Term {
       const x = fresh('x', keyType(first.type));
       return forall([x], implies(select(first, x), select(second, x)));
     }
+    case 'size':
+      return size(first);
     case 'select':
       return select(first, second);
     case 'store':

@@ -52,3 +52,16 @@ export function recordExits(body: readonly Stmt[], exit: Variable, numberOf: (ju
     },
   ];
 }
+
+/** The same code, which ends wherever it would jump out. */
+export function withoutExits(body: readonly Stmt[]): Stmt[] {
+  const target: Target = { name: 'Step' };
+  return [
+    {
+      kind: 'block',
+      target,
+      body: mapExits(body, ({ span }) => [{ kind: 'break', target, span }]),
+      span: body[0].span,
+    },
+  ];
+}

@@ -1,5 +1,7 @@
 // Rewrites atomic code into assignments, asserts, assumes, branches and blocks alone.
 import { ref } from './build.js';
+import { footprintOf, isGlobal, readsOf } from './footprint.js';
+import { liveBefore } from './liveness.js';
 import {
   ALL_LAYERS,
   SELF,
@@ -10,8 +12,8 @@ import {
   type Target,
   type Variable,
 } from './program.js';
-import { pairUp, substituteAll } from './substitute.js';
-import { allStatements, mapBodies } from './walk.js';
+import { substituteAll } from './substitute.js';
+import { allStatements, forEachExpr, mapBodies } from './walk.js';
 
 export interface Flat {
   readonly body: readonly Stmt[];
@@ -33,49 +35,70 @@ export function withoutReturns(body: readonly Stmt[], name: string): readonly St
   return [{ kind: 'block', target, body: rewrite(trimmed), span: trimmed[0].span }];
 }
 
-/** Expands action calls and opens `atomic` and `ghost` blocks. The code is run by the thread `self`. */
+/** Small enough to repeat wherever a parameter is used. */
+export function isSmall(expr: Expr): boolean {
+  let size = 0;
+  forEachExpr(expr, () => size++);
+  return size <= 5;
+}
+
+/** The callee's body in the caller's terms. A parameter gets a copy only where the caller's own variable would not do. */
+function expandCall({ callee, args, results, span }: Call, locals: Variable[]): Stmt[] {
+  const action = callee as Action;
+  const { writes } = footprintOf(action.body);
+  const read = new Set(args.flatMap((arg) => [...readsOf(arg)]));
+  const actuals = new Map<Variable, Expr>();
+  const place = (formal: Variable, direct?: Variable): Variable => {
+    const variable = direct ?? locals[locals.push(localCopy(formal)) - 1];
+    actuals.set(formal, ref(variable));
+    return variable;
+  };
+  const assignment = (pairs: readonly (readonly [Variable, Expr])[]): Stmt[] =>
+    pairs.length > 0
+      ? [{ kind: 'assign', targets: pairs.map(([to]) => ref(to)), values: pairs.map(([, value]) => value), span }]
+      : [];
+
+  const passed = action.inputs.flatMap((input, index): [Variable, Expr][] => {
+    const arg = args[index];
+    if (!isSmall(arg) || [...readsOf(arg)].some((variable) => writes.has(variable))) return [[place(input), arg]];
+    actuals.set(input, arg);
+    return [];
+  });
+  const outputs = action.outputs.map((output, index) => {
+    const result = results[index];
+    return place(output, result && !isGlobal(result) && !read.has(result) ? result : undefined);
+  });
+  const own = action.locals.map((local) => place(local));
+  const body = substituteAll(withoutReturns(action.body, action.name), actuals);
+  const unset = liveBefore(body, new Set(outputs));
+  const arbitrary = [...outputs, ...own].filter((variable) => unset.has(variable));
+  const returned = results.flatMap((result, index): [Variable, Expr][] =>
+    result && result !== outputs[index] ? [[result, ref(outputs[index])]] : [],
+  );
+  return [
+    ...assignment(passed),
+    ...(arbitrary.length > 0 ? [{ kind: 'havoc' as const, variables: arbitrary, span }] : []),
+    ...body,
+    ...assignment(returned),
+  ];
+}
+
+/** Expands action calls and opens `atomic` and `ghost` blocks. With `self`, that thread stands for every `self`. */
 export function flatten(body: readonly Stmt[], self?: Expr): Flat {
   const locals: Variable[] = [];
-
-  const expandCall = ({ callee, args, results, span }: Call): Stmt[] => {
-    const action = callee as Action;
-    const [inputs, outputs, own] = [action.inputs, action.outputs, action.locals].map((list) =>
-      list.map((v) => localCopy(v)),
-    );
-    const copies = [...inputs, ...outputs, ...own];
-    locals.push(...copies);
-    const renamed = pairUp([...action.inputs, ...action.outputs, ...action.locals], copies.map(ref));
-    const kept = outputs.flatMap((output, index) => (results[index] ? [{ output, result: results[index] }] : []));
-    const statements: Stmt[] = [];
-    if (inputs.length > 0) statements.push({ kind: 'assign', targets: inputs.map(ref), values: args, span });
-    if (outputs.length + own.length > 0) statements.push({ kind: 'havoc', variables: [...outputs, ...own], span });
-    statements.push(...expand(substituteAll(withoutReturns(action.body, action.name), renamed)));
-    if (kept.length > 0) {
-      statements.push({
-        kind: 'assign',
-        targets: kept.map((k) => ref(k.result)),
-        values: kept.map((k) => ref(k.output)),
-        span,
-      });
-    }
-    return statements;
-  };
-
   const expand = (statements: readonly Stmt[]): Stmt[] =>
     statements.flatMap((stmt): Stmt[] => {
-      if (stmt.kind === 'call') return expandCall(stmt.call);
+      if (stmt.kind === 'call') return expand(expandCall(stmt.call, locals));
       if (stmt.kind !== 'atomic' && stmt.kind !== 'ghost') return [mapBodies(stmt, expand)];
       locals.push(...stmt.locals);
-      const reset: Stmt[] = stmt.locals.length > 0 ? [{ kind: 'havoc', variables: stmt.locals, span: stmt.span }] : [];
-      return [...reset, ...expand(stmt.body)];
+      const unset = stmt.locals.length > 0 ? liveBefore(stmt.body, new Set()) : undefined;
+      const variables = stmt.locals.filter((local) => unset!.has(local));
+      return [
+        ...(variables.length > 0 ? [{ kind: 'havoc' as const, variables, span: stmt.span }] : []),
+        ...expand(stmt.body),
+      ];
     });
-
   const expanded = expand(body);
-  return {
-    body:
-      self && !(self.kind === 'variable' && self.variable === SELF)
-        ? substituteAll(expanded, new Map([[SELF, self]]))
-        : expanded,
-    locals,
-  };
+  const other = self && !(self.kind === 'variable' && self.variable === SELF);
+  return { body: other ? substituteAll(expanded, new Map([[SELF, self]])) : expanded, locals };
 }

@@ -37,6 +37,8 @@ export interface Variable {
   readonly span?: Span;
   /** Made by Laminar, so a report leaves it out. */
   readonly generated?: boolean;
+  /** The name that it had before it was renamed apart. */
+  readonly formerName?: string;
 }
 
 export const SELF: Variable = { name: 'self', type: THREAD, scope: 'builtin', layers: ALL_LAYERS };
@@ -58,7 +60,7 @@ export const NOBODY: Func = { name: 'nobody', inputs: [], result: THREAD, consta
 export type Operator =
   | 'not' | 'and' | 'or' | 'implies' | 'iff' | 'eq' | 'ne' | 'ite'
   | 'neg' | 'add' | 'sub' | 'mul' | 'div' | 'mod' | 'lt' | 'le' | 'gt' | 'ge'
-  | 'setOf' | 'in' | 'union' | 'difference' | 'intersection' | 'subset'
+  | 'setOf' | 'in' | 'union' | 'difference' | 'intersection' | 'subset' | 'size'
   | 'select' | 'store'
   | 'seqOf' | 'concat' | 'nth' | 'drop' | 'take' | 'len';
 
@@ -203,6 +205,8 @@ export interface Procedure extends Callable {
 export interface Fact {
   readonly formula: Expr;
   readonly span: Span;
+  /** How to quote it, if it is not in any source. */
+  readonly text?: string;
   /** Set when the fact is this variable's initialiser. */
   readonly initialises?: Variable;
 }

@@ -117,7 +117,7 @@ function asClient(entry: Procedure, layer: number): Procedure {
 }
 
 /** The initial condition, with the variables that do not exist quantified away. */
-function initialCondition(init: readonly Fact[], exists: (variable: Variable) => boolean): Fact[] {
+export function initialCondition(init: readonly Fact[], exists: (variable: Variable) => boolean): Fact[] {
   const mixed = init.filter((fact) => !globalsOf(fact.formula).every(exists));
   const plain = init.filter((fact) => !mixed.includes(fact));
   if (!mixed.some((fact) => globalsOf(fact.formula).some(exists))) return plain;

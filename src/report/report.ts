@@ -27,6 +27,21 @@ export interface Finding extends Place {
   readonly undecided: boolean;
 }
 
+export interface StepReport {
+  readonly line: number;
+  readonly tactic: string;
+  /** What was proved for it. */
+  readonly obligations: readonly string[];
+  /** For `auto`: the plain steps that it took. */
+  readonly expansion: readonly string[];
+  /** The change to the program, as the lines of a diff. */
+  readonly change: readonly string[];
+  /** For `reduce`: what did not merge, and why. */
+  readonly stuck: readonly string[];
+  /** The program after it, as source. */
+  readonly program: string;
+}
+
 export interface FileReport {
   readonly path: string;
   readonly verdict: Verdict;
@@ -36,6 +51,8 @@ export interface FileReport {
   readonly notes: readonly string[];
   readonly diagnostics: readonly Finding[];
   readonly stats: { readonly obligations: number; readonly solverQueries: number; readonly cached: number };
+  /** The steps of a script that went through, if they were asked for. */
+  readonly steps?: readonly StepReport[];
   /** With the verdict `error`: what went wrong. */
   readonly error?: string;
 }

@@ -1,5 +1,5 @@
 import { count } from '../syntax/words.js';
-import type { FileReport, Finding, Place, Report, Verdict } from './report.js';
+import type { FileReport, Finding, Place, Report, StepReport, Verdict } from './report.js';
 import { aligned, printable, styleOf, type Style, type TextOptions } from './style.js';
 
 const MAX_LINE = 160;
@@ -47,6 +47,24 @@ export function formatFinding(finding: Finding, options: TextOptions = {}): stri
   ].join('\n');
 }
 
+export function formatStep(
+  { line, tactic, obligations, expansion, change, stuck }: StepReport,
+  options: TextOptions = {},
+): string {
+  const style = styleOf(options);
+  const section = (heading: string, lines: readonly string[]): string[] =>
+    lines.length > 0 ? [`  ${heading}`, ...lines.map((text) => `    ${text}`)] : [];
+  const paint = (text: string): string =>
+    (text.startsWith('+') ? style.green : text.startsWith('-') ? style.red : style.dim)(printable(text).trimEnd());
+  return [
+    ...`line ${line}: ${tactic}`.split(/\r\n?|\n/).map((text) => style.bold(printable(text))),
+    ...section('took these steps:', expansion.map(printable)),
+    ...section('proved that:', obligations.map(printable)),
+    ...section('changed the program:', change.map(paint)),
+    ...section('left apart:', stuck.map(printable)),
+  ].join('\n');
+}
+
 function paintVerdict(verdict: Verdict, text: string, style: Style): string {
   return style.bold(
     verdict === 'verified' ? style.green(text) : verdict === 'unknown' ? style.yellow(text) : style.red(text),
@@ -67,6 +85,7 @@ export function formatFile(file: FileReport, options: TextOptions = {}): string 
   ];
   const word = verdict === 'error' ? 'internal error' : linearizable ? 'verified, linearizable' : verdict;
   return [
+    ...(file.steps ?? []).map((step) => `${formatStep(step, options)}\n`),
     ...diagnostics.slice(0, MAX_FINDINGS).map((finding) => `${formatFinding(finding, options)}\n`),
     ...(diagnostics.length > MAX_FINDINGS
       ? [`... and ${diagnostics.length - MAX_FINDINGS} more; --json lists them all\n`]

@@ -93,25 +93,41 @@ export class SmtProver implements Prover {
   }
 
   async proveAll(obligations: readonly Obligation[]): Promise<Outcome> {
-    const formulas = obligations.map(refutation).filter((formula) => formula !== FALSE);
-    if (formulas.length > 1) {
-      const { script, pruned } = this.theory.script(or(formulas), false);
-      const { result } = await this.ask(
-        { script: String(script), strategy: 'matching', isolated: false, budget: FIRST_TRY },
-        obligations[0].owner,
-      );
-      if (result === 'unsat' || (result === 'sat' && !pruned)) {
-        this.statistics.obligations += obligations.length;
-        this.statistics.settled += obligations.length;
-        return result === 'unsat' ? PROVED : FAILED;
-      }
-    }
-    const outcomes = await this.prove(obligations);
-    return (
-      outcomes.find(({ status }) => status === 'failed') ??
-      outcomes.find(({ status }) => status === 'unknown') ??
-      PROVED
+    const formulas = [...new Set(obligations.map(refutation))].filter((formula) => formula !== FALSE);
+    const known = await Promise.all(formulas.map((formula) => this.outcomes.get(formula)));
+    const open = formulas.filter((_, index) => !known[index]);
+    this.statistics.obligations += open.length;
+    this.hooks.onProgress?.(this.statistics);
+    const outcome =
+      known.find((one) => one && one.status !== 'proved') ?? (await this.untilFailure(open, obligations[0]?.owner));
+    this.statistics.settled += open.length;
+    return outcome;
+  }
+
+  /** Halves the formulas only as far as it takes to be sure of one failure. */
+  private async untilFailure(formulas: readonly Term[], label: string): Promise<Outcome> {
+    if (formulas.length === 0) return PROVED;
+    const whole = or(formulas);
+    const remember = (outcome: Outcome): Outcome => {
+      for (const formula of outcome === PROVED ? formulas : [whole])
+        this.outcomes.set(formula, Promise.resolve(outcome));
+      return outcome;
+    };
+    const known = this.outcomes.get(whole);
+    if (known) return known;
+    if (formulas.length === 1) return remember(await this.decide({ formula: whole, label }));
+    const { script, pruned } = this.theory.script(whole, false);
+    const { result } = await this.ask(
+      { script: String(script), strategy: 'matching', isolated: false, budget: FIRST_TRY },
+      label,
     );
+    if (result === 'unsat') return remember(PROVED);
+    if (result === 'sat' && !pruned) return remember(FAILED);
+    const middle = formulas.length >> 1;
+    const first = await this.untilFailure(formulas.slice(0, middle), label);
+    if (first.status === 'failed') return first;
+    const second = await this.untilFailure(formulas.slice(middle), label);
+    return second.status === 'proved' ? first : second;
   }
 
   private ask(query: Query, label: string): Promise<Answer> {
@@ -138,7 +154,7 @@ export class SmtProver implements Prover {
     await Promise.all(parts.map((part) => this.solve(part, label)));
   }
 
-  private async decide({ formula, label }: Task): Promise<Outcome> {
+  private async decide({ formula, label }: Omit<Task, 'settle'>): Promise<Outcome> {
     const { script, pruned } = this.theory.script(formula, false);
     let answer = await this.ask(
       { script: String(script), strategy: 'matching', isolated: false, budget: FIRST_TRY },

@@ -1,6 +1,8 @@
 // Writes terms as SMT-LIB that Z3 and cvc5 both read.
 import { isBinder, postOrder, type Binder, type Term } from '../logic/term.js';
-import { BOOL } from '../program/types.js';
+import { generated } from '../program/build.js';
+import type { Func } from '../program/program.js';
+import { BOOL, INT, memoize, type Type } from '../program/types.js';
 import { Symbols } from './symbols.js';
 import { usableTriggers } from './triggers.js';
 
@@ -18,6 +20,8 @@ const FUNCTIONS: Readonly<Record<string, string>> = {
 
 // Longer text gets a name, which bounds the nesting that the solver's parser meets.
 const INLINE_UP_TO = 400;
+
+const sizeOf = memoize((set: Type): Func => ({ name: 'size', inputs: [generated('s', set)], result: INT }));
 
 export class Script {
   private readonly commands: string[] = [];
@@ -99,6 +103,15 @@ export class Script {
       }
       case 'constant':
         return call(`(as const ${symbols.sort(type)})`);
+      case 'size': {
+        const set = symbols.sort(term.args[0].type);
+        const text = call(symbols.func(sizeOf(term.args[0].type)));
+        if (term.loose === 0)
+          this.commands.push(
+            `(assert (and (<= (- 1) ${text}) (= (= ${text} 0) (= ${args[0]} ((as const ${set}) false)))))`,
+          );
+        return text;
+      }
       case 'empty':
         return `(as seq.empty ${symbols.sort(type)})`;
       case 'take':

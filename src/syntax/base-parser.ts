@@ -83,13 +83,11 @@ export abstract class BaseParser extends EmbeddedActionsParser {
     throw new Rejection({ code: 'syntax', span, message, help });
   }
 
-  /** Consumes a contextual keyword. */
-  protected readonly keyword = this.RULE('keyword', (word: string): void => {
-    this.ACTION(() => {
-      if (!this.atWord(word)) throw new Rejection(this.explain(`\`${word}\``, this.LA(1), this.LA(0)));
-    });
-    this.CONSUME(Word);
-  });
+  /** Rejects the next token. */
+  protected expected(what: string, help?: string): never {
+    const diagnostic = this.explain(what, this.LA(1), this.LA(0));
+    throw new Rejection({ ...diagnostic, help: help ?? diagnostic.help });
+  }
 
   protected readonly name = this.RULE('name', (): Name => this.nameOf(this.CONSUME(Word)));
 

@@ -10,9 +10,13 @@ export const pool = new SolverPool({ jobs: 1 });
 afterAll(() => pool.close());
 
 export async function checkFile(path: string, sources?: Record<string, string>) {
-  const report = await checkOn(pool, [path], { sources });
+  const report = await checkOn(pool, [path], { sources, steps: true });
   const [file] = report.files;
-  return { ...file, codes: [...new Set(file.diagnostics.map(({ code }) => code))].sort(), text: formatReport(report) };
+  return {
+    ...file,
+    codes: [...new Set(file.diagnostics.map(({ code }) => code))].sort(),
+    text: formatReport({ ...report, files: [{ ...file, steps: undefined }] }),
+  };
 }
 
 export function checkText(text: string, others: Record<string, string> = {}) {

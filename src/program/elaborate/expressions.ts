@@ -151,6 +151,7 @@ export function checkArguments(
 const BUILTIN_ARITY = new Map([
   ['old', 1],
   ['len', 1],
+  ['size', 1],
   ['cas', 3],
 ]);
 
@@ -175,10 +176,15 @@ function builtin(syntax: Syntax<'apply'>, place: Place, hint?: Type): Expr | und
     const inner = infer(args[0], { ...place, committed: false }, hint);
     return { kind: 'old', type: inner.type, args: [inner] };
   }
-  const sequence = infer(args[0], place);
-  if (sequence.type.kind !== 'seq')
-    refuse('type', args[0].span, `\`len\` needs a sequence, not ${typeName(sequence.type)}`);
-  return operation('len', INT, sequence);
+  const operand = infer(args[0], place);
+  if (name.text === 'size') {
+    if (operand.type.kind !== 'set')
+      refuse('type', args[0].span, `\`size\` needs a set, not ${typeName(operand.type)}`);
+    return operation('size', INT, operand);
+  }
+  if (operand.type.kind !== 'seq')
+    refuse('type', args[0].span, `\`len\` needs a sequence, not ${typeName(operand.type)}`);
+  return operation('len', INT, operand);
 }
 
 function binary(syntax: Syntax<'binary'>, place: Place, hint?: Type): Expr {

@@ -72,7 +72,8 @@ function layout(expr: Expr, names: Names): Printed {
     case 'take':
       return [`${at(first, POSTFIX)}[..${at(second, OPEN)}]`, POSTFIX];
     case 'len':
-      return [`len(${at(first, OPEN)})`, POSTFIX];
+    case 'size':
+      return [`${expr.operator}(${at(first, OPEN)})`, POSTFIX];
     default: {
       const symbol = SYMBOL_OF.get(expr.operator)!;
       const level = PRECEDENCE[symbol];
@@ -81,4 +82,10 @@ function layout(expr: Expr, names: Names): Printed {
       return [expr.args.map((arg, index) => at(arg, index === free ? level : level + 1)).join(` ${symbol} `), level];
     }
   }
+}
+
+/** Shortened to fit in a message. */
+export function briefly(expr: Expr, width = 70): string {
+  const text = printExpr(expr);
+  return text.length > width ? `${text.slice(0, width - 3)}...` : text;
 }

@@ -1,5 +1,14 @@
 import { globalsOf } from '../footprint.js';
-import { NOBODY, type Action, type Expr, type Func, type Procedure, type Program, type Variable } from '../program.js';
+import {
+  NOBODY,
+  type Action,
+  type Expr,
+  type Func,
+  type Procedure,
+  type Program,
+  type Range,
+  type Variable,
+} from '../program.js';
 import { actionsCalledBy } from '../project.js';
 import { typeName } from '../types.js';
 import { allStatements, annotationsOf, forEachExpr, operandsOf } from '../walk.js';
@@ -17,6 +26,13 @@ function functionsUsedBy(exprs: readonly Expr[]): Set<Func> {
   return found;
 }
 
+export interface PrintOptions {
+  /** If false, linear variables are printed as ordinary ones. */
+  readonly linearity?: boolean;
+  /** With this, the globals keep a range and the procedures their `refines`. */
+  readonly rangeOf?: (global: Variable) => Range;
+}
+
 /** Prints a program of one layer as source. */
 export class ProgramPrinter {
   private readonly names = new Names();
@@ -25,17 +41,17 @@ export class ProgramPrinter {
   private readonly functions: Func[];
   private readonly collectors: Func[];
 
-  /** Without `linearity`, linear variables are printed as ordinary ones. */
   constructor(
     private readonly program: Program,
-    private readonly linearity = true,
+    private readonly options: PrintOptions = {},
   ) {
     const { procedures, globals } = program;
     const bodies = [...program.actions, ...procedures].map(({ body }) => body ?? []);
     this.actions = [...new Set([...program.actions, ...actionsCalledBy(bodies)])];
     const callables = [...this.actions, ...procedures];
     const variables = [...globals, ...callables.flatMap((c) => [...c.inputs, ...c.outputs, ...c.locals])];
-    this.collectors = linearity ? [...new Set(variables.flatMap(({ linear }) => linear?.collector ?? []))] : [];
+    this.collectors =
+      options.linearity !== false ? [...new Set(variables.flatMap(({ linear }) => linear?.collector ?? []))] : [];
     const used = functionsUsedBy([
       ...[...program.axioms, ...program.init, ...program.invariants, ...procedures.flatMap(annotationsOf)].map(
         (f) => f.formula,
@@ -57,7 +73,7 @@ export class ProgramPrinter {
     const inline = new Set(program.globals.map(initialiser));
     const declare = (global: Variable): string => {
       const value = initialiser(global)?.args[1];
-      return `var ${new BodyPrinter(this.names, this.callees, this.linearity).binding(global)}${value ? ` = ${this.expr(value)}` : ''};`;
+      return `var ${new BodyPrinter(this.names, this.callees, this.options.linearity).binding(global, this.options.rangeOf?.(global))}${value ? ` = ${this.expr(value)}` : ''};`;
     };
     const sections = [
       plain([
@@ -106,7 +122,7 @@ export class ProgramPrinter {
   }
 
   private callable(callable: Action | Procedure): Line[] {
-    const printer = new BodyPrinter(new Names(this.names), this.callees, this.linearity);
+    const printer = new BodyPrinter(new Names(this.names), this.callees, this.options.linearity);
     const list = (variables: readonly Variable[]): string =>
       `(${variables.map((variable) => printer.binding(variable)).join(', ')})`;
     const modifier =
@@ -121,6 +137,7 @@ export class ProgramPrinter {
     let head = `${keyword} ${this.callees.of(callable)}${list(callable.inputs)}`;
     if (callable.outputs.length > 0) head += ` returns ${list(callable.outputs)}`;
     if (callable.kind === 'procedure') {
+      if (this.options.rangeOf && !callable.spec.implicit) head += ` refines ${this.callees.of(callable.spec)}`;
       printer.clauses('requires', callable.requires, 1);
       printer.clauses('ensures', callable.ensures, 1);
       printer.clauses('decreases', callable.measures, 1);
@@ -139,6 +156,6 @@ export class ProgramPrinter {
   }
 }
 
-export function printProgram(program: Program, linearity = true): string {
-  return `${joinLines(new ProgramPrinter(program, linearity).lines())}\n`;
+export function printProgram(program: Program, options?: PrintOptions): string {
+  return `${joinLines(new ProgramPrinter(program, options).lines())}\n`;
 }

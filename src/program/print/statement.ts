@@ -1,5 +1,5 @@
 import { generated } from '../build.js';
-import type { Call, Clause, Expr, Stmt, Target, Variable } from '../program.js';
+import type { Call, Clause, Expr, Range, Stmt, Target, Variable } from '../program.js';
 import { typeName } from '../types.js';
 import { bodiesOf } from '../walk.js';
 import { printExpr } from './expression.js';
@@ -11,6 +11,8 @@ export interface Line {
   /** The statement that starts on this line. */
   readonly stmt?: Stmt;
 }
+
+const SHORT_LINE = 76;
 
 export function joinLines(lines: readonly Line[]): string {
   return lines.map(({ depth, text }) => (text ? '  '.repeat(depth) + text : '')).join('\n');
@@ -39,11 +41,12 @@ export class BodyPrinter {
     private readonly linearity = true,
   ) {}
 
-  binding(variable: Variable): string {
+  binding(variable: Variable, range?: Range): string {
+    const layers = range && range.high < Infinity ? `@[${range.low},${range.high}]` : '';
     const { linear, name, type } = variable;
     const mark =
       linear && this.linearity ? `${linear.mode}${linear.domain.name ? `(${linear.domain.name})` : ''} ` : '';
-    return `${mark}${variable.scope === 'global' ? this.names.of(variable) : this.names.declare(variable, name)}: ${typeName(type)}`;
+    return `${mark}${variable.scope === 'global' ? this.names.of(variable) : this.names.declare(variable, name)}${layers}: ${typeName(type)}`;
   }
 
   body(locals: readonly Variable[], statements: readonly Stmt[], depth: number): void {
@@ -58,6 +61,21 @@ export class BodyPrinter {
   private scoped(locals: readonly Variable[], statements: readonly Stmt[], depth: number): void {
     for (const local of locals) this.lines.push({ depth, text: `var ${this.binding(local)};` });
     for (const stmt of statements) this.statement(stmt, depth);
+  }
+
+  /** Closes the braces that the last line opened: on that line, if what `write` puts in them is short and plain. */
+  private closeShort(write: () => void): void {
+    const start = this.lines.length;
+    const head = this.lines[start - 1];
+    write();
+    const inner = this.lines.slice(start, start + 5);
+    const text = [head.text, ...inner.map((line) => line.text), '}'].join(' ');
+    const plain =
+      inner.length < 5 &&
+      inner.every((line) => line.text.endsWith(';') && !line.text.startsWith('//') && !line.stmt?.labels?.length);
+    if (plain && 2 * head.depth + text.length <= SHORT_LINE)
+      this.lines.splice(start - 1, inner.length + 1, { ...head, text });
+    else this.lines.push({ depth: head.depth, text: '}' });
   }
 
   private expr(expr: Expr | undefined): string {
@@ -110,14 +128,14 @@ export class BodyPrinter {
       case 'atomic':
       case 'ghost':
         add(`${stmt.kind} {`);
-        this.scoped(stmt.locals, stmt.body, depth + 1);
-        return close();
+        return this.closeShort(() => this.scoped(stmt.locals, stmt.body, depth + 1));
       case 'block':
         add('{');
         this.scoped([], stmt.body, depth + 1);
         return close();
       case 'if': {
         add(`if (${this.expr(stmt.condition)}) {`);
+        if (stmt.else.length === 0 && !prefix) return this.closeShort(() => this.scoped([], stmt.then, depth + 1));
         this.scoped([], stmt.then, depth + 1);
         const [chained] = stmt.else;
         if (stmt.else.length === 1 && chained.kind === 'if' && !chained.labels?.length && !chained.comment) {

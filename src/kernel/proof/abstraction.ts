@@ -1,0 +1,170 @@
+// The rules that change invariants, actions and variables.
+import { showValues, type Obligation } from '../../logic/obligation.js';
+import { Path } from '../../logic/path.js';
+import { split } from '../../logic/split.js';
+import { arbitrary } from '../../logic/translate.js';
+import { equal, ref } from '../../program/build.js';
+import { exitsOf, sameExit } from '../../program/exits.js';
+import { footprintOf, globalsOf, isGlobal, readsOf, touched } from '../../program/footprint.js';
+import { SELF, type Expr, type Fact, type Procedure, type Variable } from '../../program/program.js';
+import { allStatements } from '../../program/walk.js';
+import { excerpt } from '../../syntax/source.js';
+import { valuesOf } from '../threads.js';
+import { labelOf } from './code.js';
+import { preservation, simulation } from './simulation.js';
+import { invariantOf, runningSites, siteAt, siteOf, sitesIn } from './sites.js';
+import { demand, Refused, replaced, seal, type ActionStmt, type Contents, type ProofState } from './state.js';
+
+/** For some actions, what takes their place. */
+export type Replacements = ReadonlyMap<ActionStmt, ActionStmt>;
+
+const ATOMIC_KINDS = ['assign', 'cas', 'havoc', 'assert', 'assume', 'if', 'block', 'break', 'continue', 'return'];
+
+function requireGlobals(rule: string, variables: Iterable<Variable>, globals: readonly Variable[]): void {
+  const stranger = [...variables].find((variable) => !globals.includes(variable));
+  if (stranger)
+    throw new Refused(
+      rule,
+      `\`${stranger.name}\` is not ${isGlobal(stranger) ? 'in the program at this point' : 'a global'}`,
+    );
+}
+
+/** Code from a tactic must be an action that could stand in this procedure. */
+export function requireWellFormed(
+  rule: string,
+  { globals, code }: Contents,
+  procedure: Procedure,
+  action: ActionStmt,
+  like?: ActionStmt,
+): void {
+  const footprint = footprintOf([action]);
+  const own = [...procedure.outputs, ...code.get(procedure)!.locals];
+  requireGlobals(
+    rule,
+    touched(footprint).filter(
+      (v) => !own.includes(v) && !(footprint.writes.has(v) ? [] : [SELF, ...procedure.inputs]).includes(v),
+    ),
+    globals,
+  );
+  const allowed = like ? exitsOf([like]) : [];
+  if (
+    allStatements(action.body).some(({ kind }) => !ATOMIC_KINDS.includes(kind)) ||
+    !exitsOf([action]).every((jump) => allowed.some((known) => sameExit(known, jump)))
+  ) {
+    throw new Refused(rule, `the code for ${labelOf(action)} is not one step, or jumps where the original does not`);
+  }
+}
+
+/** Each of `facts` holds in every state in which `premises` do. */
+export function consequence(premises: readonly Fact[], facts: readonly Fact[], when: string): Obligation[] {
+  const state = arbitrary();
+  const known = Path.START.assume(invariantOf(premises)(state));
+  return facts.flatMap(({ formula, span, text }) =>
+    split(formula, state, known).map(({ hypothesis, goal, witnesses }): Obligation => {
+      const claim = `\`${text ?? excerpt(formula.span ?? span, 60)}\` holds ${when}`;
+      const values = [...valuesOf(globalsOf(formula), state), ...witnesses];
+      const explain = (): ReturnType<Obligation['explain']> => ({
+        watched: values.map(([, term]) => term),
+        describe: (model) => ({
+          code: 'step',
+          span,
+          message: claim,
+          details: model && [{ heading: `It is false for ${showValues(values, model)}.` }],
+        }),
+      });
+      return { code: 'step', claim, span, owner: when, hypothesis, goal, explain };
+    }),
+  );
+}
+
+/** Rule: an invariant holds in every initial state, and every action preserves it. */
+export async function addInvariant({ contents }: ProofState, fact: Fact): Promise<ProofState> {
+  requireGlobals('invariant', readsOf(fact.formula), contents.globals);
+  const invariants = [...contents.invariants, fact];
+  const kept = runningSites(contents).flatMap(({ step }) => preservation(step, invariants, [fact]));
+  await demand(contents, 'invariant', [...consequence(contents.init, [fact], 'initially'), ...kept]);
+  return seal({ ...contents, invariants, owed: contents.owed.filter((debt) => debt !== fact) });
+}
+
+/** Each replacement simulates its action under the old invariants, apart from `ignored`, and preserves the new ones. */
+async function replace(
+  rule: string,
+  old: Contents,
+  next: Contents,
+  replacements: Replacements,
+  ignored: readonly Variable[],
+  more: readonly Obligation[] = [],
+): Promise<ProofState> {
+  const obligations = [...replacements].flatMap(([action, replacement]) => {
+    const { procedure, live, step } = siteAt(old, action);
+    requireWellFormed(rule, next, procedure, replacement, action);
+    const { step: abstract } = siteOf(next, procedure, replacement, live);
+    return [
+      ...simulation(step, abstract, old.invariants, 'its replacement', ignored),
+      ...preservation({ ...abstract, name: `the new ${step.name}` }, next.invariants),
+    ];
+  });
+  await demand(old, rule, [...obligations, ...more]);
+  // A copy, so that one replacement can serve in two places.
+  return seal(
+    replaced(
+      next,
+      new Map([...replacements].map(([action, replacement]) => [action, [{ ...replacement, labels: action.labels }]])),
+    ),
+  );
+}
+
+/** Rule: an action may be replaced by one that simulates it and preserves the invariants. */
+export function simulate({ contents }: ProofState, replacements: Replacements): Promise<ProofState> {
+  return replace('simulate', contents, contents, replacements, []);
+}
+
+/**
+ * Rule: a new global may be added, with replacements that simulate the old actions on the old variables. So an update of
+ * it never blocks. A declared global starts as the source says, and any other with `initial`, so that every old initial
+ * state extends to a new one.
+ */
+export async function addVariable(
+  { contents }: ProofState,
+  variable: Variable,
+  initial: Expr | undefined,
+  replacements: Replacements,
+): Promise<ProofState> {
+  const { globals, used, source, init } = contents;
+  if (!isGlobal(variable) || used.includes(variable))
+    throw new Refused('add variable', `\`${variable.name}\` is, or once was, part of the program`);
+  if (initial && source.globals.includes(variable))
+    throw new Refused('add variable', `\`${variable.name}\` starts as its declaration says`);
+  if (initial) requireGlobals('add variable', readsOf(initial), globals);
+  const starts = initial
+    ? [{ formula: equal(ref(variable), initial), span: variable.span ?? source.span, initialises: variable }]
+    : [];
+  const next = { ...contents, globals: [...globals, variable], used: [...used, variable], init: [...init, ...starts] };
+  return replace('add variable', contents, next, replacements, [variable]);
+}
+
+/** Rule: globals may be removed, if each action that uses them is replaced, and the invariants are weakened to do without. */
+export async function hideVariables(
+  { contents }: ProofState,
+  hidden: readonly Variable[],
+  replacements: Replacements,
+  invariants: readonly Fact[],
+): Promise<ProofState> {
+  requireGlobals('hide variable', hidden, contents.globals);
+  const globals = contents.globals.filter((global) => !hidden.includes(global));
+  for (const { formula } of invariants) requireGlobals('hide variable', readsOf(formula), globals);
+  for (const { action, step } of sitesIn(contents).values())
+    if (!replacements.has(action)) requireGlobals('hide variable', [...step.reads, ...step.writes], globals);
+  const implied = consequence(
+    contents.invariants,
+    invariants.filter((fact) => !contents.invariants.includes(fact)),
+    'wherever the old invariants do',
+  );
+  const kept = runningSites(contents).flatMap(({ action, step }) =>
+    replacements.has(action) ? [] : preservation(step, invariants),
+  );
+  return replace('hide variable', contents, { ...contents, globals, invariants }, replacements, hidden, [
+    ...implied,
+    ...kept,
+  ]);
+}

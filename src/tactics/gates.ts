@@ -1,0 +1,89 @@
+// `check`, `propagate` and `qed`: the tactics that pay off gates.
+import * as kernel from '../kernel/proof/index.js';
+import type { ActionStmt, Gate, ProofState, Site } from '../kernel/proof/index.js';
+import type { Fact } from '../program/program.js';
+import type { TacticOf } from '../syntax/script-ast.js';
+import { proceduresNamed } from './lookup.js';
+import type { Proof } from './proof.js';
+import { attempt, inlineAtomicCalls, inProcedures, reduceAll } from './reduce.js';
+import { Stuck } from './stuck.js';
+import { tidied } from './variables.js';
+
+export async function check(proof: Proof, { procedures: names }: TacticOf<'check'>): Promise<ProofState> {
+  const { contents } = proof.state;
+  const procedures = proceduresNamed(proof, names);
+  const sites = [...kernel.sitesIn(contents).values()].filter(({ procedure }) => procedures.includes(procedure));
+  const obligations = sites.flatMap((site) => kernel.gateObligations(contents, site));
+  const outcomes = await contents.prover.prove(obligations);
+  const paid = obligations.filter((_, index) => outcomes[index].status === 'proved').map(({ gate }) => gate);
+  if (paid.length === 0 && obligations.length > 0) {
+    const failures = obligations.map((obligation, index) => ({ obligation, outcome: outcomes[index] }));
+    throw new kernel.Refused(
+      'check',
+      `no gate follows from the invariants; for one, it cannot be proved that ${obligations[0].claim}`,
+      undefined,
+      failures,
+    );
+  }
+  const without = (action: ActionStmt): ActionStmt => {
+    const { body } = kernel.mapAsserts(action, (stmt, index) =>
+      paid.some((gate) => gate.action === action && gate.index === index) ? [] : [stmt],
+    );
+    return { ...action, body: tidied(body) };
+  };
+  return kernel.simulate(
+    proof.state,
+    new Map([...new Set(paid.map(({ action }) => action))].map((action) => [action, without(action)])),
+  );
+}
+
+function gatesOf({ action }: Site): Gate[] {
+  return kernel.assertsOf(action).map((_, index) => ({ action, index }));
+}
+
+/** Drops the gates that cannot be proved until the rest prove each other. */
+export async function propagate({ state }: Proof): Promise<ProofState> {
+  const { contents } = state;
+  let gates = [...kernel.sitesIn(contents).values()].flatMap(gatesOf);
+  if (gates.length === 0) return state;
+  for (let first: kernel.Failure[] | undefined; ;) {
+    const obligations = kernel.flowObligations(contents, gates);
+    const outcomes = await contents.prover.prove(obligations);
+    const failing = obligations
+      .map((obligation, index) => ({ obligation, outcome: outcomes[index] }))
+      .filter(({ outcome }) => outcome.status !== 'proved');
+    if (failing.length === 0) return kernel.assumeGates(state, gates);
+    first ??= failing;
+    gates = gates.filter((gate) => !failing.some(({ obligation }) => obligation.gate === gate));
+    if (gates.length === 0)
+      throw new kernel.Refused(
+        'propagate',
+        `no gate can be proved; for one, it cannot be proved that ${first[0].obligation.claim}`,
+        undefined,
+        first,
+      );
+  }
+}
+
+/** The program's own invariants are added as soon as every action preserves them. */
+export async function adoptInvariants(start: ProofState, insist: boolean): Promise<ProofState> {
+  let state = start;
+  for (let owed = Infinity; state.contents.owed.length < owed;) {
+    owed = state.contents.owed.length;
+    for (const fact of state.contents.owed.filter((debt): debt is Fact => 'formula' in debt))
+      state = (await attempt(() => kernel.addInvariant(state, fact))) ?? state;
+  }
+  const left = state.contents.owed.find((debt): debt is Fact => 'formula' in debt);
+  return insist && left ? kernel.addInvariant(state, left) : state;
+}
+
+export async function qed(proof: Proof): Promise<Proof> {
+  let state = await adoptInvariants(proof.state, true);
+  const specified = [...state.contents.code.keys()].filter(({ spec }) => !spec.implicit);
+  const inlined = inlineAtomicCalls(state, inProcedures(specified));
+  if (inlined !== state) state = await reduceAll(inlined, inProcedures(specified));
+  const unreduced = specified.filter((procedure) => !kernel.soleAction(state.contents, procedure));
+  if (unreduced.length > 0)
+    throw new Stuck('qed', `${unreduced[0].name} is not one action yet`, state, inProcedures(unreduced));
+  return { ...proof, state, closed: await kernel.close(state) };
+}

@@ -1,0 +1,36 @@
+import { start, type ProofState } from '../kernel/proof/index.js';
+import type { Prover } from '../logic/obligation.js';
+import type { Elaborated } from '../program/elaborate/elaborate.js';
+import type { Declarations } from '../program/elaborate/scope.js';
+import type { Expr, Mover, Procedure, Target } from '../program/program.js';
+
+/** What `annot` has said of a procedure. Nothing rests on it until `reduce proc` has proved it. */
+export interface Contract {
+  readonly pre: readonly Expr[];
+  readonly post: readonly Expr[];
+  readonly mover?: Mover;
+  readonly decreases?: Expr;
+}
+
+/** A proof in progress. Like the kernel's state in it, it is immutable. */
+export interface Proof {
+  readonly state: ProofState;
+  readonly declarations: Declarations;
+  readonly contracts: ReadonlyMap<Procedure, Contract>;
+  readonly loopInvariants: ReadonlyMap<Target, readonly Expr[]>;
+  /** Set by `qed`. */
+  readonly closed?: { readonly linearizable: boolean };
+}
+
+export function startProof({ program, declarations }: Elaborated, prover: Prover): Proof {
+  const declared = ({ requires, ensures, mover, measures }: Procedure): Contract => ({
+    pre: requires.map(({ formula }) => formula),
+    post: ensures.map(({ formula }) => formula),
+    mover,
+    decreases: measures[0]?.formula,
+  });
+  const contracts = new Map(
+    program.procedures.filter(({ mover }) => mover).map((procedure) => [procedure, declared(procedure)]),
+  );
+  return { state: start(program, prover), declarations, contracts, loopInvariants: new Map() };
+}

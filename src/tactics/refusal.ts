@@ -1,0 +1,89 @@
+// Words a refused step: its line, the rule, the actions at odds, and a concrete state.
+import * as kernel from '../kernel/proof/index.js';
+import type { Contents, Failure } from '../kernel/proof/index.js';
+import type { MoverObligation } from '../kernel/movers.js';
+import type { Detail, Diagnostic, Party } from '../syntax/diagnostic.js';
+import { excerpt, type Span } from '../syntax/source.js';
+import type { Proof } from './proof.js';
+import { obstaclesIn, Stuck, type Obstacle } from './stuck.js';
+import { linesOf } from './view.js';
+
+const MAX_ACTION_LINES = 14;
+
+export interface Evidence {
+  readonly parties: Party[];
+  readonly details: Detail[];
+  readonly help?: string;
+}
+
+/** The actions of a failure, as they now are, and the countermodel. */
+export async function evidenceOf(contents: Contents, { obligation, outcome }: Failure): Promise<Evidence> {
+  const diagnostic = await contents.prover.diagnose(obligation, outcome);
+  const { partner } = obligation as Partial<MoverObligation>;
+  const steps = [
+    { name: obligation.owner, span: obligation.span },
+    ...(partner && partner.name !== obligation.owner ? [partner] : []),
+  ];
+  const sites = [...kernel.sitesIn(contents).values()];
+  const parties: Party[] = [];
+  const details: Detail[] = [];
+  for (const { name, span } of steps) {
+    const site = sites.find(({ step }) => step.name === name && step.span === span);
+    const lines = site ? linesOf(site.action) : [];
+    const unchanged =
+      lines.join('').replace(/^[^:]*:|\s/g, '') === span.file.text.slice(span.start, span.end).replace(/\s/g, '');
+    parties.push({
+      span,
+      label: site || partner || sites.some(({ procedure }) => procedure.name === name) ? name : 'here',
+    });
+    if (site && !unchanged)
+      details.push({
+        heading: `${name} is now:`,
+        rows: [...lines.slice(0, MAX_ACTION_LINES), ...(lines.length > MAX_ACTION_LINES ? ['...'] : [])].map((line) => [
+          line,
+        ]),
+      });
+  }
+  return { parties, details: [...details, ...(diagnostic.details ?? [])], help: diagnostic.help };
+}
+
+/** The obstacles, with the evidence for the first pair of neighbours. */
+export async function evidenceOfObstacles(contents: Contents, obstacles: readonly Obstacle[]): Promise<Evidence> {
+  const list: Detail[] =
+    obstacles.length > 0 ? [{ heading: 'In the way:', rows: obstacles.map(({ text }) => [text]) }] : [];
+  const [blocker] = obstacles.flatMap(({ blockers }) => blockers);
+  if (!blocker) return { parties: [], details: list };
+  const { parties, details } = await evidenceOf(contents, blocker);
+  const help =
+    'make one of them a mover: `mutex` if a lock keeps them apart, `abstract read` if the value read does not matter, `assert ... at` for any other reason';
+  return {
+    parties,
+    details: [...list, { heading: `It cannot be proved that ${blocker.obligation.claim}.` }, ...details],
+    help,
+  };
+}
+
+export async function describeRefusal(proof: Proof, refusal: kernel.Refused, span: Span): Promise<Diagnostic> {
+  const failure = refusal.failures.find(({ outcome }) => outcome.status === 'failed') ?? refusal.failures[0];
+  let evidence: Evidence = { parties: [], details: [] };
+  let undecided = failure?.outcome.status === 'unknown';
+  if (refusal instanceof Stuck) {
+    const obstacles = await obstaclesIn(refusal.state.contents, refusal.scope);
+    evidence = await evidenceOfObstacles(refusal.state.contents, obstacles);
+    undecided =
+      obstacles.length > 0 &&
+      obstacles.every(({ blockers }) => blockers.some(({ outcome }) => outcome.status === 'unknown'));
+  } else if (failure) evidence = await evidenceOf(proof.state.contents, failure);
+  const reason =
+    failure && failure !== refusal.failures[0] ? `cannot prove that ${failure.obligation.claim}` : refusal.message;
+  const message = `\`${excerpt(span, 48).replace(/;$/, '')}\` is refused by the rule "${refusal.rule}": ${reason}`;
+  return {
+    code: 'step',
+    span,
+    message,
+    ...evidence,
+    parties: evidence.parties.filter((party) => party.span !== span),
+    help: refusal.help ?? evidence.help,
+    undecided,
+  };
+}

@@ -1,0 +1,75 @@
+// Replays a script, step by step, until one is refused.
+import { vacuityObligations } from '../layers/trust.js';
+import { diagnose, resultsOf } from '../layers/verify.js';
+import type { Elaborated } from '../program/elaborate/elaborate.js';
+import type { Diagnostic } from '../syntax/diagnostic.js';
+import type { Tactic } from '../syntax/script-ast.js';
+import type { Span } from '../syntax/source.js';
+import type { Prover } from '../logic/obligation.js';
+import { applyTactic, type Applied } from './apply.js';
+import { adoptInvariants } from './gates.js';
+import { startProof, type Proof } from './proof.js';
+import { inProcedures } from './reduce.js';
+import { evidenceOfObstacles } from './refusal.js';
+import { obstaclesIn, type Obstacle } from './stuck.js';
+import { remaining } from './view.js';
+
+/** The first proof of a program, or why any proof of it would be empty. */
+export async function openProof(program: Elaborated, prover: Prover): Promise<{ proof: Proof; vacuous: Diagnostic[] }> {
+  const contradiction = (await resultsOf(vacuityObligations(program.program), prover)).filter(
+    ({ outcome }) => outcome.status === 'failed',
+  );
+  const proof = startProof(program, prover);
+  return {
+    proof: { ...proof, state: await adoptInvariants(proof.state, false) },
+    vacuous: await diagnose(contradiction.slice(0, 1), prover),
+  };
+}
+
+/** What keeps the procedures that must become one action from doing so; with `all`, any procedure. */
+export function obstaclesOf({ state: { contents } }: Proof, all = false): Promise<Obstacle[]> {
+  return obstaclesIn(contents, inProcedures([...contents.code.keys()].filter(({ spec }) => all || !spec.implicit)));
+}
+
+function incomplete(proof: Proof, span: Span, message: string): Diagnostic {
+  const rows = remaining(proof).map((item) => [item]);
+  return { code: 'incomplete', span, message, details: rows.length > 0 ? [{ heading: 'What remains:', rows }] : [] };
+}
+
+export async function replay(
+  start: Proof,
+  tactics: readonly Tactic[],
+  end: Span,
+  onStep?: (tactic: Tactic, before: Proof, after: Applied) => Promise<void>,
+): Promise<{ proof: Proof; diagnostics: Diagnostic[] }> {
+  let proof = start;
+  for (const tactic of tactics) {
+    const result = await applyTactic(proof, tactic);
+    if ('refusal' in result) {
+      const unfinished = tactic.kind === 'qed' && !proof.closed && !result.refusal.undecided;
+      return {
+        proof,
+        diagnostics: [
+          result.refusal,
+          ...(unfinished ? [incomplete(proof, tactic.span, 'the script does not finish the proof')] : []),
+        ],
+      };
+    }
+    await onStep?.(tactic, proof, result);
+    proof = result.proof;
+  }
+  if (proof.closed) return { proof, diagnostics: [] };
+  const diagnostic = incomplete(proof, end, 'the script ends before `qed;`');
+  const { parties, details, help } = await evidenceOfObstacles(proof.state.contents, await obstaclesOf(proof));
+  return {
+    proof,
+    diagnostics: [
+      {
+        ...diagnostic,
+        parties,
+        details: [...diagnostic.details!, ...details],
+        help: help ?? 'add the steps that remain, and `qed;`',
+      },
+    ],
+  };
+}

@@ -1,0 +1,133 @@
+// A proof state as source, and what is left to prove in it.
+import * as kernel from '../kernel/proof/index.js';
+import type { ActionStmt, Contents } from '../kernel/proof/index.js';
+import { accessCount, footprintOf, globalsTouched, isGlobal, touched } from '../program/footprint.js';
+import { printExpr } from '../program/print/expression.js';
+import { ProgramPrinter } from '../program/print/program.js';
+import { Names } from '../program/print/names.js';
+import { BodyPrinter, type Line } from '../program/print/statement.js';
+import type { Procedure, Program, Range, Stmt, Variable } from '../program/program.js';
+import { initialCondition } from '../program/project.js';
+import { memoize } from '../program/types.js';
+import { assignedBy, mapBodies, operandsOf, outerStatements } from '../program/walk.js';
+import { count } from '../syntax/words.js';
+import type { Proof } from './proof.js';
+
+export interface ViewLine extends Line {
+  /** The action that starts on this line. */
+  readonly action?: ActionStmt;
+}
+
+/** Whether the statement is one step even without `atomic` around it. */
+function standsAlone(stmt: Stmt): boolean {
+  if (stmt.kind === 'assert' || stmt.kind === 'assume' || stmt.kind === 'cas') return true;
+  if (stmt.kind !== 'assign' && stmt.kind !== 'havoc') return false;
+  const wholeWrites = (
+    stmt.kind === 'assign' ? stmt.targets.flatMap((t) => (t.kind === 'variable' ? [t.variable] : [])) : assignedBy(stmt)
+  ).filter(isGlobal);
+  return wholeWrites.length + operandsOf(stmt).reduce((sum, operand) => sum + accessCount(operand), 0) <= 1;
+}
+
+function displayed(body: readonly Stmt[], origins: Map<Stmt, ActionStmt>): Stmt[] {
+  return body.map((stmt) => {
+    if (!kernel.isAction(stmt)) return mapBodies(stmt, (inner) => displayed(inner, origins));
+    const [first, ...others] = stmt.labels ?? [];
+    const also = others.filter((label) => !/_\d+'*$|'$/.test(label) && !first.startsWith(label));
+    const used = touched(footprintOf(stmt.body));
+    const locals = stmt.locals.filter((local) => used.includes(local));
+    const [only] = stmt.body;
+    const bare = stmt.body.length === 1 && locals.length === 0 && standsAlone(only);
+    const shown = {
+      ...(bare ? only : { ...stmt, locals }),
+      labels: stmt.labels,
+      comment: also.length > 0 ? `also ${also.join(', ')}` : undefined,
+    };
+    origins.set(shown, stmt);
+    return shown;
+  });
+}
+
+/** The whole state as a program. Its procedures come last. */
+export const viewOf = memoize(({ source, globals, init, invariants, code }: Contents): ViewLine[] => {
+  const origins = new Map<Stmt, ActionStmt>();
+  const procedures = [...code].map(([procedure, { locals, body }]): Procedure => {
+    const used = touched(footprintOf(body));
+    const requires = procedure.exported ? procedure.requires : [];
+    return {
+      ...procedure,
+      locals: locals.filter((local) => used.includes(local)),
+      body: displayed(body, origins),
+      requires,
+      ensures: [],
+      measures: [],
+      modifies: [],
+      mover: undefined,
+    };
+  });
+  const actions = [...new Set(procedures.map(({ spec }) => spec).filter((spec) => !spec.implicit))];
+  const all = [...new Set([...globals, ...actions.flatMap(({ body }) => globalsTouched(body))])];
+  const program: Program = {
+    ...source,
+    globals: all,
+    init: initialCondition(init, (global) => all.includes(global)),
+    invariants: invariants.map((fact) => ({ ...fact, layers: { low: 1, high: 1 } })),
+    actions,
+    procedures,
+  };
+  const rangeOf = (global: Variable): Range =>
+    globals.includes(global) ? { low: 0, high: global.layers.high } : global.layers;
+  return new ProgramPrinter(program, { rangeOf, linearity: false })
+    .lines()
+    .map((line) => ({ ...line, action: line.stmt && origins.get(line.stmt) }));
+});
+
+/** One action, as the lines of its source. */
+export function linesOf(action: ActionStmt): string[] {
+  const names = new Names();
+  for (const variable of touched(footprintOf([action])))
+    if (variable.scope !== 'builtin') names.declare(variable, variable.name);
+  const printer = new BodyPrinter(names, new Names(), false);
+  printer.body(
+    [],
+    displayed([action], new Map()).map((stmt) => ({ ...stmt, comment: undefined })),
+    0,
+  );
+  return printer.lines.map(({ depth, text }) => '  '.repeat(depth) + text);
+}
+
+/** What stands between this state and `qed`, as far as it shows without the solver. */
+export function remaining({ state: { contents }, closed }: Proof): string[] {
+  if (closed) return [];
+  const running = kernel.runningIn(contents);
+  const items = [...contents.code].flatMap(([procedure, { body }]) => {
+    const { name, spec } = procedure;
+    const steps = outerStatements(body).filter(({ kind }) =>
+      ['atomic', 'while', 'call', 'par', 'async'].includes(kind),
+    );
+    const atomic = kernel.soleAction(contents, procedure) !== undefined;
+    const shape = spec.implicit
+      ? []
+      : [
+          atomic
+            ? `${name} is one action, which ${spec.name} must simulate`
+            : `${name} has ${count(steps.length, 'step')}, and must become the one action ${spec.name}`,
+        ];
+    const gates = steps.filter(kernel.isAction).flatMap((action) => {
+      const asserts = [...new Set(kernel.assertsOf(action).map(({ formula }) => printExpr(formula)))];
+      return running.has(procedure) && asserts.length > 0
+        ? [`gate of ${kernel.labelOf(action)}: ${asserts.join(', ')}`]
+        : [];
+    });
+    return [...shape, ...gates];
+  });
+  const missing = [...contents.code.keys()]
+    .flatMap(({ spec }) => globalsTouched(spec.body))
+    .filter((global) => !contents.used.includes(global));
+  return [
+    ...items,
+    ...[...new Set(missing)].map(({ name }) => `\`${name}\` is not introduced yet`),
+    ...contents.owed.map((debt) =>
+      'formula' in debt ? `the program's invariant ${printExpr(debt.formula)}` : `the contract of ${debt.name}`,
+    ),
+  ];
+}
