@@ -102,10 +102,10 @@ export async function replayScript(
   const record = async (
     { span, kind }: Tactic,
     before: Proof,
-    { proof: after, expansion = [] }: Applied,
+    { proof: after, expansion = [], unpaid = [] }: Applied,
   ): Promise<void> => {
     const obligations = recorder.take();
-    const stuck = kind === 'reduce' ? (await obstaclesOf(after, true)).map(({ text }) => text) : [];
+    const stuck = kind === 'reduce' ? (await obstaclesOf(after, true)).map(({ text }) => text) : unpaid;
     const tactic = span.file.text.slice(span.start, span.end);
     steps.push({
       line: lineOf(span),

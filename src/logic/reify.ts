@@ -57,8 +57,7 @@ function reifyHead(term: Term, args: Expr[]): Expr {
     case 'field':
       return { kind: 'field', field: head.field.name, type, args };
     case 'not':
-      if (build.isOperation(first, 'eq')) return operation('ne', ...first.args);
-      return build.isOperation(first, 'le') ? operation('gt', ...first.args) : build.not(first);
+      return build.not(first);
     case 'select':
       return first.type.kind === 'set' ? operation('in', second, first) : operation('select', ...args);
     case 'store': {

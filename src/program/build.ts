@@ -35,8 +35,12 @@ export function isOperation(expr: Expr, operator: Operator): boolean {
   return expr.kind === 'operation' && expr.operator === operator;
 }
 
+const OPPOSITE: Partial<Record<Operator, Operator>> = { eq: 'ne', ne: 'eq', lt: 'ge', ge: 'lt', gt: 'le', le: 'gt' };
+
 export function not(expr: Expr): Expr {
   if (expr.kind === 'literal') return expr.value ? FALSE : TRUE;
+  const opposite = expr.kind === 'operation' && OPPOSITE[expr.operator];
+  if (opposite) return operation(opposite, BOOL, ...expr.args);
   return isOperation(expr, 'not') ? expr.args[0] : operation('not', BOOL, expr);
 }
 

@@ -12,9 +12,10 @@ function union(...sets: Iterable<Variable>[]): Live {
 
 /**
  * The variables whose values at the start of the code can still matter, given those that matter at its end and at a
- * `return`. `record` learns what matters after each action, by any way out, and at the head of each loop.
+ * `return`. `record` learns what matters after each action, by any way out, and at the head of each loop; and what
+ * matters right after the statement.
  */
-export function liveBefore(body: readonly Stmt[], atEnd: Live, record?: (stmt: Stmt, live: Live) => void): Live {
+export function liveBefore(body: readonly Stmt[], atEnd: Live, record?: (stmt: Stmt, live: Live, afterwards: Live) => void): Live {
   const targets = { break: new Map<Target, Live>(), continue: new Map<Target, Live>() };
   let jumpedTo: Live[] = [];
 
@@ -44,7 +45,7 @@ export function liveBefore(body: readonly Stmt[], atEnd: Live, record?: (stmt: S
           sequence(stmt.body, NONE),
         );
         targets.continue.set(stmt.target, head);
-        record?.(stmt, head);
+        record?.(stmt, head, after);
         if (record) sequence(stmt.body, head);
         return head;
       }
@@ -52,7 +53,7 @@ export function liveBefore(body: readonly Stmt[], atEnd: Live, record?: (stmt: S
       case 'ghost': {
         jumpedTo = [];
         const before = sequence(stmt.body, after);
-        record?.(stmt, union(after, ...jumpedTo));
+        record?.(stmt, union(after, ...jumpedTo), after);
         return new Set([...before].filter((variable) => !stmt.locals.includes(variable)));
       }
       default: {

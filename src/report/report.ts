@@ -36,7 +36,7 @@ export interface StepReport {
   readonly expansion: readonly string[];
   /** The change to the program, as the lines of a diff. */
   readonly change: readonly string[];
-  /** For `reduce`: what did not merge, and why. */
+  /** For `reduce` and `propagate`: what did not merge or was not proved, and why. */
   readonly stuck: readonly string[];
   /** The program after it, as source. */
   readonly program: string;

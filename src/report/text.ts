@@ -61,7 +61,7 @@ export function formatStep(
     ...section('took these steps:', expansion.map(printable)),
     ...section('proved that:', obligations.map(printable)),
     ...section('changed the program:', change.map(paint)),
-    ...section('left apart:', stuck.map(printable)),
+    ...section('stopped short:', stuck.map(printable)),
   ].join('\n');
 }
 

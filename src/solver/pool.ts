@@ -22,6 +22,7 @@ const GROW_AFTER_MS = 250;
 
 interface Job {
   readonly query: Query;
+  readonly label: string;
   readonly signal?: AbortSignal;
   resolve(answer: Answer): void;
   reject(error: unknown): void;
@@ -55,7 +56,7 @@ export class SolverPool {
     signal?.throwIfAborted();
     this.dump(query, label);
     return new Promise((resolve, reject) => {
-      this.queue.push({ query, signal, resolve, reject });
+      this.queue.push({ query, label, signal, resolve, reject });
       this.dispatch();
     });
   }
@@ -113,13 +114,18 @@ export class SolverPool {
     while (this.sessions.size < this.jobs && this.starting < this.queue.length) this.start();
   }
 
-  private async serve(session: Session, { query, signal, resolve, reject }: Job): Promise<void> {
+  private async serve(session: Session, { query, label, signal, resolve, reject }: Job): Promise<void> {
     const abort = (): void => {
       this.discard(session);
       reject(signal!.reason);
     };
     signal?.addEventListener('abort', abort);
+    const started = Date.now();
     const answer = await session.ask(query);
+    if (process.env.LAMINAR_DEBUG === 'queries') {
+      const manner = `${query.strategy}${query.isolated ? ' alone' : ''}`;
+      console.error(`${Date.now() - started} ms\t${answer.result}\t${manner}\t${query.script.length} bytes\t${label}`);
+    }
     signal?.removeEventListener('abort', abort);
     if (answer.result === 'broken') this.discard(session);
     else if (this.sessions.has(session)) this.idle.push(session);

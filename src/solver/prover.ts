@@ -12,9 +12,14 @@ import type { Theory } from './theory.js';
 // Budgets in the solver's steps. A second buys between about 100,000 and 2,000,000 of them.
 const STEPS_PER_SECOND = 1_000_000;
 const FIRST_TRY = 1_000_000;
-const SECOND_OPINION = 300_000;
+const BATCH = 300_000;
+const SECOND_OPINION = 80_000;
+// Where a failure is an ordinary answer, it must come quickly.
+const SECOND_GLANCE = 25_000;
 const CONSISTENCY = 30_000;
-const EXPLANATION = 200_000;
+const EXPLANATION = 100_000;
+
+const MAX_TRIAL_BYTES = 10_000;
 
 // A batch that is not proved whole is split into this many.
 const SPLIT = 4;
@@ -115,12 +120,12 @@ export class SmtProver implements Prover {
     };
     const known = this.outcomes.get(whole);
     if (known) return known;
-    if (formulas.length === 1) return remember(await this.decide({ formula: whole, label }));
+    if (formulas.length === 1) return remember(await this.decide({ formula: whole, label }, SECOND_GLANCE));
     const { script, pruned } = this.theory.script(whole, false);
-    const { result } = await this.ask(
-      { script: String(script), strategy: 'matching', isolated: false, budget: FIRST_TRY },
-      label,
-    );
+    const text = String(script);
+    // With quantifiers, refuting many formulas at once costs far more than meeting the first that fails.
+    const tooLarge = script.quantified && text.length > MAX_TRIAL_BYTES;
+    const result = tooLarge || (await this.ask({ script: text, strategy: 'matching', isolated: false, budget: BATCH }, label)).result;
     if (result === 'unsat') return remember(PROVED);
     if (result === 'sat' && !pruned) return remember(FAILED);
     const middle = formulas.length >> 1;
@@ -141,7 +146,7 @@ export class SmtProver implements Prover {
     if (batch.length === 1) return batch[0].settle(await this.decide(batch[0]));
     const script = String(this.theory.script(or(batch.map((task) => task.formula)), false).script);
     const { result } = await this.ask(
-      { script, strategy: 'matching', isolated: false, budget: FIRST_TRY + 10 * script.length },
+      { script, strategy: 'matching', isolated: false, budget: BATCH + 10 * script.length },
       label,
     );
     if (result === 'unsat') return batch.forEach((task) => task.settle(PROVED));
@@ -154,7 +159,7 @@ export class SmtProver implements Prover {
     await Promise.all(parts.map((part) => this.solve(part, label)));
   }
 
-  private async decide({ formula, label }: Omit<Task, 'settle'>): Promise<Outcome> {
+  private async decide({ formula, label }: Omit<Task, 'settle'>, secondOpinion = SECOND_OPINION): Promise<Outcome> {
     const { script, pruned } = this.theory.script(formula, false);
     let answer = await this.ask(
       { script: String(script), strategy: 'matching', isolated: false, budget: FIRST_TRY },
@@ -170,7 +175,7 @@ export class SmtProver implements Prover {
       const search = await alone('search', FIRST_TRY);
       if (search.result === 'unsat' || search.result === 'sat') return search.result === 'unsat' ? PROVED : FAILED;
       answer = await alone(whole.quantified ? 'matching' : 'search', Infinity);
-    } else if ((await alone('search', SECOND_OPINION)).result === 'unsat') {
+    } else if ((await alone('search', secondOpinion)).result === 'unsat') {
       return PROVED;
     }
     return answer.result === 'unsat'

@@ -19,6 +19,8 @@ export interface Applied {
   readonly proof: Proof;
   /** For `auto`: the plain steps that it took. */
   readonly expansion?: readonly string[];
+  /** For `propagate`: why some gates are left. */
+  readonly unpaid?: readonly string[];
 }
 
 async function run(proof: Proof, tactic: Tactic): Promise<Applied> {
@@ -65,7 +67,7 @@ async function run(proof: Proof, tactic: Tactic): Promise<Applied> {
     case 'check':
       return to(check(proof, tactic));
     case 'propagate':
-      return to(propagate(proof));
+      return propagate(proof);
     case 'auto':
       return auto(proof, tryText);
     case 'qed':

@@ -1,16 +1,28 @@
 // `check`, `propagate` and `qed`: the tactics that pay off gates.
 import * as kernel from '../kernel/proof/index.js';
 import type { ActionStmt, Gate, ProofState, Site } from '../kernel/proof/index.js';
+import { equal, operation, ref } from '../program/build.js';
 import type { Fact } from '../program/program.js';
 import type { TacticOf } from '../syntax/script-ast.js';
 import { proceduresNamed } from './lookup.js';
 import type { Proof } from './proof.js';
 import { attempt, inlineAtomicCalls, inProcedures, reduceAll } from './reduce.js';
 import { Stuck } from './stuck.js';
-import { tidied } from './variables.js';
+import { derivedFact, tidied } from './variables.js';
+
+/** Once each reader enters and leaves in one action, there are none in between. The gates of `rwlock` need that fact. */
+async function withoutSharers(start: ProofState): Promise<ProofState> {
+  let state = start;
+  for (const global of start.contents.globals.filter(({ generated, type }) => generated && type.kind === 'set')) {
+    const fact = derivedFact(equal(ref(global), operation('setOf', global.type)), global.span!);
+    if (!state.contents.invariants.some(({ text }) => text === fact.text)) state = (await attempt(() => kernel.addInvariant(state, fact))) ?? state;
+  }
+  return state;
+}
 
 export async function check(proof: Proof, { procedures: names }: TacticOf<'check'>): Promise<ProofState> {
-  const { contents } = proof.state;
+  const state = await withoutSharers(proof.state);
+  const { contents } = state;
   const procedures = proceduresNamed(proof, names);
   const sites = [...kernel.sitesIn(contents).values()].filter(({ procedure }) => procedures.includes(procedure));
   const obligations = sites.flatMap((site) => kernel.gateObligations(contents, site));
@@ -31,8 +43,7 @@ export async function check(proof: Proof, { procedures: names }: TacticOf<'check
     );
     return { ...action, body: tidied(body) };
   };
-  return kernel.simulate(
-    proof.state,
+  return kernel.simulate(state,
     new Map([...new Set(paid.map(({ action }) => action))].map((action) => [action, without(action)])),
   );
 }
@@ -42,17 +53,20 @@ function gatesOf({ action }: Site): Gate[] {
 }
 
 /** Drops the gates that cannot be proved until the rest prove each other. */
-export async function propagate({ state }: Proof): Promise<ProofState> {
+export async function propagate(proof: Proof): Promise<{ proof: Proof; unpaid?: string[] }> {
+  const { state } = proof;
   const { contents } = state;
   let gates = [...kernel.sitesIn(contents).values()].flatMap(gatesOf);
-  if (gates.length === 0) return state;
+  if (gates.length === 0) return { proof };
   for (let first: kernel.Failure[] | undefined; ;) {
     const obligations = kernel.flowObligations(contents, gates);
     const outcomes = await contents.prover.prove(obligations);
     const failing = obligations
       .map((obligation, index) => ({ obligation, outcome: outcomes[index] }))
       .filter(({ outcome }) => outcome.status !== 'proved');
-    if (failing.length === 0) return kernel.assumeGates(state, gates);
+    if (failing.length === 0) {
+      return { proof: { ...proof, state: await kernel.assumeGates(state, gates) }, unpaid: first?.map(({ obligation }) => `cannot prove that ${obligation.claim}`) };
+    }
     first ??= failing;
     gates = gates.filter((gate) => !failing.some(({ obligation }) => obligation.gate === gate));
     if (gates.length === 0)
@@ -81,9 +95,11 @@ export async function qed(proof: Proof): Promise<Proof> {
   let state = await adoptInvariants(proof.state, true);
   const specified = [...state.contents.code.keys()].filter(({ spec }) => !spec.implicit);
   const inlined = inlineAtomicCalls(state, inProcedures(specified));
-  if (inlined !== state) state = await reduceAll(inlined, inProcedures(specified));
+  // After an expansion, which may be that of `reduce proc`, the pieces still have to be put together.
+  if (inlined !== state || proof.contracts.size > 0) state = await reduceAll(inlined, inProcedures(specified));
   const unreduced = specified.filter((procedure) => !kernel.soleAction(state.contents, procedure));
   if (unreduced.length > 0)
     throw new Stuck('qed', `${unreduced[0].name} is not one action yet`, state, inProcedures(unreduced));
+  state = await withoutSharers(state);
   return { ...proof, state, closed: await kernel.close(state) };
 }

@@ -211,7 +211,7 @@ export async function rwlock(
     span,
   };
   const guarded = protectedBy(protects, place);
-  const sharers = auxiliary(unusedName(place, 'sharers'), setType(THREAD), span);
+  const sharers = { ...auxiliary(unusedName(place, 'sharers'), setType(THREAD), span), generated: true };
   const [size, shares, owns] = [
     operation('size', INT, ref(sharers)),
     operation('in', BOOL, self, ref(sharers)),

@@ -164,9 +164,12 @@ export async function reduceProcedures(
     (procedure) =>
       ['left', 'both'].includes(contractOf(proof, procedure).mover ?? '') && !contractOf(proof, procedure).decreases,
   );
+  // If every guess is refused, the reason for the first is the most telling.
   let reduced: ProofState | undefined;
-  for (let guess = 0; !reduced && unmeasured.some((procedure) => guess < likelyMeasures(procedure).length); guess++)
-    reduced = await attempt(() => apply(guess));
-  reduced ??= await apply(unmeasured.length > 0 ? Infinity : 0);
-  return inlineCalls(reduced, inProcedures([...reduced.contents.code.keys()]), (callee) => procedures.includes(callee));
+  for (let guess = 1, first = await attempt(() => apply(0)); !reduced; guess++) {
+    const more = unmeasured.some((procedure) => guess < likelyMeasures(procedure).length);
+    reduced = first ?? (more ? await attempt(() => apply(guess)) : await apply(0));
+  }
+  const everywhere = inProcedures([...reduced.contents.code.keys()]);
+  return inlineCalls(reduced, everywhere, (callee) => procedures.includes(callee));
 }

@@ -11,10 +11,10 @@ import { refuse } from '../program/elaborate/scope.js';
 import { localCopy } from '../program/flatten.js';
 import { footprintOf, globalsOf, isGlobal, readsOf, touched } from '../program/footprint.js';
 import { printExpr } from '../program/print/expression.js';
-import { SELF, type Expr, type Fact, type Stmt, type Variable } from '../program/program.js';
+import { SELF, type Expr, type Fact, type Stmt, type StmtOf, type Variable } from '../program/program.js';
 import { renaming, substituteAll } from '../program/substitute.js';
 import type { Type } from '../program/types.js';
-import { mapBodies } from '../program/walk.js';
+import { allStatements, mapBodies } from '../program/walk.js';
 import type { TacticOf } from '../syntax/script-ast.js';
 import type { Span } from '../syntax/source.js';
 import { codeFor, placeFor, sitesAt, variableNamed } from './lookup.js';
@@ -67,7 +67,7 @@ export function tidied(body: readonly Stmt[]): Stmt[] {
 }
 
 /** The action without the statements that concern only the hidden variables, unless other statements need them. */
-function sliced(action: ActionStmt, hidden: readonly Variable[], dropAssumes: boolean): ActionStmt | undefined {
+function sliced(action: ActionStmt, hidden: readonly Variable[], idle: ReadonlySet<Stmt>): ActionStmt | undefined {
   const isHidden = (variable: Variable): boolean => hidden.includes(variable);
   const slice = (body: readonly Stmt[]): Stmt[] =>
     body.flatMap((stmt): Stmt[] => {
@@ -76,12 +76,7 @@ function sliced(action: ActionStmt, hidden: readonly Variable[], dropAssumes: bo
           ? []
           : [{ ...stmt, variables: stmt.variables.filter((v) => !isHidden(v)) }];
       if (stmt.kind === 'assert') return globalsOf(stmt.formula).some(isHidden) ? [] : [stmt];
-      if (stmt.kind === 'assume')
-        return dropAssumes &&
-          globalsOf(stmt.formula).length > 0 &&
-          [...readsOf(stmt.formula)].every((v) => isHidden(v) || v === SELF)
-          ? []
-          : [stmt];
+      if (stmt.kind === 'assume') return idle.has(stmt) ? [] : [stmt];
       if (stmt.kind !== 'assign') return [mapBodies(stmt, slice)];
       const kept = stmt.targets.map((target) => !isHidden(rootOf(target)));
       return kept.includes(true)
@@ -141,13 +136,19 @@ export async function hide(proof: Proof, { variables, updates, span }: TacticOf<
     ({ action, step }) =>
       !given.has(action) && [...step.reads, ...step.writes].some((global) => hidden.includes(global)),
   );
-  const dropAssumes = visible.every((global) => !contents.source.globals.includes(global));
+  // An assume can go if the invariants imply it, or if it says nothing of what stays.
+  const unlinked = visible.every((global) => !contents.source.globals.includes(global));
+  const isIdle = async ({ formula, span: at }: StmtOf<'assume'>): Promise<boolean> =>
+    (unlinked && [...readsOf(formula)].every((v) => hidden.includes(v) || v === SELF)) || kernel.holds(contents, kernel.consequence(contents.invariants, [derivedFact(formula, at)], 'always'));
+  const assumes = others.flatMap(({ action }) => allStatements(action.body)).filter((stmt) => stmt.kind === 'assume').filter(({ formula }) => globalsOf(formula).some((global) => hidden.includes(global)));
+  const verdicts = await Promise.all(assumes.map(isIdle));
+  const idle = new Set(assumes.filter((_, index) => verdicts[index]));
   const replacements = (plain: boolean): kernel.Replacements =>
     new Map([
       ...given,
       ...others.map(({ action }): [ActionStmt, ActionStmt] => [
         action,
-        (plain && sliced(action, hidden, dropAssumes)) || quantifiedAway(action, hidden, linked),
+        (plain && sliced(action, hidden, idle)) || quantifiedAway(action, hidden, linked),
       ]),
     ]);
 

@@ -1,14 +1,16 @@
 // The rules that change invariants, actions and variables.
-import { showValues, type Obligation } from '../../logic/obligation.js';
+import { eliminateExists } from '../../logic/eliminate.js';
+import { showValues, type Named, type Obligation } from '../../logic/obligation.js';
 import { Path } from '../../logic/path.js';
 import { split } from '../../logic/split.js';
+import type { Term } from '../../logic/term.js';
 import { arbitrary } from '../../logic/translate.js';
 import { equal, ref } from '../../program/build.js';
 import { exitsOf, sameExit } from '../../program/exits.js';
 import { footprintOf, globalsOf, isGlobal, readsOf, touched } from '../../program/footprint.js';
 import { SELF, type Expr, type Fact, type Procedure, type Variable } from '../../program/program.js';
 import { allStatements } from '../../program/walk.js';
-import { excerpt } from '../../syntax/source.js';
+import { excerpt, type Span } from '../../syntax/source.js';
 import { valuesOf } from '../threads.js';
 import { labelOf } from './code.js';
 import { preservation, simulation } from './simulation.js';
@@ -23,10 +25,7 @@ const ATOMIC_KINDS = ['assign', 'cas', 'havoc', 'assert', 'assume', 'if', 'block
 function requireGlobals(rule: string, variables: Iterable<Variable>, globals: readonly Variable[]): void {
   const stranger = [...variables].find((variable) => !globals.includes(variable));
   if (stranger)
-    throw new Refused(
-      rule,
-      `\`${stranger.name}\` is not ${isGlobal(stranger) ? 'in the program at this point' : 'a global'}`,
-    );
+    throw new Refused(rule, `\`${stranger.name}\` ${isGlobal(stranger) ? 'is not in the program at this point' : 'cannot be used here: only globals can'}`);
 }
 
 /** Code from a tactic must be an action that could stand in this procedure. */
@@ -47,12 +46,17 @@ export function requireWellFormed(
     globals,
   );
   const allowed = like ? exitsOf([like]) : [];
-  if (
-    allStatements(action.body).some(({ kind }) => !ATOMIC_KINDS.includes(kind)) ||
-    !exitsOf([action]).every((jump) => allowed.some((known) => sameExit(known, jump)))
-  ) {
-    throw new Refused(rule, `the code for ${labelOf(action)} is not one step, or jumps where the original does not`);
-  }
+  if (allStatements(action.body).some(({ kind }) => !ATOMIC_KINDS.includes(kind))) throw new Refused(rule, `the code for ${labelOf(action)} is not one step`);
+  const stray = exitsOf([action]).find((jump) => !allowed.some((known) => sameExit(known, jump)));
+  if (stray) throw new Refused(rule, `the code for ${labelOf(action)} has a \`${stray.kind}\` that the original lacks`);
+}
+
+function aboutState(claim: string, span: Span, hypothesis: Term, goal: Term, values: readonly Named[]): Obligation {
+  const explain = (): ReturnType<Obligation['explain']> => ({
+    watched: values.map(([, term]) => term),
+    describe: (model) => ({ code: 'step', span, message: claim, details: model && [{ heading: `It is false for ${showValues(values, model)}.` }] }),
+  });
+  return { code: 'step', claim, span, owner: 'the state', hypothesis, goal, explain };
 }
 
 /** Each of `facts` holds in every state in which `premises` do. */
@@ -60,20 +64,9 @@ export function consequence(premises: readonly Fact[], facts: readonly Fact[], w
   const state = arbitrary();
   const known = Path.START.assume(invariantOf(premises)(state));
   return facts.flatMap(({ formula, span, text }) =>
-    split(formula, state, known).map(({ hypothesis, goal, witnesses }): Obligation => {
-      const claim = `\`${text ?? excerpt(formula.span ?? span, 60)}\` holds ${when}`;
-      const values = [...valuesOf(globalsOf(formula), state), ...witnesses];
-      const explain = (): ReturnType<Obligation['explain']> => ({
-        watched: values.map(([, term]) => term),
-        describe: (model) => ({
-          code: 'step',
-          span,
-          message: claim,
-          details: model && [{ heading: `It is false for ${showValues(values, model)}.` }],
-        }),
-      });
-      return { code: 'step', claim, span, owner: when, hypothesis, goal, explain };
-    }),
+    split(formula, state, known).map(({ hypothesis, goal, witnesses }) =>
+      aboutState(`\`${text ?? excerpt(formula.span ?? span, 60)}\` holds ${when}`, span, hypothesis, goal, [...valuesOf(globalsOf(formula), state), ...witnesses]),
+    ),
   );
 }
 
@@ -136,11 +129,20 @@ export async function addVariable(
   if (initial && source.globals.includes(variable))
     throw new Refused('add variable', `\`${variable.name}\` starts as its declaration says`);
   if (initial) requireGlobals('add variable', readsOf(initial), globals);
-  const starts = initial
-    ? [{ formula: equal(ref(variable), initial), span: variable.span ?? source.span, initialises: variable }]
-    : [];
-  const next = { ...contents, globals: [...globals, variable], used: [...used, variable], init: [...init, ...starts] };
-  return replace('add variable', contents, next, replacements, [variable]);
+  const now = [...used, variable];
+  const declared = source.init.filter((fact) => globalsOf(fact.formula).includes(variable) && globalsOf(fact.formula).every((global) => now.includes(global)));
+  const starts = initial ? [{ formula: equal(ref(variable), initial), span: variable.span ?? source.span, initialises: variable }] : declared;
+  const next = { ...contents, globals: [...globals, variable], used: now, init: [...init, ...starts] };
+  return replace('add variable', contents, next, replacements, [variable], extension(init, variable, starts));
+}
+
+/** Every old initial state has a value for the variable. Facts about it alone need only be consistent, which is checked apart. */
+function extension(init: readonly Fact[], variable: Variable, starts: readonly Fact[]): Obligation[] {
+  const others = [...new Set(starts.flatMap(({ formula }) => globalsOf(formula)))].filter((global) => global !== variable);
+  if (others.length === 0) return [];
+  const state = arbitrary();
+  const goal = eliminateExists([state(variable)], invariantOf(starts)(state));
+  return [aboutState(`every initial state has an initial value for ${variable.name}`, starts[0].span, invariantOf(init)(state), goal, valuesOf(others, state))];
 }
 
 /** Rule: globals may be removed, if each action that uses them is replaced, and the invariants are weakened to do without. */

@@ -2,20 +2,22 @@
 import { gateOf, run, stepOfAction, viewOf } from '../../logic/action.js';
 import type { Obligation } from '../../logic/obligation.js';
 import { and, implies } from '../../logic/simplify.js';
-import { occurring } from '../../logic/term.js';
+import { TRUE } from '../../logic/term.js';
 import { arbitrary } from '../../logic/translate.js';
 import { ref } from '../../program/build.js';
 import { flatten } from '../../program/flatten.js';
 import { globalsTouched } from '../../program/footprint.js';
 import { briefly } from '../../program/print/expression.js';
 import { covers, isMain, type Procedure, type Stmt } from '../../program/program.js';
+import { outerStatements } from '../../program/walk.js';
 import { explainWith } from '../mover-reports.js';
 import { coexist, threadAt } from '../threads.js';
-import { actionOf, endingAt, fused } from './code.js';
+import { consequence } from './abstraction.js';
+import { actionOf, endingAt, fused, labelOf } from './code.js';
 import { assertsOf, mapAsserts, type GateObligation } from './flow.js';
 import { soleAction } from './procedures.js';
 import { simulation } from './simulation.js';
-import { calleesOf, invariantOf, reachable, runningIn, runningSites, siteOf, sitesIn, type Site } from './sites.js';
+import { calleesOf, invariantOf, reachable, runningIn, runningSites, siteOf, sitesIn, soleEntry, type Site } from './sites.js';
 import { demand, Refused, type Contents, type ProofState } from './state.js';
 
 /** For each assert of the action: it follows from the invariants, and from the asserts before it. */
@@ -72,9 +74,8 @@ function refinement(contents: Contents, procedure: Procedure): Obligation[] {
   return [...own, ...simulation(concrete, stepOf(abstract), contents.invariants, spec.name, hidden)];
 }
 
-function hasStatefulGate({ spec }: Procedure): boolean {
-  const [step, state] = [stepOfAction(spec), arbitrary()];
-  return occurring(step.reads.map(state), gateOf(run(step, state))).length > 0;
+function leavesGate({ spec }: Procedure): boolean {
+  return gateOf(run(stepOfAction(spec), arbitrary())) !== TRUE;
 }
 
 /**
@@ -92,12 +93,14 @@ export async function close({ contents }: ProofState): Promise<{ readonly linear
       `the contract of the mover procedure ${debt.name} is not proved yet`,
       `\`reduce proc ${debt.name};\``,
     );
+  const measured = [...code.values()].flatMap(({ body }) => outerStatements(body)).find((stmt) => stmt.kind === 'while' && stmt.measures.length > 0);
+  if (measured) throw new Refused('qed', `the \`decreases\` of ${labelOf(measured)} is not proved yet`, `\`reduce loop\` proves it`);
   const specified = [...code.keys()].filter(({ spec }) => !spec.implicit);
   const refinements = specified.flatMap((procedure) => refinement(contents, procedure));
   const gates = runningSites(contents).flatMap((site) =>
     leavesGatesToClients(contents, site.procedure) ? [] : gateObligations(contents, site),
   );
-  await demand(contents, 'qed', [...refinements, ...gates]);
+  await demand(contents, 'qed', [...refinements, ...gates, ...consequence(contents.init, soleEntry(source)?.requires ?? [], 'initially')]);
 
   const exported = source.procedures.filter((procedure) => procedure.exported);
   const seen = new Set(exported.flatMap(({ spec }) => globalsTouched(spec.body)));
@@ -111,10 +114,10 @@ export async function close({ contents }: ProofState): Promise<{ readonly linear
   const unannounced = disturbs(
     [...code.keys()].filter((procedure) => (procedure.exported || isMain(procedure)) && procedure.spec.implicit),
   );
-  if (unannounced && exported.some(hasStatefulGate)) {
+  if (unannounced && exported.some(leavesGate)) {
     throw new Refused(
       'qed',
-      `${unannounced.procedure.name} changes what the gates left to clients depend on, and has no \`refines\` to tell them`,
+      `${unannounced.procedure.name} changes what the specifications see, by which clients judge their gates, and has no \`refines\` to tell them`,
     );
   }
   const main = [...code.keys()].filter((procedure) => isMain(procedure) && !procedure.exported);

@@ -34,11 +34,10 @@ export function fused(code: readonly Stmt[]): ActionStmt {
   const parts = outerStatements(code);
   const labels = [...new Set(parts.flatMap((part) => part.labels ?? []))];
   const first = parts.flatMap((part) => part.labels?.[0] ?? []).find((label) => !isGenerated(label)) ?? labels[0];
-  const spans = parts.map(({ span }) => span).filter(({ file }) => file === parts[0].span.file);
-  const span = joinSpans(
-    spans.reduce((a, b) => (b.start < a.start ? b : a)),
-    spans.reduce((a, b) => (b.end > a.end ? b : a)),
-  );
+  // Inlined parts lie elsewhere in the source, so the span grows only within one procedure.
+  const follows = (whole: Span, { span: next }: Stmt): Span =>
+    next.file === whole.file && next.end > whole.end && !/\bproc\b/.test(whole.file.text.slice(whole.end, next.start)) ? joinSpans(whole, next) : whole;
+  const span = parts.reduce(follows, parts[0].span);
   const locals: Variable[] = [];
   const open = (body: readonly Stmt[]): Stmt[] =>
     body.flatMap((stmt) => {
@@ -67,7 +66,7 @@ export function atEnd(body: readonly Stmt[], extra: readonly Stmt[]): Stmt[] {
 }
 
 /** Drops the jumps to `exit` that stand where the code ends anyway. Only for code that `exit` follows. */
-export function withoutTail(body: readonly Stmt[], exit: Jump): readonly Stmt[] {
+function withoutTail(body: readonly Stmt[], exit: Jump): readonly Stmt[] {
   if (!exitsOf(body).some((jump) => sameExit(jump, exit))) return body;
   // After a branch that always jumps, the rest belongs to the other branch.
   const ends = (branch: readonly Stmt[]): boolean =>

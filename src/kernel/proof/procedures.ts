@@ -27,7 +27,7 @@ import { callsOf, mapBodies, outerStatements } from '../../program/walk.js';
 import { movesTo, type Side } from '../movers.js';
 import { requireWellFormed } from './abstraction.js';
 import { actionOf, assuming, copied, endingAt, fused, isAction, labeller, labelOf } from './code.js';
-import { decreasing, ownerOf } from './reduction.js';
+import { decreasing, MEASURE, ownerOf } from './reduction.js';
 import { preservation, simulation } from './simulation.js';
 import { calleesOf, moversIn, reachable, siteAt, siteOf } from './sites.js';
 import { demand, holds, Refused, replaced, seal, type ActionStmt, type Contents, type ProofState } from './state.js';
@@ -266,7 +266,7 @@ async function requireShape(
         if (!mover || (late ? !movesTo(mover, 'left') : !commits && !movesTo(mover, 'right')))
           throw new Refused(
             rule,
-            `${labelOf(stmt)} does not have the mover type that its place in ${procedure.name} needs`,
+            `${labelOf(stmt)} is ${mover === 'atomic' || !mover ? 'not a' : `only a ${mover}`} mover, and its place in ${procedure.name} needs a ${late ? 'left' : 'right'} mover`,
           );
         late ||= !movesTo(mover, 'right');
       }
@@ -296,7 +296,7 @@ export async function reduceProcedures({ contents }: ProofState, list: readonly 
     if (obstacle)
       throw new Refused(
         rule,
-        `${labelOf(obstacle)} in ${procedure.name} is a loop, an \`async\`, or a call of another procedure`,
+        `${labelOf(obstacle)} in ${procedure.name} ${obstacle.kind === 'while' ? 'is a loop' : obstacle.kind === 'async' ? 'is an `async`' : 'calls another procedure'}`,
         'reduce or inline it first, or name that procedure too',
       );
   }
@@ -304,7 +304,7 @@ export async function reduceProcedures({ contents }: ProofState, list: readonly 
   for (const { procedure, mover, action, measure } of list) {
     if (movesTo(mover, 'left')) await requireShape(contents, summaries, procedure, true, false);
     if (mover !== 'left') await requireShape(contents, summaries, procedure, false, mover === 'atomic');
-    const atEntry = generated('measure', INT);
+    const atEntry = generated(MEASURE, INT);
     const descends = ({ callee, args, span }: Call, self: Expr): Stmt[] => {
       if (!movesTo(mover, 'left') || !reachable([callee as Procedure], bodyOf).has(procedure)) return [];
       const next = summaries.get(callee as Procedure)!.measure;

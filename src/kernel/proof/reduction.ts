@@ -3,12 +3,13 @@ import type { Obligation } from '../../logic/obligation.js';
 import { and, generated, integer, not, operation, ref, TRUE } from '../../program/build.js';
 import { exitsOf, isJump } from '../../program/exits.js';
 import { footprintOf } from '../../program/footprint.js';
+import { liveBefore, type Live } from '../../program/liveness.js';
 import type { Expr, Loop, Procedure, Stmt } from '../../program/program.js';
 import { BOOL, INT } from '../../program/types.js';
 import { bodiesOf, outerStatements } from '../../program/walk.js';
 import type { Span } from '../../syntax/source.js';
 import { requireWellFormed } from './abstraction.js';
-import { actionOf, assuming, endingAt, fused, isAction, labeller, labelOf, withoutTail } from './code.js';
+import { actionOf, assuming, endingAt, fused, isAction, labeller, labelOf } from './code.js';
 import { preservation, simulation } from './simulation.js';
 import { livenessIn, moversIn, siteAt, siteOf, toCommute, toMove } from './sites.js';
 import {
@@ -51,7 +52,7 @@ export async function reduceSequences({ contents }: ProofState, groups: readonly
     ),
   );
   await demand(contents, 'reduce sequence', moves);
-  return seal(next);
+  return seal(withoutLastReturn(next));
 }
 
 /**
@@ -97,16 +98,13 @@ export function reduceChoices({ contents }: ProofState, within: (stmt: Stmt) => 
     }
     return merged.every((stmt, index) => stmt === sequence[index]) ? sequence : merged;
   });
-  if (made.size === 0) return seal(contents);
-  // A `return` where the body ends anyway would only make actions look different.
-  const trim = (body: readonly Stmt[], span: Span): readonly Stmt[] =>
-    made.has(body.at(-1)!) ? withoutTail(body, { kind: 'return', span }) : body;
-  return seal({
-    ...next,
-    code: new Map(
-      [...next.code].map(([procedure, code]) => [procedure, { ...code, body: trim(code.body, procedure.end) }]),
-    ),
-  });
+  return seal(made.size === 0 ? contents : withoutLastReturn(next));
+}
+
+/** In the last action of a procedure, a `return` is the same as reaching the end. */
+function withoutLastReturn(contents: Contents): Contents {
+  const lasts = [...contents.code.values()].flatMap(({ body }) => body.slice(-1)).filter(isAction).filter((action) => exitsOf([action]).length > 0);
+  return replaced(contents, new Map(lasts.map((action) => [action, [{ ...action, body: endingAt(action.body, { kind: 'return', span: action.span }, 'Done') }]])));
 }
 
 export function ownerOf({ code }: Contents, stmt: Stmt): Procedure {
@@ -114,6 +112,9 @@ export function ownerOf({ code }: Contents, stmt: Stmt): Procedure {
   if (!owner) throw new Refused('lookup', `${labelOf(stmt)} is not a statement of this program`);
   return owner[0];
 }
+
+/** The name of the variable that keeps a `decreases` from before. */
+export const MEASURE = 'decreases_before';
 
 export function decreasing(before: Expr, after: Expr, span: Span): Stmt {
   return {
@@ -135,7 +136,7 @@ function iterationOf(loop: Loop): ActionStmt {
       `${labelOf(loop)} can be left from inside its body`,
       `separate the last iteration first: \`hoist ${labelOf(loop)};\``,
     );
-  const before = measures.map(() => generated('measure', INT));
+  const before = measures.map(() => generated(MEASURE, INT));
   const noted = actionOf(
     measures.map(({ formula }, i) => ({ kind: 'assign', targets: [ref(before[i])], values: [formula], span })),
     { span },
@@ -164,7 +165,7 @@ export async function reduceLoop({ contents }: ProofState, loop: Loop, summary: 
   const procedure = ownerOf(contents, loop);
   requireWellFormed(rule, contents, procedure, summary);
   const iteration = iterationOf(loop);
-  const live = new Set([...livenessIn(contents).get(loop)!, ...footprintOf([summary]).reads]);
+  let live: Live = new Set([...livenessIn(contents).get(loop)!, ...footprintOf([summary]).reads]);
   const stepOf = (name: string, ...code: Stmt[]): ReturnType<typeof siteOf>['step'] =>
     siteOf(contents, procedure, { ...fused(code), labels: [name] }, live).step;
   const covers = (by: ActionStmt, name: string, ...code: Stmt[]): Obligation[] =>
@@ -191,11 +192,15 @@ export async function reduceLoop({ contents }: ProofState, loop: Loop, summary: 
 
   await demand(contents, rule, preservation(stepOf('the summary', summary), contents.invariants));
   const none = covers(summary, 'running no iteration', actionOf([], loop));
-  const total = condition !== undefined && !(await holds(contents, none));
-  if (total && (await holds(contents, covers(summary, 'leaving the loop', exit)))) {
-    await demand(contents, rule, covers(summary, 'an iteration and then the summary', iteration, summary));
-    const side = await sideOf(contents, stepOf(labelOf(iteration), iteration));
-    if (side !== 'right') await (side ? demand(contents, rule, finishes(whole)) : refuse());
+  if (condition && !(await holds(contents, none))) {
+    // A summary of the whole loop need only be right about what matters after it.
+    const moving = stepOf(labelOf(iteration), iteration);
+    liveBefore(contents.code.get(procedure)!.body, new Set(procedure.outputs), (stmt, _, afterwards) => stmt === loop && (live = afterwards));
+    const leaves = covers(summary, 'leaving the loop', exit);
+    if (!(await holds(contents, leaves))) await demand(contents, rule, none);
+    await demand(contents, rule, [...leaves, ...covers(summary, 'an iteration and then the summary', iteration, summary)]);
+    const side = await sideOf(contents, moving);
+    if (side !== 'right') await demand(contents, rule, side ? finishes(whole) : toCommute(contents, moving, 'right'));
     return seal(becomes(whole));
   }
 

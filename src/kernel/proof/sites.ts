@@ -36,6 +36,12 @@ export const isClientOnly = memoize((source: Program) => {
   return (procedure: Procedure): boolean => procedure.exported && !isMain(procedure) && !called.has(procedure);
 });
 
+/** A `main` that starts in the initial state, because nothing calls it and no client can run before it. */
+export function soleEntry({ procedures }: Program): Procedure | undefined {
+  const main = procedures.find(isMain);
+  return procedures.some(({ exported, body }) => exported || calleesOf(body ?? []).includes(main!)) ? undefined : main;
+}
+
 /** The procedures that can run. One that the source never calls counts, so that its proof means something. */
 export const runningIn = memoize(({ source, code }: Contents): ReadonlySet<Procedure> => {
   const used = reachable(entryPoints(source), ({ body }) => body ?? []);

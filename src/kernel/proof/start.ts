@@ -3,7 +3,7 @@ import type { Prover } from '../../logic/obligation.js';
 import { conjunctsOf, ref } from '../../program/build.js';
 import { isJump, mapExits } from '../../program/exits.js';
 import { flatten, localCopy } from '../../program/flatten.js';
-import { readsOf, usesOld } from '../../program/footprint.js';
+import { globalsOf, readsOf, usesOld } from '../../program/footprint.js';
 import { Names } from '../../program/print/names.js';
 import {
   COMMITTED,
@@ -19,7 +19,7 @@ import { renaming, substituteAll } from '../../program/substitute.js';
 import { allStatements, annotationsOf, mapBodies, outerStatements } from '../../program/walk.js';
 import type { Diagnostic } from '../../syntax/diagnostic.js';
 import { actionOf, endingAt, labeller } from './code.js';
-import { isClientOnly } from './sites.js';
+import { isClientOnly, soleEntry } from './sites.js';
 import { seal, type Code, type ProofState } from './state.js';
 
 /** Why a script cannot prove this program. */
@@ -128,12 +128,13 @@ function codeOf(procedure: Procedure, source: Program, threads: Map<Action, Proc
       }
     });
 
-  // A mover procedure's contract is owed to `reduce proc`, and what only clients must meet is given.
-  const { requires, ensures } = procedure.mover ? { requires: [], ensures: [] } : procedure;
+  // A mover procedure's `ensures` is owed to `reduce proc`. What only clients must meet is given, and `qed` sees to `main`.
+  const ensures = procedure.mover ? [] : procedure.ensures;
+  const requires = isClientOnly(source)(procedure) || procedure === soleEntry(source) ? [] : procedure.requires;
   const lowered = mapExits(lower(procedure.body!), (jump) =>
     ensures.length > 0 ? [...checks(ensures), jump] : [jump],
   );
-  const body = [...checks(isClientOnly(source)(procedure) ? [] : requires), ...lowered, ...checks(ensures)];
+  const body = [...checks(requires), ...lowered, ...checks(ensures)];
 
   const names = new Names();
   for (const variable of [...procedure.inputs, ...procedure.outputs]) names.declare(variable, variable.name);
@@ -165,6 +166,7 @@ export function start(source: Program, prover: Prover): ProofState {
   const code = new Map(procedures.map((procedure) => [procedure, codeOf(procedure, source, threads)]));
   for (const thread of threads.values()) code.set(thread, codeOf(thread, source, threads));
   const { globals } = project(source, 1, false);
+  const init = source.init.filter(({ formula }) => globalsOf(formula).every((global) => globals.includes(global)));
   const owed = [...source.invariants, ...procedures.filter(({ mover }) => mover)];
-  return seal({ source, prover, globals, used: globals, init: source.init, invariants: [], code, owed });
+  return seal({ source, prover, globals, used: globals, init, invariants: [], code, owed });
 }
