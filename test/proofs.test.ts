@@ -14,6 +14,39 @@ interface Proof {
 }
 
 const PROOFS: Record<string, Proof> = {
+  bakery: {
+    linearizable: false,
+    mistakes: [
+      ['does not wait for those who are choosing', 'if (!busy) { break; }', 'if (!busy || k != me) { break; }', 'qed'],
+      ['breaks no ties', 'seen && me <= k', 'seen', 'invariant forall i: int, j'],
+    ],
+  },
+  'device-cache': {
+    linearizable: false,
+    trusts: 1,
+    mistakes: [
+      ['hands out bytes that are not there yet', 'then i - start', 'then limit - start', 'abstract Decide'],
+      [
+        'fills the cache from the wrong place',
+        'cache[i] := device[i]',
+        'cache[i] := device[i + 1]',
+        'reduce loop Fill',
+      ],
+    ],
+  },
+  multiset: {
+    linearizable: true,
+    trusts: 1,
+    mistakes: [
+      ['deletes a slot that is only reserved', 'seen == x && ok', 'seen == x', 'qed'],
+      [
+        'keeps a slot that it gives up',
+        '    element[i] := none;\n    call Unlock(i);\n    return;\n  }\n  Commit',
+        '    call Unlock(i);\n    return;\n  }\n  Commit',
+        'qed',
+      ],
+    ],
+  },
   add: {
     linearizable: true,
     mistakes: [

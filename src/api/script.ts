@@ -63,7 +63,10 @@ class Recorder implements Prover {
 
   async prove(obligations: readonly Obligation[]): Promise<Outcome[]> {
     const outcomes = await this.inner.prove(obligations);
-    obligations.forEach(({ claim }, index) => outcomes[index].status === 'proved' && this.claims.add(claim));
+    // The pairs behind one mover type make one line.
+    const summary = (claim: string): string => claim.replace(/ moves (right|left) of .*/, ' moves $1 of every action');
+    if (outcomes.every(({ status }) => status === 'proved'))
+      for (const { claim } of obligations) this.claims.add(summary(claim));
     return outcomes;
   }
 

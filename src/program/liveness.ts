@@ -15,7 +15,11 @@ function union(...sets: Iterable<Variable>[]): Live {
  * `return`. `record` learns what matters after each action, by any way out, and at the head of each loop; and what
  * matters right after the statement.
  */
-export function liveBefore(body: readonly Stmt[], atEnd: Live, record?: (stmt: Stmt, live: Live, afterwards: Live) => void): Live {
+export function liveBefore(
+  body: readonly Stmt[],
+  atEnd: Live,
+  record?: (stmt: Stmt, live: Live, afterwards: Live) => void,
+): Live {
   const targets = { break: new Map<Target, Live>(), continue: new Map<Target, Live>() };
   let jumpedTo: Live[] = [];
 

@@ -53,9 +53,9 @@ export function formatStep(
 ): string {
   const style = styleOf(options);
   const section = (heading: string, lines: readonly string[]): string[] =>
-    lines.length > 0 ? [`  ${heading}`, ...lines.map((text) => `    ${text}`)] : [];
+    lines.length > 0 ? [`  ${heading}`, ...lines.map((text) => `    ${text}`.trimEnd())] : [];
   const paint = (text: string): string =>
-    (text.startsWith('+') ? style.green : text.startsWith('-') ? style.red : style.dim)(printable(text).trimEnd());
+    (text.startsWith('+') ? style.green : text.startsWith('-') ? style.red : style.dim)(printable(text));
   return [
     ...`line ${line}: ${tactic}`.split(/\r\n?|\n/).map((text) => style.bold(printable(text))),
     ...section('took these steps:', expansion.map(printable)),

@@ -125,7 +125,9 @@ export class SmtProver implements Prover {
     const text = String(script);
     // With quantifiers, refuting many formulas at once costs far more than meeting the first that fails.
     const tooLarge = script.quantified && text.length > MAX_TRIAL_BYTES;
-    const result = tooLarge || (await this.ask({ script: text, strategy: 'matching', isolated: false, budget: BATCH }, label)).result;
+    const result =
+      tooLarge ||
+      (await this.ask({ script: text, strategy: 'matching', isolated: false, budget: BATCH }, label)).result;
     if (result === 'unsat') return remember(PROVED);
     if (result === 'sat' && !pruned) return remember(FAILED);
     const middle = formulas.length >> 1;

@@ -15,7 +15,8 @@ async function withoutSharers(start: ProofState): Promise<ProofState> {
   let state = start;
   for (const global of start.contents.globals.filter(({ generated, type }) => generated && type.kind === 'set')) {
     const fact = derivedFact(equal(ref(global), operation('setOf', global.type)), global.span!);
-    if (!state.contents.invariants.some(({ text }) => text === fact.text)) state = (await attempt(() => kernel.addInvariant(state, fact))) ?? state;
+    if (!state.contents.invariants.some(({ text }) => text === fact.text))
+      state = (await attempt(() => kernel.addInvariant(state, fact))) ?? state;
   }
   return state;
 }
@@ -43,7 +44,8 @@ export async function check(proof: Proof, { procedures: names }: TacticOf<'check
     );
     return { ...action, body: tidied(body) };
   };
-  return kernel.simulate(state,
+  return kernel.simulate(
+    state,
     new Map([...new Set(paid.map(({ action }) => action))].map((action) => [action, without(action)])),
   );
 }
@@ -65,7 +67,10 @@ export async function propagate(proof: Proof): Promise<{ proof: Proof; unpaid?: 
       .map((obligation, index) => ({ obligation, outcome: outcomes[index] }))
       .filter(({ outcome }) => outcome.status !== 'proved');
     if (failing.length === 0) {
-      return { proof: { ...proof, state: await kernel.assumeGates(state, gates) }, unpaid: first?.map(({ obligation }) => `cannot prove that ${obligation.claim}`) };
+      return {
+        proof: { ...proof, state: await kernel.assumeGates(state, gates) },
+        unpaid: first?.map(({ obligation }) => `cannot prove that ${obligation.claim}`),
+      };
     }
     first ??= failing;
     gates = gates.filter((gate) => !failing.some(({ obligation }) => obligation.gate === gate));

@@ -28,7 +28,10 @@ export function derivedFact(formula: Expr, span: Span): Fact {
   return { formula, span, text: printExpr(formula) };
 }
 
-export function introduce(proof: Proof, { name, type, value, updates }: TacticOf<'introduce'>): Promise<ProofState> {
+export async function introduce(
+  proof: Proof,
+  { name, type, value, updates }: TacticOf<'introduce'>,
+): Promise<ProofState> {
   const place = placeFor(proof);
   if (type && place.values.find(name.text)) {
     refuse(
@@ -40,6 +43,7 @@ export function introduce(proof: Proof, { name, type, value, updates }: TacticOf
   }
   const variable = type ? auxiliary(name.text, place.declarations.type(type), name.span) : variableNamed(place, name);
   const replacements = new Map<ActionStmt, ActionStmt>();
+  let blocks = false;
   for (const { labels, body, before } of updates) {
     for (const { action } of sitesAt(proof, labels)) {
       const update = codeFor(proof, action, body, [variable]);
@@ -51,12 +55,23 @@ export function introduce(proof: Proof, { name, type, value, updates }: TacticOf
           `an update of \`${variable.name}\` cannot write \`${stray.name}\``,
           'auxiliary code must leave the program as it is',
         );
+      blocks ||= allStatements(update.body).some(({ kind }) => kind === 'assume');
       const current = replacements.get(action) ?? action;
       const code = before ? [...update.body, ...current.body] : kernel.atEnd(current.body, update.body);
       replacements.set(action, { ...current, body: code, locals: [...current.locals, ...update.locals] });
     }
   }
-  return kernel.addVariable(proof.state, variable, value && check(value, variable.type, place), replacements);
+  try {
+    return await kernel.addVariable(proof.state, variable, value && check(value, variable.type, place), replacements);
+  } catch (error) {
+    if (!blocks || !(error instanceof kernel.Refused)) throw error;
+    throw new kernel.Refused(
+      error.rule,
+      error.message,
+      'an update must never block: it may not rule out a run of the program',
+      error.failures,
+    );
+  }
 }
 
 /** The code without the branches that have become empty. */
@@ -139,8 +154,12 @@ export async function hide(proof: Proof, { variables, updates, span }: TacticOf<
   // An assume can go if the invariants imply it, or if it says nothing of what stays.
   const unlinked = visible.every((global) => !contents.source.globals.includes(global));
   const isIdle = async ({ formula, span: at }: StmtOf<'assume'>): Promise<boolean> =>
-    (unlinked && [...readsOf(formula)].every((v) => hidden.includes(v) || v === SELF)) || kernel.holds(contents, kernel.consequence(contents.invariants, [derivedFact(formula, at)], 'always'));
-  const assumes = others.flatMap(({ action }) => allStatements(action.body)).filter((stmt) => stmt.kind === 'assume').filter(({ formula }) => globalsOf(formula).some((global) => hidden.includes(global)));
+    (unlinked && [...readsOf(formula)].every((v) => hidden.includes(v) || v === SELF)) ||
+    kernel.holds(contents, kernel.consequence(contents.invariants, [derivedFact(formula, at)], 'always'));
+  const assumes = others
+    .flatMap(({ action }) => allStatements(action.body))
+    .filter((stmt) => stmt.kind === 'assume')
+    .filter(({ formula }) => globalsOf(formula).some((global) => hidden.includes(global)));
   const verdicts = await Promise.all(assumes.map(isIdle));
   const idle = new Set(assumes.filter((_, index) => verdicts[index]));
   const replacements = (plain: boolean): kernel.Replacements =>

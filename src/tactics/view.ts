@@ -69,7 +69,7 @@ export const viewOf = memoize(({ source, globals, init, invariants, code }: Cont
   const program: Program = {
     ...source,
     globals: all,
-    init: initialCondition(init, (global) => all.includes(global)),
+    init: initialCondition([...new Set([...source.init, ...init])], (global) => all.includes(global)),
     invariants: invariants.map((fact) => ({ ...fact, layers: { low: 1, high: 1 } })),
     actions,
     procedures,

@@ -9,6 +9,7 @@ const { values, positionals } = parseArgs({
 const runs = Number(values.runs);
 
 const SUITES = {
+  proofs: () => cold('proofs', '.proof', runs),
   examples: () => cold('examples', '.lam', runs),
 };
 

@@ -25,7 +25,10 @@ const ATOMIC_KINDS = ['assign', 'cas', 'havoc', 'assert', 'assume', 'if', 'block
 function requireGlobals(rule: string, variables: Iterable<Variable>, globals: readonly Variable[]): void {
   const stranger = [...variables].find((variable) => !globals.includes(variable));
   if (stranger)
-    throw new Refused(rule, `\`${stranger.name}\` ${isGlobal(stranger) ? 'is not in the program at this point' : 'cannot be used here: only globals can'}`);
+    throw new Refused(
+      rule,
+      `\`${stranger.name}\` ${isGlobal(stranger) ? 'is not in the program at this point' : 'cannot be used here: only globals can'}`,
+    );
 }
 
 /** Code from a tactic must be an action that could stand in this procedure. */
@@ -46,7 +49,8 @@ export function requireWellFormed(
     globals,
   );
   const allowed = like ? exitsOf([like]) : [];
-  if (allStatements(action.body).some(({ kind }) => !ATOMIC_KINDS.includes(kind))) throw new Refused(rule, `the code for ${labelOf(action)} is not one step`);
+  if (allStatements(action.body).some(({ kind }) => !ATOMIC_KINDS.includes(kind)))
+    throw new Refused(rule, `the code for ${labelOf(action)} is not one step`);
   const stray = exitsOf([action]).find((jump) => !allowed.some((known) => sameExit(known, jump)));
   if (stray) throw new Refused(rule, `the code for ${labelOf(action)} has a \`${stray.kind}\` that the original lacks`);
 }
@@ -54,7 +58,12 @@ export function requireWellFormed(
 function aboutState(claim: string, span: Span, hypothesis: Term, goal: Term, values: readonly Named[]): Obligation {
   const explain = (): ReturnType<Obligation['explain']> => ({
     watched: values.map(([, term]) => term),
-    describe: (model) => ({ code: 'step', span, message: claim, details: model && [{ heading: `It is false for ${showValues(values, model)}.` }] }),
+    describe: (model) => ({
+      code: 'step',
+      span,
+      message: claim,
+      details: model && [{ heading: `It is false for ${showValues(values, model)}.` }],
+    }),
   });
   return { code: 'step', claim, span, owner: 'the state', hypothesis, goal, explain };
 }
@@ -65,7 +74,10 @@ export function consequence(premises: readonly Fact[], facts: readonly Fact[], w
   const known = Path.START.assume(invariantOf(premises)(state));
   return facts.flatMap(({ formula, span, text }) =>
     split(formula, state, known).map(({ hypothesis, goal, witnesses }) =>
-      aboutState(`\`${text ?? excerpt(formula.span ?? span, 60)}\` holds ${when}`, span, hypothesis, goal, [...valuesOf(globalsOf(formula), state), ...witnesses]),
+      aboutState(`\`${text ?? excerpt(formula.span ?? span, 60)}\` holds ${when}`, span, hypothesis, goal, [
+        ...valuesOf(globalsOf(formula), state),
+        ...witnesses,
+      ]),
     ),
   );
 }
@@ -130,19 +142,34 @@ export async function addVariable(
     throw new Refused('add variable', `\`${variable.name}\` starts as its declaration says`);
   if (initial) requireGlobals('add variable', readsOf(initial), globals);
   const now = [...used, variable];
-  const declared = source.init.filter((fact) => globalsOf(fact.formula).includes(variable) && globalsOf(fact.formula).every((global) => now.includes(global)));
-  const starts = initial ? [{ formula: equal(ref(variable), initial), span: variable.span ?? source.span, initialises: variable }] : declared;
+  const declared = source.init.filter(
+    (fact) =>
+      globalsOf(fact.formula).includes(variable) && globalsOf(fact.formula).every((global) => now.includes(global)),
+  );
+  const starts = initial
+    ? [{ formula: equal(ref(variable), initial), span: variable.span ?? source.span, initialises: variable }]
+    : declared;
   const next = { ...contents, globals: [...globals, variable], used: now, init: [...init, ...starts] };
   return replace('add variable', contents, next, replacements, [variable], extension(init, variable, starts));
 }
 
 /** Every old initial state has a value for the variable. Facts about it alone need only be consistent, which is checked apart. */
 function extension(init: readonly Fact[], variable: Variable, starts: readonly Fact[]): Obligation[] {
-  const others = [...new Set(starts.flatMap(({ formula }) => globalsOf(formula)))].filter((global) => global !== variable);
+  const others = [...new Set(starts.flatMap(({ formula }) => globalsOf(formula)))].filter(
+    (global) => global !== variable,
+  );
   if (others.length === 0) return [];
   const state = arbitrary();
   const goal = eliminateExists([state(variable)], invariantOf(starts)(state));
-  return [aboutState(`every initial state has an initial value for ${variable.name}`, starts[0].span, invariantOf(init)(state), goal, valuesOf(others, state))];
+  return [
+    aboutState(
+      `every initial state has an initial value for ${variable.name}`,
+      starts[0].span,
+      invariantOf(init)(state),
+      goal,
+      valuesOf(others, state),
+    ),
+  ];
 }
 
 /** Rule: globals may be removed, if each action that uses them is replaced, and the invariants are weakened to do without. */

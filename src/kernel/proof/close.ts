@@ -17,7 +17,17 @@ import { actionOf, endingAt, fused, labelOf } from './code.js';
 import { assertsOf, mapAsserts, type GateObligation } from './flow.js';
 import { soleAction } from './procedures.js';
 import { simulation } from './simulation.js';
-import { calleesOf, invariantOf, reachable, runningIn, runningSites, siteOf, sitesIn, soleEntry, type Site } from './sites.js';
+import {
+  calleesOf,
+  invariantOf,
+  reachable,
+  runningIn,
+  runningSites,
+  siteOf,
+  sitesIn,
+  soleEntry,
+  type Site,
+} from './sites.js';
 import { demand, Refused, type Contents, type ProofState } from './state.js';
 
 /** For each assert of the action: it follows from the invariants, and from the asserts before it. */
@@ -93,14 +103,25 @@ export async function close({ contents }: ProofState): Promise<{ readonly linear
       `the contract of the mover procedure ${debt.name} is not proved yet`,
       `\`reduce proc ${debt.name};\``,
     );
-  const measured = [...code.values()].flatMap(({ body }) => outerStatements(body)).find((stmt) => stmt.kind === 'while' && stmt.measures.length > 0);
-  if (measured) throw new Refused('qed', `the \`decreases\` of ${labelOf(measured)} is not proved yet`, `\`reduce loop\` proves it`);
+  const measured = [...code.values()]
+    .flatMap(({ body }) => outerStatements(body))
+    .find((stmt) => stmt.kind === 'while' && stmt.measures.length > 0);
+  if (measured)
+    throw new Refused(
+      'qed',
+      `the \`decreases\` of ${labelOf(measured)} is not proved yet`,
+      `\`reduce loop\` proves it`,
+    );
   const specified = [...code.keys()].filter(({ spec }) => !spec.implicit);
   const refinements = specified.flatMap((procedure) => refinement(contents, procedure));
   const gates = runningSites(contents).flatMap((site) =>
     leavesGatesToClients(contents, site.procedure) ? [] : gateObligations(contents, site),
   );
-  await demand(contents, 'qed', [...refinements, ...gates, ...consequence(contents.init, soleEntry(source)?.requires ?? [], 'initially')]);
+  await demand(contents, 'qed', [
+    ...refinements,
+    ...gates,
+    ...consequence(contents.init, soleEntry(source)?.requires ?? [], 'initially'),
+  ]);
 
   const exported = source.procedures.filter((procedure) => procedure.exported);
   const seen = new Set(exported.flatMap(({ spec }) => globalsTouched(spec.body)));

@@ -36,7 +36,9 @@ export function fused(code: readonly Stmt[]): ActionStmt {
   const first = parts.flatMap((part) => part.labels?.[0] ?? []).find((label) => !isGenerated(label)) ?? labels[0];
   // Inlined parts lie elsewhere in the source, so the span grows only within one procedure.
   const follows = (whole: Span, { span: next }: Stmt): Span =>
-    next.file === whole.file && next.end > whole.end && !/\bproc\b/.test(whole.file.text.slice(whole.end, next.start)) ? joinSpans(whole, next) : whole;
+    next.file === whole.file && next.end > whole.end && !/\bproc\b/.test(whole.file.text.slice(whole.end, next.start))
+      ? joinSpans(whole, next)
+      : whole;
   const span = parts.reduce(follows, parts[0].span);
   const locals: Variable[] = [];
   const open = (body: readonly Stmt[]): Stmt[] =>

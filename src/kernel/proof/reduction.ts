@@ -103,8 +103,19 @@ export function reduceChoices({ contents }: ProofState, within: (stmt: Stmt) => 
 
 /** In the last action of a procedure, a `return` is the same as reaching the end. */
 function withoutLastReturn(contents: Contents): Contents {
-  const lasts = [...contents.code.values()].flatMap(({ body }) => body.slice(-1)).filter(isAction).filter((action) => exitsOf([action]).length > 0);
-  return replaced(contents, new Map(lasts.map((action) => [action, [{ ...action, body: endingAt(action.body, { kind: 'return', span: action.span }, 'Done') }]])));
+  const lasts = [...contents.code.values()]
+    .flatMap(({ body }) => body.slice(-1))
+    .filter(isAction)
+    .filter((action) => exitsOf([action]).length > 0);
+  return replaced(
+    contents,
+    new Map(
+      lasts.map((action) => [
+        action,
+        [{ ...action, body: endingAt(action.body, { kind: 'return', span: action.span }, 'Done') }],
+      ]),
+    ),
+  );
 }
 
 export function ownerOf({ code }: Contents, stmt: Stmt): Procedure {
@@ -195,10 +206,17 @@ export async function reduceLoop({ contents }: ProofState, loop: Loop, summary: 
   if (condition && !(await holds(contents, none))) {
     // A summary of the whole loop need only be right about what matters after it.
     const moving = stepOf(labelOf(iteration), iteration);
-    liveBefore(contents.code.get(procedure)!.body, new Set(procedure.outputs), (stmt, _, afterwards) => stmt === loop && (live = afterwards));
+    liveBefore(
+      contents.code.get(procedure)!.body,
+      new Set(procedure.outputs),
+      (stmt, _, afterwards) => stmt === loop && (live = afterwards),
+    );
     const leaves = covers(summary, 'leaving the loop', exit);
     if (!(await holds(contents, leaves))) await demand(contents, rule, none);
-    await demand(contents, rule, [...leaves, ...covers(summary, 'an iteration and then the summary', iteration, summary)]);
+    await demand(contents, rule, [
+      ...leaves,
+      ...covers(summary, 'an iteration and then the summary', iteration, summary),
+    ]);
     const side = await sideOf(contents, moving);
     if (side !== 'right') await demand(contents, rule, side ? finishes(whole) : toCommute(contents, moving, 'right'));
     return seal(becomes(whole));

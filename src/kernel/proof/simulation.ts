@@ -82,7 +82,7 @@ export function simulation(
   return [
     obligation(
       `${name} fails only where ${role} does`,
-      `put that condition in the gate of ${role}, or add an invariant that implies it`,
+      `if the program can reach this state, it is wrong. Otherwise add an invariant that rules it out, or the condition to the gate of ${role}`,
       setting,
       isSafe(low),
       low.checks.map((check) => check.holds),
