@@ -3,7 +3,7 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 // A stage imports only from the stages before it.
-const STAGES = ['syntax', 'program', 'logic', 'solver', 'kernel', 'layers', 'tactics', 'report', 'api', 'cli'];
+const STAGES = ['syntax', 'program', 'logic', 'solver', 'kernel', 'layers', 'tactics', 'report', 'api', 'tui', 'cli'];
 
 const forbidden = (stage) => STAGES.slice(STAGES.indexOf(stage) + 1);
 

@@ -12,7 +12,7 @@ await build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  external: ['z3-solver'],
+  external: ['z3-solver', 'ink', 'react'],
   // Bundled CommonJS packages call `require` for Node's own modules.
   banner: { js: "import { createRequire as _cr } from 'node:module'; const require = _cr(import.meta.url);" },
   logLevel: 'warning',

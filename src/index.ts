@@ -2,6 +2,8 @@
 export { check, type CheckOptions, type Progress } from './api/check.js';
 export { ProgramError, UsageError } from './api/errors.js';
 export { movers, type MoversOptions } from './api/movers.js';
+export { Inspector, type Inspection, type ObligationStatus } from './api/session/inspection.js';
+export { ProofSession, type ProgramLine, type ProofView, type SessionOptions } from './api/session/proof-session.js';
 export { show, type ShowOptions } from './api/show.js';
 export type { ActionMovers, LayerMovers } from './report/movers.js';
 export {
@@ -15,3 +17,4 @@ export {
 } from './report/report.js';
 export { formatReport } from './report/text.js';
 export type { Code } from './syntax/diagnostic.js';
+export type { Hint } from './tactics/advice.js';

@@ -1,4 +1,5 @@
 import { findingOf, type Finding } from '../report/report.js';
+import { SolverUnavailable } from '../solver/backend.js';
 import { inSourceOrder, type Diagnostic } from '../syntax/diagnostic.js';
 
 /** A request that cannot be met, such as a layer that does not exist or a solver that is not installed. */
@@ -19,4 +20,9 @@ export class ProgramError extends Error {
 
 export function isStackOverflow(error: unknown): boolean {
   return error instanceof RangeError && error.message.includes('call stack');
+}
+
+/** A solver that cannot start is the user's to mend. Any other error stays as it is. */
+export function asUsageError(error: unknown): unknown {
+  return error instanceof SolverUnavailable ? new UsageError(error.message) : error;
 }

@@ -8,6 +8,7 @@ import { openProgram, proverFor, requireLayer, withPool, type ReadOptions } from
 export interface MoversOptions extends SolverOptions, ReadOptions {
   /** Default: every layer. */
   readonly layer?: number;
+  readonly signal?: AbortSignal;
 }
 
 /** The mover type of each action, and the pairwise table behind it. */
@@ -16,7 +17,7 @@ export async function movers(path: string, options: MoversOptions = {}): Promise
   if (options.layer !== undefined) requireLayer(program, options.layer);
   const layers = options.layer === undefined ? distinctLayers(program) : [options.layer];
   return withPool(new SolverPool(options), (pool) => {
-    const prover = proverFor(program, pool);
+    const prover = proverFor(program, pool, { signal: options.signal });
     const tabulate = async (layer: number): Promise<LayerMovers> => {
       const rows = await moverMatrix(new Layer(program, layer), prover);
       return {

@@ -3,14 +3,13 @@ import { arbitrary, translate } from '../logic/translate.js';
 import type { Elaborated } from '../program/elaborate/elaborate.js';
 import { lastLayer, type Program } from '../program/program.js';
 import { readProgram } from '../program/read.js';
-import { SolverUnavailable } from '../solver/backend.js';
 import type { SolverPool } from '../solver/pool.js';
 import { SmtProver, type ProverHooks } from '../solver/prover.js';
 import { Theory } from '../solver/theory.js';
 import { Diagnostics } from '../syntax/diagnostic.js';
 import { readSource, type Overlay } from '../syntax/load.js';
 import type { Span } from '../syntax/source.js';
-import { ProgramError, UsageError } from './errors.js';
+import { asUsageError, ProgramError, UsageError } from './errors.js';
 
 export interface ReadOptions {
   /** Texts that stand in for files on disk, by path. */
@@ -22,7 +21,11 @@ export function extensionOf(path: string): string {
 }
 
 /** `namedAt` is where another file names this one. */
-export function openProgram(path: string, { sources }: ReadOptions, namedAt?: Span): Elaborated {
+export function openProgram(
+  path: string,
+  { sources }: ReadOptions,
+  namedAt?: Span,
+): Elaborated & { readonly files: readonly string[] } {
   const diagnostics = new Diagnostics();
   const root = readSource(path, diagnostics, sources, namedAt);
   if (root && extensionOf(path) === '.proof') {
@@ -30,9 +33,9 @@ export function openProgram(path: string, { sources }: ReadOptions, namedAt?: Sp
   }
   if (root && extensionOf(path) === '.bpl')
     diagnostics.error('unsupported', root.span(0), '.bpl files are not supported');
-  const result = root && !diagnostics.any ? readProgram(root, diagnostics, sources).result : undefined;
-  if (!result) throw new ProgramError(diagnostics.all);
-  return result;
+  const reading = root && !diagnostics.any ? readProgram(root, diagnostics, sources) : undefined;
+  if (!reading?.result) throw new ProgramError(diagnostics.all);
+  return { ...reading.result, files: reading.sources.files.map((file) => file.path) };
 }
 
 export function requireLayer(program: Program, layer: number, last = lastLayer(program), what = 'layers'): void {
@@ -51,7 +54,7 @@ export async function withPool<Result>(pool: SolverPool, work: (pool: SolverPool
   try {
     return await work(pool);
   } catch (error) {
-    throw error instanceof SolverUnavailable ? new UsageError(error.message) : error;
+    throw asUsageError(error);
   } finally {
     pool.close();
   }

@@ -55,6 +55,14 @@ export function changeBetween(before: Proof, after: Proof): string[] {
   return hunks.flatMap(({ lines }, index) => (index > 0 ? [' ...', ...lines] : lines));
 }
 
+/** The numbers, from 0, of the lines of the new program that the old one lacks. */
+export function linesAdded(before: Proof, after: Proof): Set<number> {
+  const { hunks } = structuredPatch('', '', programText(before), programText(after), '', '', { context: 0 });
+  return new Set(
+    hunks.flatMap(({ newStart, newLines }) => Array.from({ length: newLines }, (_, index) => newStart - 1 + index)),
+  );
+}
+
 /** A prover that also keeps the claims that were demanded and proved. */
 class Recorder implements Prover {
   private claims = new Set<string>();

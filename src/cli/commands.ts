@@ -9,6 +9,7 @@ import { EXIT_STATUS, exitStatus, verdictOf } from '../report/report.js';
 import { printable } from '../report/style.js';
 import { formatFile, formatFinding, formatSummary } from '../report/text.js';
 import type { SolverOptions, SolverPool } from '../solver/pool.js';
+import type { ProveOptions } from '../tui/prove.js';
 import { colorsFor, StatusLine } from './terminal.js';
 
 const print = (text: string): boolean => process.stdout.write(text);
@@ -73,4 +74,10 @@ export async function moversCommand(path: string, options: MoversOptions & { jso
   );
   const wrong = layers.flatMap(({ actions }) => actions).filter(({ asDeclared }) => !asDeclared);
   return EXIT_STATUS[wrong.some(({ undecided }) => !undecided) ? 'failed' : wrong.length > 0 ? 'unknown' : 'verified'];
+}
+
+export async function proveCommand(path: string, options: ProveOptions): Promise<number> {
+  const { prove } = await import('../tui/prove.js');
+  await prove(path, options, colorsFor(process.stdout).color ?? false);
+  return 0;
 }

@@ -45,7 +45,10 @@ async function run(command: (commands: Commands) => Promise<number> | number): P
 function fault(error: unknown): void {
   if (error instanceof CommanderError) return exit(error.exitCode === 0 ? 0 : USAGE);
   if (process.env.LAMINAR_DEBUG) console.error(error);
-  process.stderr.write(`laminar: internal error: ${error instanceof Error ? error.message : String(error)}\n`);
+  // At the exit, a full-screen command has given the terminal back.
+  process.on('exit', () =>
+    process.stderr.write(`laminar: internal error: ${error instanceof Error ? error.message : String(error)}\n`),
+  );
   process.exit(FAULT);
 }
 
@@ -94,6 +97,23 @@ withSolverOptions(
   .description('print the mover types, and the pairwise table behind them')
   .argument('<file>', 'a .lam file')
   .action((path: string, options: SolverOptions) => run((commands) => commands.moversCommand(path, options)));
+
+withSolverOptions(
+  laminar
+    .command('prove')
+    .addOption(
+      new Option('--mode <mode>', 'build a script, or browse a layered proof (default: by the file)').choices([
+        'script',
+        'browse',
+      ]),
+    ),
+)
+  .description('open the interactive prover')
+  .argument('<file>', 'a .lam file, or a .proof file to resume')
+  .action((path: string, options: SolverOptions) => {
+    exitOnSignals();
+    return run((commands) => commands.proveCommand(path, options));
+  });
 
 process.on('uncaughtException', fault);
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

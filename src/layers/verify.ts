@@ -20,6 +20,8 @@ export interface Result {
 
 export interface Verification {
   readonly results: readonly Result[];
+  /** For each layer, what the checks found that are no obligations for the solver. */
+  readonly faults: readonly { readonly layer: number; readonly diagnostics: readonly Diagnostic[] }[];
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -52,7 +54,11 @@ export function diagnose(results: readonly Result[], prover: Prover): Promise<Di
   );
 }
 
-async function verifyLayer(layer: Layer, seen: Set<object>, prover: Prover): Promise<Verification> {
+async function verifyLayer(
+  layer: Layer,
+  seen: Set<object>,
+  prover: Prover,
+): Promise<Omit<Verification, 'faults'> & { layer: number }> {
   // Above the top layer there is nothing left to prove but the mover types that are declared there.
   const checked = layer.number <= topLayer(layer.whole);
   const movers = new LayerMovers(layer);
@@ -65,7 +71,7 @@ async function verifyLayer(layer: Layer, seen: Set<object>, prover: Prover): Pro
     resultsOf(obligations, prover),
     checked ? checkSufficiency(layer, movers, prover) : [],
   ]);
-  return { results, diagnostics: [...structuralFaults(layer), ...yields] };
+  return { layer: layer.number, results, diagnostics: [...structuralFaults(layer), ...yields] };
 }
 
 export async function verify(program: Program, prover: Prover): Promise<Verification> {
@@ -87,5 +93,5 @@ export async function verify(program: Program, prover: Prover): Promise<Verifica
     const key = `${spanKey(span)} ${message.replace(/layer \d+/, '')}`;
     return !reported.has(key) && Boolean(reported.add(key));
   };
-  return { results, diagnostics: inSourceOrder(found.filter(isNew)) };
+  return { results, faults: layers, diagnostics: inSourceOrder(found.filter(isNew)) };
 }

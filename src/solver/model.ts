@@ -3,7 +3,7 @@ import type { Model } from '../logic/obligation.js';
 import { and, apply, atMost, select, sequence } from '../logic/simplify.js';
 import { integer, keyType, postOrder, valueType, type Term } from '../logic/term.js';
 import { NOBODY } from '../program/program.js';
-import { INT, THREAD, type Type } from '../program/types.js';
+import { BOOL, INT, THREAD, type Type } from '../program/types.js';
 import { expandLets, parseSexprs, type Sexpr } from './sexpr.js';
 import type { Symbols } from './symbols.js';
 
@@ -19,11 +19,12 @@ export class Probes {
   readonly constants: readonly Term[];
   private readonly keys = new Map<Type, Term[]>();
 
-  /** A map or set is shown at the keys at which `formulas` use one of its type. Earlier formulas count first. */
-  constructor(watched: readonly Term[], formulas: readonly Term[]) {
-    const ground = postOrder(formulas).filter((term) => term.loose === 0);
+  /** A map or set is shown at the keys that the goal uses, and at those watched values that the hypothesis uses as keys. */
+  constructor(watched: readonly Term[], goal: Term, hypothesis: Term) {
+    const telling = new Set(postOrder([goal, ...watched.filter((term) => term.type !== BOOL)]));
+    const ground = postOrder([goal, ...watched, hypothesis]).filter((term) => term.loose === 0);
     for (const { head, args } of ground) {
-      if ((head.op !== 'select' && head.op !== 'store') || args[1].height > 0) continue;
+      if ((head.op !== 'select' && head.op !== 'store') || args[1].height > 0 || !telling.has(args[1])) continue;
       const known = this.keys.get(args[0].type) ?? [];
       if (known.length < MAX_KEYS && !known.includes(args[1])) this.keys.set(args[0].type, [...known, args[1]]);
     }
@@ -87,9 +88,9 @@ export class Countermodel implements Model {
     const table = this.table(value, term.type);
     if (table && term.type.kind === 'set') return this.formatArray(term.type, table.entries, table.rest);
     const entries = new Map(this.probes.keysOf(term).map((key) => [this.show(key), this.show(select(term, key))]));
-    for (const [key, entry] of table?.entries ?? [])
-      if (!entries.has(key) && entries.size < MAX_ENTRIES) entries.set(key, entry);
-    return this.formatArray(term.type, entries, entries.size === 0 ? table?.rest : undefined);
+    return entries.size === 0 && table
+      ? this.formatArray(term.type, table.entries, table.rest)
+      : this.formatArray(term.type, entries);
   }
 
   private format(value: Sexpr, type: Type): string {

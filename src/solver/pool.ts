@@ -1,6 +1,8 @@
+import { setMaxListeners } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
+import { memoize } from '../program/types.js';
 import { setUp, SolverUnavailable, type SolverName } from './backend.js';
 import { Session, type Answer, type Query, type SessionOptions } from './session.js';
 
@@ -47,7 +49,7 @@ export class SolverPool {
 
   /** Starts a solver now, so that it is ready by the first query. */
   warm(): void {
-    if (this.sessions.size === 0) this.start();
+    if (this.sessions.size === 0 && !this.failure) this.start();
   }
 
   /** `label` names the query in a dump. Rejects if no solver can start, or when `signal` aborts. */
@@ -56,10 +58,19 @@ export class SolverPool {
     signal?.throwIfAborted();
     this.dump(query, label);
     return new Promise((resolve, reject) => {
+      // A job that is still queued must not keep an aborted caller waiting.
+      if (signal) this.rejectOnAbort(signal);
       this.queue.push({ query, label, signal, resolve, reject });
       this.dispatch();
     });
   }
+
+  private readonly rejectOnAbort = memoize((signal: AbortSignal): void => {
+    setMaxListeners(0, signal);
+    signal.addEventListener('abort', () =>
+      this.queue.filter((job) => job.signal === signal).forEach((job) => job.reject(signal.reason)),
+    );
+  });
 
   close(): void {
     this.fail(new SolverUnavailable('the solvers were closed'));

@@ -226,7 +226,7 @@ export class SmtProver implements Prover {
     obligation: Obligation,
     { watched }: Explanation,
   ): Promise<{ model: Model; certain: boolean } | undefined> {
-    const probes = new Probes(watched, [obligation.goal, obligation.hypothesis]);
+    const probes = new Probes(watched, obligation.goal, obligation.hypothesis);
     let guess: Model | undefined;
     for (const bounds of new Set([probes.within(0n, 2n), probes.within(-9n, 9n), TRUE])) {
       const { script } = this.theory.script(and([refutation(obligation), bounds]), true);

@@ -40,7 +40,7 @@ export interface Obstacle {
   readonly blockers: readonly Blocker[];
 }
 
-function reason({ obligation: { condition, partner, owner }, outcome }: Blocker, side: Side): string {
+export function reason({ obligation: { condition, partner, owner }, outcome }: Blocker, side: Side): string {
   const other = partner?.name === owner ? 'itself' : partner?.name;
   const why =
     condition === 'non-blocking'

@@ -1,0 +1,131 @@
+// A layered proof, obligation by obligation.
+import { assumptionsOf, statesLinearizability } from '../../layers/trust.js';
+import { verify } from '../../layers/verify.js';
+import { unfitForScripts } from '../../kernel/proof/index.js';
+import { lastLayer, topLayer } from '../../program/program.js';
+import { outerStatements } from '../../program/walk.js';
+import { findingOf, placeOf, verdictOf, type Finding, type Place, type Verdict } from '../../report/report.js';
+import { SolverPool } from '../../solver/pool.js';
+import type { CheckOptions } from '../check.js';
+import { asUsageError, ProgramError } from '../errors.js';
+import { extensionOf, openProgram, proverFor, type ReadOptions } from '../open.js';
+
+export interface ObligationStatus {
+  readonly layer?: number;
+  /** The procedure or action that it is about. */
+  readonly owner: string;
+  readonly claim: string;
+  readonly status: 'proved' | 'failed' | 'unknown';
+  readonly place: Place;
+  /** The counterexample, unless it is proved. It is worked out on demand, so the inspector must still be open. */
+  explain?(): Promise<Finding>;
+}
+
+export interface Inspection {
+  readonly verdict: Verdict;
+  readonly linearizable: boolean;
+  readonly assumptions: readonly string[];
+  readonly diagnostics: readonly Finding[];
+  readonly obligations: readonly ObligationStatus[];
+  /** The number of checker programs, and of concurrent programs. Both are 0 if the input is invalid. */
+  readonly checkers: number;
+  readonly programs: number;
+  /** The file and its imports. */
+  readonly files: readonly string[];
+}
+
+/** Whether the file is a program that carries its own proof, and not one that waits for a script. */
+export function isAnnotated(path: string, options: ReadOptions = {}): boolean {
+  if (extensionOf(path) === '.proof') return false;
+  const { program } = openProgram(path, options);
+  const yields = program.procedures.some(({ body }) =>
+    outerStatements(body ?? []).some(({ kind }) => kind === 'yield'),
+  );
+  return yields || program.invariants.length > 0 || unfitForScripts(program).length > 0;
+}
+
+/** Checks one layered file as often as it is asked, on solvers that stay warm. */
+export class Inspector {
+  private readonly pool: SolverPool;
+
+  constructor(
+    readonly path: string,
+    private readonly options: Omit<CheckOptions, 'signal' | 'onFile' | 'steps'> = {},
+  ) {
+    this.pool = new SolverPool(options);
+  }
+
+  async inspect(signal?: AbortSignal): Promise<Inspection> {
+    const { path, options } = this;
+    try {
+      const { program, files } = openProgram(path, options);
+      const prover = proverFor(program, this.pool, {
+        signal,
+        onProgress: (statistics) => options.onProgress?.({ path, ...statistics }),
+      });
+      const { results, faults, diagnostics } = await verify(program, prover);
+      const proved = results.map(({ obligation, outcome }): ObligationStatus => {
+        const { layer, owner, claim, span } = obligation;
+        const explain = async (): Promise<Finding> => findingOf(await prover.diagnose(obligation, outcome));
+        return {
+          layer,
+          owner,
+          claim,
+          status: outcome.status,
+          place: placeOf(span),
+          explain: outcome.status === 'proved' ? undefined : explain,
+        };
+      });
+      const structural = faults.flatMap(({ layer, diagnostics: found }): ObligationStatus[] => {
+        const common = { layer, owner: 'yields and termination' };
+        if (found.length === 0)
+          return layer > topLayer(program)
+            ? []
+            : [
+                {
+                  ...common,
+                  claim: 'every procedure has enough yields',
+                  status: 'proved',
+                  place: placeOf(program.span),
+                },
+              ];
+        return found.map((one) => ({
+          ...common,
+          claim: one.message,
+          status: one.undecided ? 'unknown' : 'failed',
+          place: placeOf(one.span),
+          explain: async () => findingOf(one),
+        }));
+      });
+      const verdict = verdictOf(diagnostics);
+      return {
+        verdict,
+        linearizable: verdict === 'verified' && statesLinearizability(program),
+        assumptions: assumptionsOf(program).map(({ text }) => text),
+        diagnostics: diagnostics.map(findingOf),
+        obligations: [...proved, ...structural],
+        checkers: topLayer(program),
+        programs: lastLayer(program),
+        files,
+      };
+    } catch (error) {
+      if (!(error instanceof ProgramError)) throw asUsageError(error);
+      const { diagnostics } = error;
+      const files = [...new Set([path, ...diagnostics.map((finding) => finding.path)])];
+      return {
+        verdict: verdictOf(diagnostics),
+        linearizable: false,
+        assumptions: [],
+        diagnostics,
+        obligations: [],
+        checkers: 0,
+        programs: 0,
+        files,
+      };
+    }
+  }
+
+  close(): void {
+    this.pool.close();
+  }
+}

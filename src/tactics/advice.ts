@@ -1,0 +1,112 @@
+// Answers for a user who is looking for the next step.
+import type { Side } from '../kernel/movers.js';
+import * as kernel from '../kernel/proof/index.js';
+import type { Site } from '../kernel/proof/index.js';
+import type { Detail } from '../syntax/diagnostic.js';
+import { count } from '../syntax/words.js';
+import { tryText } from './apply.js';
+import { auto, gateCount, sizeOf, Strategy, type Trail } from './auto.js';
+import { addressOf, guessMutexes, inlinable } from './guess.js';
+import { statementsIn } from './lookup.js';
+import type { Proof } from './proof.js';
+import { attempt } from './reduce.js';
+import { blockerOf, reason } from './stuck.js';
+import { linesOf } from './view.js';
+
+const MAX_ACTION_LINES = 8;
+
+function sourceOf({ action }: Site): string[][] {
+  const lines = linesOf(action);
+  return [...lines.slice(0, MAX_ACTION_LINES), ...(lines.length > MAX_ACTION_LINES ? ['  ...'] : [])].map((line) => [
+    line,
+  ]);
+}
+
+/** For each side: that the action moves there, or the action in its way and both orders with values. */
+export async function whyOf({ state: { contents } }: Proof, site: Site): Promise<Detail[]> {
+  const about = async (side: Side): Promise<Detail[]> => {
+    const blocker = await blockerOf(contents, site.action, side);
+    if (!blocker) return [{ heading: `${site.step.name} is a ${side} mover.` }];
+    const partner = [...kernel.sitesIn(contents).values()].find(({ step }) => step === blocker.obligation.partner);
+    const { details = [] } = await contents.prover.diagnose(blocker.obligation, blocker.outcome);
+    return [
+      { heading: `${reason(blocker, side)}.`, rows: partner && partner !== site ? sourceOf(partner) : [] },
+      ...details,
+    ];
+  };
+  return [{ heading: 'The action:', rows: sourceOf(site) }, ...(await about('right')), ...(await about('left'))];
+}
+
+export interface Hint {
+  readonly steps: readonly string[];
+  /** What happened when they were tried. */
+  readonly effect: string;
+}
+
+const MAX_HINTS = 5;
+
+function effectOf(before: Proof, after: Proof): string {
+  if (after.closed) return 'closes the proof';
+  const [steps, gates] = [sizeOf(before) - sizeOf(after), gateCount(before) - gateCount(after)];
+  const loops = ({ kind }: { kind: string }): boolean => kind === 'while' || kind === 'call' || kind === 'par';
+  const removed = statementsIn(before).filter(loops).length - statementsIn(after).filter(loops).length;
+  const gains = [
+    ...(removed > 0 ? [`removes ${count(removed, 'loop or call', 'loops or calls')}`] : []),
+    ...(steps > 0 ? [`${count(steps, 'step')} fewer`] : []),
+    ...(gates > 0 ? [`pays ${count(gates, 'gate')}`] : []),
+  ];
+  return gains.length > 0 && gates < 0 ? `${gains.join(', ')}, for ${count(-gates, 'new gate')}` : gains.join(', ');
+}
+
+/** Steps that were tried on this proof, and made progress. */
+export async function hintsFor(proof: Proof): Promise<Hint[]> {
+  if (proof.closed) return [];
+  if (await tryText(proof, 'qed;')) return [{ steps: ['qed;'], effect: 'closes the proof' }];
+  const { contents } = proof.state;
+  const strategy = new Strategy(tryText);
+  const start: Trail = { proof, expansion: [] };
+  const reduced = (await strategy.step(start, 'reduce;')) ?? start;
+  const thenReduce = async (text: string): Promise<Trail | undefined> => {
+    const first = await strategy.step(start, text);
+    const second = first && (await strategy.step(first, 'reduce;'));
+    // It must do more than `reduce` does alone.
+    return second && (sizeOf(second.proof) < sizeOf(reduced.proof) || text.startsWith('inline')) ? second : undefined;
+  };
+  const loops = statementsIn(proof).filter((stmt) => stmt.kind === 'while');
+  const candidates: (() => Promise<Trail | undefined>)[] = [
+    ...guessMutexes(contents).map((text) => () => thenReduce(text)),
+    async () => reduced,
+    ...loops.map((loop) => () => strategy.retry(start, loop)),
+    ...inlinable(contents).map(
+      ({ name }) =>
+        () =>
+          thenReduce(`inline ${name};`),
+    ),
+    ...strategy
+      .stuckSites(proof)
+      .map((site) => () => (reduced === start ? strategy.abstractAndReduce(start, site) : Promise.resolve(undefined))),
+    () => strategy.step(start, 'check;'),
+    () => strategy.step(start, 'propagate;'),
+    ...loops.map((loop) => () => thenReduce(`hoist ${addressOf(contents, loop)};`)),
+  ];
+  const hints: Hint[] = [];
+  for (const candidate of candidates) {
+    const trail = hints.length < MAX_HINTS ? await candidate() : undefined;
+    const effect = trail && effectOf(proof, trail.proof);
+    if (
+      effect &&
+      !hints.some(
+        (hint) =>
+          hint.steps[0] === trail.expansion[0] || (trail.expansion[0] === 'propagate;' && hint.effect === effect),
+      )
+    )
+      hints.push({ steps: trail.expansion, effect });
+  }
+  const whole = sizeOf(proof) <= MAX_SIZE_FOR_AUTO ? await attempt(() => auto(proof, tryText)) : undefined;
+  return whole && (await tryText(whole.proof, 'qed;'))
+    ? [...hints, { steps: ['auto;', 'qed;'], effect: 'closes the proof' }]
+    : hints;
+}
+
+// On a larger program, trying the whole strategy would keep the user waiting.
+const MAX_SIZE_FOR_AUTO = 20;

@@ -1,0 +1,23 @@
+import { ProgramError, UsageError } from '../api/errors.js';
+import { movers, type MoversOptions } from '../api/movers.js';
+import { show } from '../api/show.js';
+import { formatMovers } from '../report/movers.js';
+import { findingRows, highlighted, row, rows, type Row } from './text.js';
+
+export const LAYER_VIEWS = { program: 'Concurrent program', checker: 'Checker program', movers: 'Mover table' };
+
+export type LayerView = keyof typeof LAYER_VIEWS;
+
+export async function layerRows(path: string, view: LayerView, layer: number, options: MoversOptions): Promise<Row[]> {
+  try {
+    if (view === 'movers') return rows(formatMovers(await movers(path, { ...options, layer })).trimEnd());
+    return show(path, { ...options, layer, checker: view === 'checker' })
+      .trimEnd()
+      .split('\n')
+      .map(highlighted);
+  } catch (error) {
+    if (error instanceof ProgramError) return findingRows(error.diagnostics);
+    if (error instanceof UsageError) return [row(error.message, 'bad')];
+    throw error;
+  }
+}

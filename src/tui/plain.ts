@@ -1,0 +1,79 @@
+// Without a terminal: commands come line by line, and answers are plain text.
+import { createInterface } from 'node:readline';
+import { Inspector } from '../api/session/inspection.js';
+import { ProofSession } from '../api/session/proof-session.js';
+import { isUnfinished } from '../api/session/script-text.js';
+import type { SolverOptions } from '../solver/pool.js';
+import { LAYER_VIEWS, layerRows, type LayerView } from './layer-views.js';
+import { nodeRow, outlineOf, verdictRow, visibleNodes } from './outline.js';
+import { goalRows, programRows } from './panes.js';
+import { ProverCommands, type Reply } from './prover-commands.js';
+import { findingRows, plain, row, type Row } from './text.js';
+
+function print(rows: readonly Row[]): void {
+  process.stdout.write(rows.map((pieces) => `${plain(pieces).trimEnd()}\n`).join(''));
+}
+
+/** Each command, once all its lines have come. It is echoed, so that the output reads as a dialogue. */
+async function* commands(): AsyncGenerator<string> {
+  let text = '';
+  const echoed = (command: string): string => {
+    print([[], ...command.split('\n').map((line, index) => row(`${index === 0 ? '>' : '.'} ${line}`))]);
+    return command;
+  };
+  for await (const line of createInterface({ input: process.stdin, crlfDelay: Infinity })) {
+    text += `${line}\n`;
+    if (isUnfinished(text) || /^(\s|\/\/.*)*$/.test(text)) continue;
+    yield echoed(text.trim());
+    text = '';
+  }
+  if (!/^(\s|\/\/.*)*$/.test(text)) yield echoed(text.trim());
+}
+
+export async function proveInPlain(path: string, options: SolverOptions): Promise<void> {
+  const session = await ProofSession.open(path, { ...options, recoverable: true });
+  const prover = new ProverCommands(session);
+  const goals = (): Row[] => (session.view().verified ? [] : [row('Left to prove:'), ...goalRows(session.view())]);
+  const say = ({ title, rows, kind }: Reply): void => print(kind === 'step' ? [row(title), ...rows, ...goals()] : rows);
+  const opening = await prover.open();
+  await session.inferMovers();
+  print([...programRows(session.view()), [], ...(opening.kind === 'step' ? [] : goals())]);
+  say(opening);
+  for await (const command of commands()) {
+    const reply = await prover.execute(command);
+    say(reply);
+    if (reply.kind === 'quit') return session.close(true);
+  }
+  const { own } = session.recoveryFiles();
+  if (own)
+    print([[], row(`The input ended with unsaved steps. They are kept in ${own}; \`recover\` brings them back.`)]);
+  session.close();
+}
+
+const BROWSER_HELP =
+  'The commands are: list, obligations, failures, program N, checker N, movers N, check, help, quit.';
+
+export async function browseInPlain(path: string, options: SolverOptions): Promise<void> {
+  const inspector = new Inspector(path, options);
+  let inspection = await inspector.inspect();
+  const list = (all: boolean): Row[] => {
+    const isOpen = ({ depth, status }: { depth: number; status: string }): boolean =>
+      all || depth === 0 || status !== 'proved';
+    return [
+      ...visibleNodes(outlineOf(inspection), isOpen).map((node) => nodeRow(node, isOpen(node))),
+      [{ text: `${path}: ` }, ...verdictRow(inspection)],
+    ];
+  };
+  print([...list(false), row(BROWSER_HELP)]);
+  for await (const command of commands()) {
+    const [word, layer = '1'] = command.replace(/;$/, '').split(/\s+/);
+    if (word === 'quit' || word === 'exit') break;
+    if (word === 'check') inspection = await inspector.inspect();
+    if (['list', 'obligations', 'check'].includes(word)) print(list(word === 'obligations'));
+    else if (word === 'failures')
+      print(inspection.diagnostics.length > 0 ? findingRows(inspection.diagnostics) : [row('There are none.')]);
+    else if (Object.hasOwn(LAYER_VIEWS, word)) print(await layerRows(path, word as LayerView, Number(layer), options));
+    else print([row(BROWSER_HELP)]);
+  }
+  inspector.close();
+}

@@ -1,0 +1,231 @@
+// What each line of input does to a proof. The screen and the plain mode both go through here.
+import { ProgramError, UsageError } from '../api/errors.js';
+import type { ProofSession } from '../api/session/proof-session.js';
+import type { Finding } from '../report/report.js';
+import { count, didYouMean } from '../syntax/words.js';
+import type { Hint } from '../tactics/advice.js';
+import { COMMAND_HELP, helpRows, TACTIC_HELP } from './help.js';
+import { changeRows, goalRows, invariantRows, programRows, scriptRows } from './panes.js';
+import { detailRows, findingRows, highlighted, row, type Row } from './text.js';
+
+export interface Reply {
+  readonly title: string;
+  readonly rows: readonly Row[];
+  /** A `step` can be cut short, since the program shows its effect. A `refusal` leaves the input to be mended. */
+  readonly kind: 'step' | 'answer' | 'refusal' | 'question' | 'quit';
+}
+
+export const PANES = {
+  program: programRows,
+  change: changeRows,
+  goals: goalRows,
+  invariants: invariantRows,
+  script: scriptRows,
+};
+
+const ALIASES: Readonly<Record<string, string>> = { back: 'undo', next: 'redo', exit: 'quit', '?': 'help' };
+
+const answer = (title: string, ...rows: Row[]): Reply => ({ title, rows, kind: 'answer' });
+
+function steps(text: string | undefined, fallback: number): number {
+  if (text !== undefined && !/^\d+$/.test(text)) throw new UsageError(`\`${text}\` is not a number of steps`);
+  return text === undefined ? fallback : Number(text);
+}
+
+export class ProverCommands {
+  private hints: { readonly position: number; readonly list: readonly Hint[] } = { position: -1, list: [] };
+  private confirming = false;
+
+  constructor(readonly session: ProofSession) {}
+
+  /** The first thing to show: a loaded script is replayed up to its failing step. */
+  async open(): Promise<Reply> {
+    const { session } = this;
+    const notice =
+      session.recoveryFiles().abandoned.length > 0
+        ? [
+            row(
+              'An earlier prover left unsaved steps. `recover` brings them back; `recover discard` deletes them.',
+              'warn',
+            ),
+          ]
+        : [];
+    const reply =
+      session.view().script.length > 0
+        ? await this.execute('end')
+        : answer(
+            'Welcome',
+            row('Rewrite the program until each procedure is one action, then `qed`.'),
+            row('`hint` proposes a step, and `help` lists all there is.'),
+          );
+    return { ...reply, rows: [...notice, ...reply.rows] };
+  }
+
+  async execute(input: string): Promise<Reply> {
+    try {
+      return await this.dispatch(input.trim());
+    } catch (error) {
+      if (error instanceof ProgramError) return this.refusal(error.diagnostics);
+      if (error instanceof UsageError) return { title: 'Not done', rows: [row(error.message, 'bad')], kind: 'refusal' };
+      if (error instanceof Error && error.name === 'AbortError')
+        return { title: 'Cancelled', rows: [row('The proof is as it was before that step.', 'warn')], kind: 'refusal' };
+      // A fault in one step must not cost the user the session.
+      return {
+        title: 'Internal error',
+        rows: [row(`${String(error)}. This is a fault in Laminar; the proof is as it was.`, 'bad')],
+        kind: 'refusal',
+      };
+    }
+  }
+
+  private refusal(findings: readonly Finding[], ...more: Row[]): Reply {
+    // What was just typed needs no quoting, unless a part of it is at fault.
+    const brief = findings.map((finding) =>
+      finding.path === 'input' && finding.code === 'step' ? { ...finding, source: [] } : finding,
+    );
+    return { title: 'Refused', rows: [...more, ...findingRows(brief)], kind: 'refusal' };
+  }
+
+  /** The step that led here. */
+  state(): Reply {
+    const view = this.session.view();
+    const { position, script, verified } = view;
+    if (position === 0) return { title: 'At the start', rows: [], kind: 'step' };
+    const title = `Step ${position}: ${script[position - 1].replace(/\s+/g, ' ')}`;
+    return {
+      title,
+      rows: verified
+        ? [...goalRows(view), ...(view.unsaved ? [row('`save` writes the script.', 'dim')] : [])]
+        : changeRows(view),
+      kind: 'step',
+    };
+  }
+
+  private async forward(limit: number): Promise<Reply> {
+    const errors = await this.session.forward(limit);
+    if (errors.length === 0) return this.state();
+    const advice = row(
+      `Step ${this.session.view().position + 1} is refused. Take other steps first and \`redo\` it, or \`drop\` it.`,
+      'warn',
+    );
+    return { ...this.refusal(errors, advice), kind: 'answer' };
+  }
+
+  private async tactics(text: string): Promise<Reply> {
+    const errors = await this.session.run(text);
+    return errors.length > 0 ? this.refusal(errors) : this.state();
+  }
+
+  private save(path?: string): Reply {
+    const { path: written, backup } = this.session.save(path?.replace(/^"(.*)"$/, '$1'));
+    const { script, position } = this.session.view();
+    const rest =
+      position < script.length ? [row('Steps from a file that are not applied are kept in it as comments.')] : [];
+    return answer(
+      'Saved',
+      row(`Wrote ${count(position, 'step')} to ${written}.`, 'good'),
+      ...rest,
+      ...(backup ? [row(`What was there is in ${backup}.`)] : []),
+    );
+  }
+
+  private confirm(input: string): Reply {
+    const choice = input.toLowerCase().replace(/;$/, '');
+    if (['s', 'save'].includes(choice)) return { ...this.save(), kind: 'quit' };
+    return ['y', 'yes', 'quit'].includes(choice)
+      ? { title: 'Bye', rows: [], kind: 'quit' }
+      : answer('Still here', row('Nothing was dropped.'));
+  }
+
+  private async dispatch(input: string): Promise<Reply> {
+    const { session, confirming } = this;
+    this.confirming = false;
+    if (confirming && !/^save\s/.test(input)) return this.confirm(input);
+    const [, first = '', rest] = /^(\S+?)(?:\s+([^]*?))?\s*;?$/.exec(input) ?? [];
+    const argument = rest || undefined;
+    const command = Object.hasOwn(ALIASES, first) ? ALIASES[first] : first;
+    const view = session.view();
+    if (/^\d+$/.test(command) && !argument) {
+      const hint = this.hints.position === view.position ? this.hints.list[Number(command) - 1] : undefined;
+      if (!hint) throw new UsageError('there is no hint of that number; `hint` lists them');
+      return this.tactics(hint.steps.join('\n'));
+    }
+    if (command !== 'why' && command !== 'help' && command !== 'show') this.hints = { position: -1, list: [] };
+    switch (command) {
+      case 'undo':
+        if (!session.undo(steps(argument, 1))) throw new UsageError('there is no step to undo');
+        return this.state();
+      case 'redo':
+        if (view.position === view.script.length) throw new UsageError('there is no step to redo');
+        return this.forward(steps(argument, 1));
+      case 'end':
+        return this.forward(Infinity);
+      case 'goto': {
+        const distance = steps(argument, 0) - view.position;
+        return distance > 0 ? this.forward(distance) : (session.undo(-distance), this.state());
+      }
+      case 'drop': {
+        const dropped = session.drop();
+        if (!dropped) throw new UsageError('there is no next step to drop; `undo` goes back to before one');
+        return answer('Dropped', highlighted(dropped.replace(/\s+/g, ' ')));
+      }
+      case 'why': {
+        const details = await session.why(argument);
+        return answer(
+          `Why ${argument ?? 'not one action'}`,
+          ...(details.length > 0 ? detailRows(details) : [row('Each procedure is one action.')]),
+        );
+      }
+      case 'hint':
+        this.hints = { position: view.position, list: await session.hints() };
+        return answer('Hints', ...hintRows(this.hints.list, view.verified));
+      case 'show': {
+        const pane = argument ?? 'program';
+        if (!Object.hasOwn(PANES, pane))
+          throw new UsageError(`\`show\` takes one of: ${Object.keys(PANES).join(', ')}`);
+        if (pane === 'program') await session.inferMovers();
+        return answer(pane[0].toUpperCase() + pane.slice(1), ...PANES[pane as keyof typeof PANES](session.view()));
+      }
+      case 'save':
+        return this.save(argument);
+      case 'recover':
+        if (argument && argument !== 'discard') throw new UsageError('write `recover`, or `recover discard`');
+        session.recover(Boolean(argument));
+        return argument ? answer('Discarded', row('The abandoned steps are deleted.')) : this.forward(Infinity);
+      case 'help':
+        return answer('Help', ...helpRows(argument));
+      case 'quit':
+        this.confirming = view.unsaved;
+        return view.unsaved
+          ? {
+              title: 'Quit?',
+              rows: [row('There are unsaved steps. Drop them? y = drop, s = save and quit, n = stay', 'warn')],
+              kind: 'question',
+            }
+          : { title: 'Bye', rows: [], kind: 'quit' };
+      default: {
+        const known = [...Object.keys(COMMAND_HELP), ...Object.keys(TACTIC_HELP)];
+        if (!/^\p{L}+$/u.test(command) || known.includes(command) || command === 'program') return this.tactics(input);
+        throw new UsageError(
+          `\`${command}\` is neither a tactic nor a command; ${didYouMean(command, known) ?? '`help` lists them'}`,
+        );
+      }
+    }
+  }
+}
+
+function hintRows(hints: readonly Hint[], verified: boolean): Row[] {
+  if (verified) return [row('The proof is closed.')];
+  if (hints.length === 0)
+    return [
+      row(
+        'None of the usual steps makes progress. `why` shows what keeps actions apart; an `invariant`, an `assert ... at` or an `abstract ... to` may be needed.',
+      ),
+    ];
+  const listed = hints.map(({ steps: texts, effect }, index): Row => [
+    { text: `${index + 1}  `, tone: 'strong' },
+    ...highlighted(texts.join(' ')),
+    { text: `  (${effect})`, tone: 'dim' },
+  ]);
+  return [...listed, row('Type a number to take one.', 'dim')];
+}
