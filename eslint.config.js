@@ -3,9 +3,24 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 // A stage imports only from the stages before it.
-const STAGES = ['syntax', 'program', 'logic', 'solver', 'kernel', 'layers', 'tactics', 'report', 'api', 'tui', 'cli'];
+const STAGES = [
+  'syntax',
+  'program',
+  'logic',
+  'solver',
+  'kernel',
+  'layers',
+  'tactics',
+  'explore',
+  'report',
+  'api',
+  'tui',
+  'cli',
+];
 
-const forbidden = (stage) => STAGES.slice(STAGES.indexOf(stage) + 1);
+// The explorer is a witness against the prover, so the two share nothing but the typed program.
+const forbidden = (stage) =>
+  stage === 'explore' ? STAGES.slice(2).filter((other) => other !== stage) : STAGES.slice(STAGES.indexOf(stage) + 1);
 
 export default ts.config(
   { ignores: ['dist'] },

@@ -1,10 +1,12 @@
 // The public API.
 export { check, type CheckOptions, type Progress } from './api/check.js';
 export { ProgramError, UsageError } from './api/errors.js';
+export { explore, type ExploreOptions } from './api/explore.js';
 export { movers, type MoversOptions } from './api/movers.js';
 export { Inspector, type Inspection, type ObligationStatus } from './api/session/inspection.js';
 export { ProofSession, type ProgramLine, type ProofView, type SessionOptions } from './api/session/proof-session.js';
 export { show, type ShowOptions } from './api/show.js';
+export type { Exploration, SavedSchedule } from './report/exploration.js';
 export type { ActionMovers, LayerMovers } from './report/movers.js';
 export {
   exitStatus,

@@ -6,6 +6,8 @@ import { SolverUnavailable } from '../solver/backend.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import type { Code } from '../syntax/diagnostic.js';
 import { lineOf, SourceFile } from '../syntax/source.js';
+import type { Exploration } from '../report/exploration.js';
+import { explore } from './explore.js';
 import { discover, isFolder } from './discover.js';
 import { isStackOverflow, ProgramError } from './errors.js';
 import { openProgramForScript, openScript, replayScript } from './script.js';
@@ -23,6 +25,8 @@ export interface CheckOptions extends SolverOptions, ReadOptions {
   readonly signal?: AbortSignal;
   /** Whether the report of a script lists its steps. */
   readonly steps?: boolean;
+  /** Whether a failure is followed by a brief search for a real violation. Default: no. */
+  readonly explore?: boolean;
   readonly onProgress?: (progress: Progress) => void;
   /** Gets each file's report as soon as it is ready, in the order of the final report. */
   readonly onFile?: (file: FileReport) => void;
@@ -77,12 +81,30 @@ async function checkFile(path: string, pool: SolverPool, options: CheckOptions):
   }
 }
 
+// Counted in states, so that the same is found on any machine. The time is only a backstop.
+const BRIEF = { maxStates: 15_000, seconds: 5, deadlocks: false };
+
+/** The verdict does not depend on it, so nothing that goes wrong in it matters. */
+async function searchBriefly(
+  { path, diagnostics }: FileReport,
+  { sources, signal }: CheckOptions,
+): Promise<Exploration | undefined> {
+  if (diagnostics.some(({ code }) => code === 'vacuous')) return undefined;
+  const exploration = await explore(path, { ...BRIEF, sources, signal }).catch(() => undefined);
+  return exploration?.verdict === 'invalid' ? undefined : exploration;
+}
+
 /** As `check`, on solvers that the caller owns. */
 export async function checkOn(pool: SolverPool, paths: readonly string[], options: CheckOptions): Promise<Report> {
   const files: FileReport[] = [];
   for (const path of discover(paths, options.sources)) {
     options.signal?.throwIfAborted();
-    files.push(await checkFile(path, pool, options));
+    const file = await checkFile(path, pool, options);
+    files.push(
+      options.explore && file.verdict === 'failed'
+        ? { ...file, exploration: await searchBriefly(file, options) }
+        : file,
+    );
     options.onFile?.(files.at(-1)!);
   }
   return { version: 1, files };

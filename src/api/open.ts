@@ -20,10 +20,10 @@ export function extensionOf(path: string): string {
   return extname(path).toLowerCase();
 }
 
-/** `namedAt` is where another file names this one. */
+/** `namedAt` is where another file names this one. With `runnable`, faults of linearity are let through. */
 export function openProgram(
   path: string,
-  { sources }: ReadOptions,
+  { sources, runnable }: ReadOptions & { readonly runnable?: boolean },
   namedAt?: Span,
 ): Elaborated & { readonly files: readonly string[] } {
   const diagnostics = new Diagnostics();
@@ -34,7 +34,7 @@ export function openProgram(
   if (root && extensionOf(path) === '.bpl')
     diagnostics.error('unsupported', root.span(0), '.bpl files are not supported');
   const reading = root && !diagnostics.any ? readProgram(root, diagnostics, sources) : undefined;
-  if (!reading?.result) throw new ProgramError(diagnostics.all);
+  if (!reading?.result || (diagnostics.any && !runnable)) throw new ProgramError(diagnostics.all);
   return { ...reading.result, files: reading.sources.files.map((file) => file.path) };
 }
 

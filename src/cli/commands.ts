@@ -2,12 +2,16 @@
 import { checkOn } from '../api/check.js';
 import { withPool } from '../api/open.js';
 import { isStackOverflow, ProgramError, UsageError } from '../api/errors.js';
+import { explore, parseSchedule, type ExploreOptions } from '../api/explore.js';
+import { EXPLORE_STATUS, type SavedSchedule } from '../report/exploration.js';
+import { readText, UnreadableFile } from '../syntax/files.js';
+import { whyUnwritable, writeAtomically } from '../syntax/write.js';
 import { movers, type MoversOptions } from '../api/movers.js';
 import { show, type ShowOptions } from '../api/show.js';
 import { formatMovers } from '../report/movers.js';
 import { EXIT_STATUS, exitStatus, verdictOf } from '../report/report.js';
 import { printable } from '../report/style.js';
-import { formatFile, formatFinding, formatSummary } from '../report/text.js';
+import { formatExploration, formatFile, formatFinding, formatSummary } from '../report/text.js';
 import type { SolverOptions, SolverPool } from '../solver/pool.js';
 import type { ProveOptions } from '../tui/prove.js';
 import { colorsFor, StatusLine } from './terminal.js';
@@ -37,7 +41,7 @@ export async function guarded(command: () => Promise<number> | number): Promise<
 
 export async function checkCommand(
   paths: string[],
-  options: SolverOptions & { json?: boolean; steps?: boolean },
+  options: SolverOptions & { json?: boolean; steps?: boolean; explore?: boolean },
   pool: SolverPool,
 ): Promise<number> {
   const status = new StatusLine();
@@ -45,6 +49,7 @@ export async function checkCommand(
   const report = await withPool(pool, () =>
     checkOn(pool, paths, {
       steps: options.steps,
+      explore: options.explore,
       onProgress: ({ path, settled, obligations }) =>
         status.set(`${settled}/${obligations} obligations  ${printable(path)}`),
       onFile: (file) => {
@@ -80,4 +85,48 @@ export async function proveCommand(path: string, options: ProveOptions): Promise
   const { prove } = await import('../tui/prove.js');
   await prove(path, options, colorsFor(process.stdout).color ?? false);
   return 0;
+}
+
+export interface ExploreFlags extends Omit<ExploreOptions, 'replay'> {
+  readonly json?: boolean;
+  readonly save?: string;
+  readonly replay?: string;
+  readonly timeout?: number;
+  readonly maxMemory?: number;
+}
+
+function readSchedule(path: string): SavedSchedule {
+  try {
+    return parseSchedule(readText(path), path);
+  } catch (error) {
+    throw error instanceof UnreadableFile ? new UsageError(`${path} ${error.message}`) : error;
+  }
+}
+
+export async function exploreCommand(
+  path: string,
+  { json, save, replay, timeout, maxMemory, ...options }: ExploreFlags,
+): Promise<number> {
+  if (save && /\.(lam|proof|bpl)$/i.test(save))
+    throw new UsageError(`--save would overwrite source; give it a name such as bug.json, not ${save}`);
+  const status = new StatusLine();
+  const onProgress = (states: number, depth: number): void => status.set(`${states} states, depth ${depth}`);
+  const settings = {
+    ...options,
+    seconds: timeout,
+    megabytes: maxMemory,
+    replay: replay === undefined ? undefined : readSchedule(replay),
+    onProgress,
+  };
+  const exploration = await explore(path, settings).finally(() => status.stop());
+  print(
+    `${json ? JSON.stringify({ version: 1, files: [exploration] }, undefined, 2) : formatExploration(exploration, colorsFor(process.stdout))}\n`,
+  );
+  try {
+    if (save && exploration.schedule)
+      writeAtomically(save, `${JSON.stringify(exploration.schedule).replace(/\{"thread"/g, '\n$&')}\n`);
+  } catch (error) {
+    throw new UsageError(`cannot write ${save}: ${whyUnwritable(error)}`);
+  }
+  return EXPLORE_STATUS[exploration.verdict];
 }

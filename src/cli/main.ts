@@ -3,6 +3,7 @@ import { Command, CommanderError, InvalidArgumentError, Option } from 'commander
 import { readFileSync } from 'node:fs';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import { packagePath } from '../syntax/installation.js';
+import type { ExploreFlags } from './commands.js';
 import { exit, exitOnSignals } from './terminal.js';
 
 type Commands = typeof import('./commands.js');
@@ -61,14 +62,15 @@ const laminar = new Command('laminar')
   .showHelpAfterError('(--help lists the commands and options)')
   .addHelpText(
     'after',
-    '\nExit status: 0 verified, 1 failed, 2 invalid input or usage, 3 unknown, 70 a fault in Laminar.',
+    '\nExit status: 0 verified or none, 1 failed or violation, 2 invalid input or usage,\n3 unknown or incomplete, 70 a fault in Laminar.',
   );
 
 withSolverOptions(
   laminar
     .command('check')
     .option('--json', 'print one JSON object')
-    .option('--steps', 'print each step of a script, with its obligations and its change'),
+    .option('--steps', 'print each step of a script, with its obligations and its change')
+    .option('--no-explore', 'after a failure, do not search for a real violation'),
 )
   .description('verify programs, and replay proof scripts')
   .argument('<paths...>', '.lam and .proof files, or folders of them')
@@ -114,6 +116,26 @@ withSolverOptions(
     exitOnSignals();
     return run((commands) => commands.proveCommand(path, options));
   });
+
+laminar
+  .command('explore')
+  .description('search the interleavings of a finite instance for real bugs')
+  .argument('<file>', 'a .lam file, or a script that names one')
+  .option('--threads <n>', 'the threads beside main', wholeNumber(0), 2)
+  .option('--ops <n>', 'the calls of each client', wholeNumber(1), 2)
+  .option('--values <n>', 'the values of each uninterpreted type, argument and havoc', wholeNumber(1), 2)
+  .option('--layer <n>', 'the layer to explore', wholeNumber(0), 1)
+  .option('--json', 'print one JSON object')
+  .option('--save <file>', 'write the schedule of a violation')
+  .option('--replay <file>', 'run a saved schedule, and do not search')
+  .option('--max-states <n>', 'give up after this many states', wholeNumber(1), 5_000_000)
+  .option('--timeout <seconds>', 'give up after this long', seconds, 600)
+  .option('--max-memory <mb>', 'give up at this much memory', wholeNumber(1), 2048)
+  .option('--no-deadlocks', 'do not report deadlocks')
+  .option('--no-symmetry', 'explore symmetric states apart')
+  .option('--no-partial-order', 'explore every order of independent steps')
+  .option('--no-hashing', 'remember visited states in full')
+  .action((path: string, options: ExploreFlags) => run((commands) => commands.exploreCommand(path, options)));
 
 process.on('uncaughtException', fault);
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,4 +1,4 @@
-import type { Diagnostics } from '../syntax/diagnostic.js';
+import { isInvalid, type Diagnostics } from '../syntax/diagnostic.js';
 import { loadSources, type Overlay, type Sources } from '../syntax/load.js';
 import type { SourceFile } from '../syntax/source.js';
 import { elaborate, type Elaborated } from './elaborate/elaborate.js';
@@ -7,7 +7,7 @@ import { checkLinearity } from './linearity.js';
 
 export interface Reading {
   readonly sources: Sources;
-  /** Absent if anything was reported. */
+  /** Absent if the input is invalid. A program that only misuses permissions can still be run. */
   readonly result?: Elaborated;
 }
 
@@ -19,5 +19,5 @@ export function readProgram(root: SourceFile, diagnostics: Diagnostics, overlay?
   if (diagnostics.any) return { sources };
   checkLayers(result.program, diagnostics);
   checkLinearity(result.program, diagnostics);
-  return { sources, result: diagnostics.any ? undefined : result };
+  return { sources, result: diagnostics.all.some(({ code }) => isInvalid(code)) ? undefined : result };
 }

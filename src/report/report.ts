@@ -1,5 +1,6 @@
 // Results as plain data. `--json` prints a `Report` as it is.
 import { isInvalid, type Code, type Detail, type Diagnostic } from '../syntax/diagnostic.js';
+import type { Exploration } from './exploration.js';
 import type { Span } from '../syntax/source.js';
 
 /** `error` is a fault in Laminar itself. */
@@ -53,6 +54,8 @@ export interface FileReport {
   readonly stats: { readonly obligations: number; readonly solverQueries: number; readonly cached: number };
   /** The steps of a script that went through, if they were asked for. */
   readonly steps?: readonly StepReport[];
+  /** After a failure: a brief search for a real violation. It never changes the verdict. */
+  readonly exploration?: Exploration;
   /** With the verdict `error`: what went wrong. */
   readonly error?: string;
 }

@@ -1,4 +1,5 @@
 import { count } from '../syntax/words.js';
+import { describeBounds, type Exploration } from './exploration.js';
 import type { FileReport, Finding, Place, Report, StepReport, Verdict } from './report.js';
 import { aligned, printable, styleOf, type Style, type TextOptions } from './style.js';
 
@@ -71,6 +72,30 @@ function paintVerdict(verdict: Verdict, text: string, style: Style): string {
   );
 }
 
+/** What `laminar explore` prints. */
+export function formatExploration(exploration: Exploration, options: TextOptions = {}): string {
+  const style = styleOf(options);
+  const { path, verdict, reason, diagnostics, notes } = exploration;
+  const paint = { none: style.green, incomplete: style.yellow, violation: style.red, invalid: style.red }[verdict];
+  const bounds = describeBounds(exploration);
+  return [
+    ...diagnostics.map((finding) => `${formatFinding(finding, options)}\n`),
+    `${printable(path)}: ${style.bold(paint(verdict))}${verdict === 'none' ? ', no violation within these bounds' : ''}${bounds && style.dim(` (${bounds})`)}`,
+    ...(reason ? [`  because ${printable(reason)}`] : []),
+    ...notes.map((text) => `  note: ${printable(text)}`),
+  ].join('\n');
+}
+
+function formatSearch(exploration: Exploration, options: TextOptions): string {
+  const { verdict, diagnostics, reason } = exploration;
+  const bounds = describeBounds({ ...exploration, stats: { states: 0, transitions: 0 } });
+  if (verdict === 'violation')
+    return `The program itself is wrong. A search (${bounds}) found this:\n${formatFinding(diagnostics[0], options)}\n`;
+  if (verdict === 'none')
+    return `A search (${bounds}) found no violation within these bounds: the proof may only need strengthening.\n`;
+  return `A brief search (${bounds}) found no violation, but is incomplete: ${printable(reason ?? '')}. \`laminar explore\` goes further.\n`;
+}
+
 export function formatFile(file: FileReport, options: TextOptions = {}): string {
   const style = styleOf(options);
   const { path, verdict, linearizable, assumptions, notes, diagnostics, stats, error } = file;
@@ -90,6 +115,7 @@ export function formatFile(file: FileReport, options: TextOptions = {}): string 
     ...(diagnostics.length > MAX_FINDINGS
       ? [`... and ${diagnostics.length - MAX_FINDINGS} more; --json lists them all\n`]
       : []),
+    ...(file.exploration ? [formatSearch(file.exploration, options)] : []),
     `${printable(path)}: ${paintVerdict(verdict, word, style)}${tally.length > 0 ? style.dim(` (${tally.join(', ')})`) : ''}`,
     ...(error === undefined
       ? []
