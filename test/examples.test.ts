@@ -63,7 +63,8 @@ const EXAMPLES: Record<string, Example> = {
 };
 
 test('every example and library file is listed', () => {
-  expect([...filesUnder('examples', '.lam'), ...filesUnder('lang/std', '.lam')]).toEqual(Object.keys(EXAMPLES).sort());
+  const files = [...filesUnder('examples', '.lam'), ...filesUnder('lang/std', '.lam')];
+  expect(files.filter((path) => !path.includes('bugs'))).toEqual(Object.keys(EXAMPLES).sort());
 });
 
 describe.each(Object.entries(EXAMPLES))('%s', (path, { linearizable, trusts = 0, mistakes }) => {

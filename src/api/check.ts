@@ -7,9 +7,9 @@ import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import type { Code } from '../syntax/diagnostic.js';
 import { lineOf, SourceFile } from '../syntax/source.js';
 import type { Exploration } from '../report/exploration.js';
-import { explore } from './explore.js';
 import { discover, isFolder } from './discover.js';
 import { isStackOverflow, ProgramError } from './errors.js';
+import { explore, NEEDS_THREADS } from './explore.js';
 import { openProgramForScript, openScript, replayScript } from './script.js';
 import { extensionOf, openProgram, proverFor, withPool, type ReadOptions } from './open.js';
 
@@ -90,8 +90,15 @@ async function searchBriefly(
   { sources, signal }: CheckOptions,
 ): Promise<Exploration | undefined> {
   if (diagnostics.some(({ code }) => code === 'vacuous')) return undefined;
-  const exploration = await explore(path, { ...BRIEF, sources, signal }).catch(() => undefined);
-  return exploration?.verdict === 'invalid' ? undefined : exploration;
+  let exploration: Exploration | undefined;
+  // Spawns count as threads, so a program with `par` may need more to get going at all.
+  for (const threads of [2, 3, 4]) {
+    const next = await explore(path, { ...BRIEF, threads, sources, signal }).catch(() => undefined);
+    if (!next || next.verdict === 'invalid' || (exploration && next.verdict === 'incomplete')) break;
+    exploration = next;
+    if (next.verdict !== 'none' || !next.notes.includes(NEEDS_THREADS)) break;
+  }
+  return exploration;
 }
 
 /** As `check`, on solvers that the caller owns. */

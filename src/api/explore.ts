@@ -18,6 +18,8 @@ export interface ExploreOptions extends ReadOptions, Partial<Bounds>, Partial<Se
   readonly replay?: SavedSchedule;
 }
 
+export const NEEDS_THREADS = 'some runs start more threads than the bounds allow; raise --threads to cover them';
+
 function settings(options: ExploreOptions): SearchOptions {
   const {
     maxStates = 5_000_000,
@@ -73,7 +75,7 @@ export async function exploreProgram(path: string, program: Program, options: Ex
       return { ...base, stats, ...result };
     }
     const notes = [
-      ...(outside ? ['some runs start more threads than the bounds allow; raise --threads to cover them'] : []),
+      ...(outside ? [NEEDS_THREADS] : []),
       ...(entryPoints(program).length === 0
         ? ['nothing runs: the program has neither `main` nor an `export proc`']
         : []),

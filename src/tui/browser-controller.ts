@@ -10,7 +10,7 @@ import { plain, row, type Row } from './text.js';
 // Polling also sees an editor that saves by replacing the file.
 const POLL_MS = 200;
 
-const VIEW_KEYS: Readonly<Record<string, LayerView>> = { p: 'program', c: 'checker', m: 'movers' };
+const VIEW_KEYS: Readonly<Record<string, LayerView>> = { p: 'program', c: 'checker', m: 'movers', x: 'explore' };
 
 export class BrowserController extends Controller {
   inspection?: Inspection;

@@ -5,7 +5,7 @@ import { heading, isTooSmall, Line, Lines, pane, TooSmall, type Size } from './c
 import { nodeRow, verdictRow } from './outline.js';
 import { clipped, plain, row, type Row } from './text.js';
 
-const TREE_KEYS = 'arrows, Enter  n next failure  p program  c checker  m movers  r recheck  q quit';
+const TREE_KEYS = 'arrows, Enter  n next failure  p program  c checker  m movers  x explore  q quit';
 const COVER_KEYS = 'Up/Down scroll  Left/Right layer  p program  c checker  m movers  Esc back';
 
 function titleRow({ path, inspection, stale, busy }: BrowserController, width: number): Row {

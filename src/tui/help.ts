@@ -57,6 +57,11 @@ export const TACTIC_HELP: Readonly<Record<string, Topic>> = {
 export const COMMAND_HELP: Readonly<Record<string, Topic>> = {
   hint: ['hint', 'try likely steps, and list those that make progress', 'Type the number of one to take it.'],
   why: ['why [LABEL]', 'what keeps an action from moving, or neighbours from merging'],
+  explore: [
+    'explore [THREADS [CALLS [VALUES]]]',
+    'search the original program for a real bug',
+    'Each bound is 2 by default. Esc cancels the search.',
+  ],
   undo: ['undo [N]', 'take back steps (Ctrl-Z)'],
   redo: ['redo [N]', 'take the next steps of the script (Ctrl-Y)'],
   end: ['end', 'take all steps of the script that go through'],

@@ -51,7 +51,7 @@ export async function proveInPlain(path: string, options: SolverOptions): Promis
 }
 
 const BROWSER_HELP =
-  'The commands are: list, obligations, failures, program N, checker N, movers N, check, help, quit.';
+  'The commands are: list, obligations, failures, program N, checker N, movers N, explore N, check, help, quit.';
 
 export async function browseInPlain(path: string, options: SolverOptions): Promise<void> {
   const inspector = new Inspector(path, options);

@@ -6,7 +6,7 @@ import { count, didYouMean } from '../syntax/words.js';
 import type { Hint } from '../tactics/advice.js';
 import { COMMAND_HELP, helpRows, TACTIC_HELP } from './help.js';
 import { changeRows, goalRows, invariantRows, programRows, scriptRows } from './panes.js';
-import { detailRows, findingRows, highlighted, row, type Row } from './text.js';
+import { detailRows, explorationRows, findingRows, highlighted, row, type Row } from './text.js';
 
 export interface Reply {
   readonly title: string;
@@ -30,6 +30,13 @@ const answer = (title: string, ...rows: Row[]): Reply => ({ title, rows, kind: '
 function steps(text: string | undefined, fallback: number): number {
   if (text !== undefined && !/^\d+$/.test(text)) throw new UsageError(`\`${text}\` is not a number of steps`);
   return text === undefined ? fallback : Number(text);
+}
+
+function boundsOf(text = ''): Parameters<ProofSession['explore']>[0] {
+  if (!/^([1-9]\d{0,2}(\s+|$)){0,3}$/.test(text))
+    throw new UsageError('write `explore`, or `explore THREADS CALLS VALUES` with up to three positive numbers');
+  const [threads, ops, values] = text.match(/\d+/g)?.map(Number) ?? [];
+  return { threads, ops, values };
 }
 
 export class ProverCommands {
@@ -150,7 +157,7 @@ export class ProverCommands {
       if (!hint) throw new UsageError('there is no hint of that number; `hint` lists them');
       return this.tactics(hint.steps.join('\n'));
     }
-    if (command !== 'why' && command !== 'help' && command !== 'show') this.hints = { position: -1, list: [] };
+    if (!['why', 'help', 'show', 'explore'].includes(command)) this.hints = { position: -1, list: [] };
     switch (command) {
       case 'undo':
         if (!session.undo(steps(argument, 1))) throw new UsageError('there is no step to undo');
@@ -179,6 +186,8 @@ export class ProverCommands {
       case 'hint':
         this.hints = { position: view.position, list: await session.hints() };
         return answer('Hints', ...hintRows(this.hints.list, view.verified));
+      case 'explore':
+        return answer('Explore', ...explorationRows(await session.explore(boundsOf(argument))));
       case 'show': {
         const pane = argument ?? 'program';
         if (!Object.hasOwn(PANES, pane))

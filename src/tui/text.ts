@@ -1,7 +1,8 @@
 // Styled text. Meaning never rests on the style alone, so every screen reads the same without colour.
+import type { Exploration } from '../report/exploration.js';
 import type { Finding } from '../report/report.js';
 import { aligned, printable } from '../report/style.js';
-import { formatFinding } from '../report/text.js';
+import { formatExploration, formatFinding } from '../report/text.js';
 import type { Detail } from '../syntax/diagnostic.js';
 import { TACTIC_WORDS } from '../syntax/script-ast.js';
 import { RESERVED } from '../syntax/tokens.js';
@@ -77,6 +78,11 @@ export function findingRows(findings: readonly Finding[]): Row[] {
       .split('\n')
       .map((line, index) => row(line, toneOf(line, index))),
   );
+}
+
+export function explorationRows(exploration: Exploration): Row[] {
+  const summary = formatExploration({ ...exploration, diagnostics: [] });
+  return [...rows(summary, exploration.verdict === 'none' ? 'good' : 'warn'), ...findingRows(exploration.diagnostics)];
 }
 
 function sliced(pieces: Row, start: number, end: number): Row {

@@ -1,6 +1,7 @@
 // npm run bench -- [--runs N] [SUITE...]
 import { parseArgs } from 'node:util';
 import { cold } from './cold.js';
+import { search } from './search.js';
 import { steps } from './steps.js';
 
 const { values, positionals } = parseArgs({
@@ -12,6 +13,7 @@ const runs = Number(values.runs);
 const SUITES = {
   proofs: () => cold('proofs', '.proof', runs),
   steps: () => steps(['lock-free-increment', 'multiset'], runs),
+  search: () => search(runs),
   examples: () => cold('examples', '.lam', runs),
 };
 

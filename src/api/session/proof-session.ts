@@ -1,11 +1,13 @@
 // An interactive proof: a script, a place in it, and the state after each step up to there.
 import { copyFileSync, existsSync } from 'node:fs';
 import { extname } from 'node:path';
+import type { Bounds } from '../../explore/instance.js';
 import { MOVER_LETTER, moverOf } from '../../kernel/movers.js';
 import { sitesIn, type ActionStmt, type Contents } from '../../kernel/proof/index.js';
 import { Refusal } from '../../program/elaborate/scope.js';
 import { briefly } from '../../program/print/expression.js';
 import { memoize } from '../../program/types.js';
+import type { Exploration } from '../../report/exploration.js';
 import { findingOf, type Finding } from '../../report/report.js';
 import { SolverPool, type SolverOptions } from '../../solver/pool.js';
 import type { Detail } from '../../syntax/diagnostic.js';
@@ -22,6 +24,7 @@ import { obstaclesOf, openProof } from '../../tactics/replay.js';
 import { remaining, viewOf } from '../../tactics/view.js';
 import { assumptionsOf } from '../../layers/trust.js';
 import { asUsageError, ProgramError, UsageError } from '../errors.js';
+import { exploreProgram } from '../explore.js';
 import { extensionOf, proverFor, type ReadOptions } from '../open.js';
 import { changeBetween, linesAdded, openProgramForScript, openScript } from '../script.js';
 import { Recovery } from './recovery.js';
@@ -261,6 +264,12 @@ export class ProofSession {
   /** Steps that were tried here, and make progress. */
   hints(): Promise<Hint[]> {
     return hintsFor(this.proof);
+  }
+
+  /** Searches the original program for a real violation, which no proof could get past. */
+  explore(bounds: Partial<Bounds> = {}): Promise<Exploration> {
+    const { signal } = this.control.abort;
+    return exploreProgram(this.programPath, this.proof.state.contents.source, { ...bounds, signal });
   }
 
   /** The names that a tactic can use here. */
