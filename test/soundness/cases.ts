@@ -1,0 +1,51 @@
+// The cases of the soundness tests: generated programs, and mutants of the examples and proofs.
+import { readdirSync, readFileSync } from 'node:fs';
+import { Dice } from './dice.js';
+import { LAYERED } from './layered.js';
+import { mutate } from './mutate.js';
+import { SCRIPTED } from './scripted.js';
+import { randomTactic } from './tactics.js';
+
+export interface Case {
+  readonly name: string;
+  readonly shape: string;
+  readonly program: string;
+  /** It names the program as `case.lam`. */
+  readonly script?: string;
+}
+
+function tidy(text: string) {
+  const lines = text.split('\n').map((line) => line.trim().replace(/ +/g, ' '));
+  return lines.filter(Boolean).join('\n');
+}
+
+/** Two cases in three are layered, and the third has a script. */
+export function generated(seed: number, index: number): Case {
+  const d = new Dice(seed, index);
+  const name = `case ${index} of seed ${seed}`;
+  const perturb = (text: string) => (d.chance(0.25) ? mutate(d, tidy(text)).text : tidy(text));
+  if (index % 3 < 2) {
+    const [shape, make] = d.pick(...Object.entries(LAYERED));
+    return { name, shape: `layered ${shape}`, program: perturb(make(d)) };
+  }
+  const [shape, make] = d.pick(...Object.entries(SCRIPTED));
+  const { program, tactics } = make(d);
+  for (const extra of d.several(0, 3, () => randomTactic(d, program))) tactics.splice(d.below(tactics.length + 1), 0, extra);
+  const script = ['program "case.lam"', ...tactics.filter(Boolean), 'qed'].map((line) => `${line};`).join('\n');
+  return { name, shape: `script ${shape}`, program: perturb(program), script };
+}
+
+export const ORIGINALS = ['examples', 'proofs'].flatMap((folder) =>
+  readdirSync(folder)
+    .filter((file) => file.endsWith('.lam'))
+    .sort()
+    .map((file) => `${folder}/${file}`),
+);
+
+export function mutant(path: string, seed: number, index: number): Case {
+  const { change, text } = mutate(new Dice(seed, index), readFileSync(path, 'utf8'));
+  const script = path.startsWith('proofs/')
+    ? readFileSync(path.replace(/lam$/, 'proof'), 'utf8').replace(/^program ".*";/m, 'program "case.lam";')
+    : undefined;
+  return { name: `mutant ${index} of seed ${seed}, ${path} ${change}`, shape: path, program: text, script };
+}

@@ -1,0 +1,37 @@
+// Counts what became of the cases, and keeps those on which two judges disagree.
+import type { Case } from './cases.js';
+
+export class Tally {
+  readonly counts: Record<string, number> = {};
+  readonly disagreements: string[] = [];
+
+  constructor(
+    private readonly title: string,
+    outcomes: readonly string[],
+  ) {
+    for (const outcome of outcomes) this.counts[outcome] = 0;
+  }
+
+  count(outcome: string) {
+    this.counts[outcome]++;
+  }
+
+  disagree({ name, shape, program, script }: Case, what: string) {
+    this.disagreements.push([`${name} (${shape}): ${what}`, program, script ?? ''].join('\n\n'));
+  }
+
+  /** A crash is a disagreement too. */
+  async attempt(subject: Case, work: () => Promise<void>) {
+    this.count('cases');
+    try {
+      await work();
+    } catch (error) {
+      this.disagree(subject, `crashed: ${(error as Error).stack}`);
+    }
+  }
+
+  toString() {
+    const counts = [...Object.entries(this.counts), ['disagreements', this.disagreements.length]];
+    return `${this.title}: ${counts.map(([outcome, count]) => `${count} ${outcome}`).join(', ')}`;
+  }
+}
