@@ -30,7 +30,8 @@ export function generated(seed: number, index: number): Case {
   }
   const [shape, make] = d.pick(...Object.entries(SCRIPTED));
   const { program, tactics } = make(d);
-  for (const extra of d.several(0, 3, () => randomTactic(d, program))) tactics.splice(d.below(tactics.length + 1), 0, extra);
+  for (const extra of d.several(0, 3, () => randomTactic(d, program)))
+    tactics.splice(d.below(tactics.length + 1), 0, extra);
   const script = ['program "case.lam"', ...tactics.filter(Boolean), 'qed'].map((line) => `${line};`).join('\n');
   return { name, shape: `script ${shape}`, program: perturb(program), script };
 }

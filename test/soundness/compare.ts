@@ -6,7 +6,10 @@ import { search } from './search.js';
 import { Tally } from './tally.js';
 
 export class Soundness extends Tally {
-  constructor(title: string, private readonly maxStates = 2000) {
+  constructor(
+    title: string,
+    private readonly maxStates = 2000,
+  ) {
     super(title, ['cases', 'invalid', 'rejected', 'verified', 'explored completely', 'explored in part']);
   }
 
@@ -20,7 +23,10 @@ export class Soundness extends Tally {
       if (found.verdict === 'none') return this.count('explored completely');
       if (found.verdict === 'incomplete') return this.count('explored in part');
       const script = steps && ['program "case.lam";', ...steps].join('\n');
-      this.disagree({ ...subject, script }, `verified, but the explorer says ${found.verdict}: ${found.diagnostics[0].message}`);
+      this.disagree(
+        { ...subject, script },
+        `verified, but the explorer says ${found.verdict}: ${found.diagnostics[0].message}`,
+      );
     });
   }
 }
@@ -41,10 +47,17 @@ export class Reductions extends Tally {
       if (verdict === 'invalid' || verdict === 'incomplete') return;
       for (const names of REDUCTIONS) {
         // A reduction changes the order of the search, and so may meet more states before the first violation.
-        const options = { ...PLAIN, ...Object.fromEntries(names.map((name) => [name, true])), maxStates: 50 * this.maxStates };
+        const options = {
+          ...PLAIN,
+          ...Object.fromEntries(names.map((name) => [name, true])),
+          maxStates: 50 * this.maxStates,
+        };
         const reduced = await search(subject, options);
         if (reduced.verdict !== verdict)
-          this.disagree(subject, `the plain search says ${verdict}, and with ${names.join(', ')} it says ${reduced.verdict}`);
+          this.disagree(
+            subject,
+            `the plain search says ${verdict}, and with ${names.join(', ')} it says ${reduced.verdict}`,
+          );
       }
     });
   }

@@ -85,7 +85,9 @@ function monotone(d: Dice) {
 function locked(d: Dice) {
   const two = d.chance(0.4);
   const owns = () => d.slip('assert owner == self;', '', 'assert owner != nobody;');
-  const [at, acquire, release, read, write] = two ? ['@2', 'Acquire', 'Release', 'Read', 'Write'] : ['', 'ACQUIRE', 'RELEASE', 'READ', 'WRITE'];
+  const [at, acquire, release, read, write] = two
+    ? ['@2', 'Acquire', 'Release', 'Read', 'Write']
+    : ['', 'ACQUIRE', 'RELEASE', 'READ', 'WRITE'];
   const specified = d.chance(0.6);
   const refines = (name: string) => (specified ? `refines ${name}` : '');
   const spinlock = `var bit@[0,1]: bool = false;
@@ -125,7 +127,13 @@ function retry(d: Dice) {
   const two = d.chance(0.3);
   const exported = two ? '' : 'export';
   const pause = () => d.slip('yield;', '');
-  const swap = d.slip('ok := cas(x, t, t + 1);', 'x := t + 1; ok := true;', 'ok := cas(x, t, t + 2);', 'ok := cas(x, t, t + 1); ok := true;', 'ok := cas(x, t, t);');
+  const swap = d.slip(
+    'ok := cas(x, t, t + 1);',
+    'x := t + 1; ok := true;',
+    'ok := cas(x, t, t + 2);',
+    'ok := cas(x, t, t + 1); ok := true;',
+    'ok := cas(x, t, t);',
+  );
   const attempt = `t := x; ${pause()} ${swap}`;
   const body = d.pick(
     `while (true) { ${attempt} if (ok) { break; } ${pause()} }`,
@@ -210,7 +218,10 @@ function forkJoin(d: Dice) {
     }
     ${
       specified
-        ? d.maybe(`action LOOK() returns (r: int) { ${observer} }\nexport proc Look() returns (r: int) refines LOOK { ${observer} }`, 0.3)
+        ? d.maybe(
+            `action LOOK() returns (r: int) { ${observer} }\nexport proc Look() returns (r: int) refines LOOK { ${observer} }`,
+            0.3,
+          )
         : `export proc Look() { var r: int; ${d.slip('atomic { r := 0; x := x + 2; }', observer)} assert r % 2 == 0; }`
     }`;
 }
@@ -218,7 +229,14 @@ function forkJoin(d: Dice) {
 /** A parent that prepares a value for its children, or collects theirs. */
 function spawn(d: Dice) {
   const ready = d.slip('x == 1', 'x >= 1', 'x >= 0', 'true');
-  const start = d.pick('async Child();', 'async Child(); async Child();', 'par Child() | Child();', 'async PROBE();', 'par PROBE() | Child();', 'call Child();');
+  const start = d.pick(
+    'async Child();',
+    'async Child(); async Child();',
+    'par Child() | Child();',
+    'async PROBE();',
+    'par PROBE() | Child();',
+    'call Child();',
+  );
   const joined = !start.startsWith('async') && d.chance(0.6);
   return `var x: int = 0;
     var y: int = 0;
@@ -238,8 +256,23 @@ function spawn(d: Dice) {
 /** No plan at all: a few statements over two small variables, with at least one assert. */
 function soup(d: Dice) {
   const global = () => d.pick('x', 'y');
-  const fact = () => d.pick(`${global()} >= 0`, `${global()} >= 0`, `${global()} <= 1`, 'x <= y', 't >= 0', 't <= 1', `${global()} == ${d.pick(0, 1, 't')}`);
-  const effect = () => d.pick(`${global()} := ${d.pick(0, 1, 't', '1 - t')};`, `t := ${global()};`, `assume ${fact()};`, `assert ${fact()};`);
+  const fact = () =>
+    d.pick(
+      `${global()} >= 0`,
+      `${global()} >= 0`,
+      `${global()} <= 1`,
+      'x <= y',
+      't >= 0',
+      't <= 1',
+      `${global()} == ${d.pick(0, 1, 't')}`,
+    );
+  const effect = () =>
+    d.pick(
+      `${global()} := ${d.pick(0, 1, 't', '1 - t')};`,
+      `t := ${global()};`,
+      `assume ${fact()};`,
+      `assert ${fact()};`,
+    );
   const statement = (depth: number): string =>
     d.pick(
       effect,
@@ -248,11 +281,14 @@ function soup(d: Dice) {
       () => `call t := ${d.pick('A', 'B')}(t);`,
       () => `ok := cas(${global()}, ${d.pick(0, 1, 't')}, ${d.pick(0, 1)});`,
       () => (depth > 0 ? effect() : `if (${d.pick('*', 't == 0', 'ok')}) { ${statement(1)} } else { ${statement(1)} }`),
-      () => (depth > 0 ? effect() : `while (*) invariant t >= 0 && t <= 1; { ${statement(1)} ${d.slip('yield;', '')} }`),
+      () =>
+        depth > 0 ? effect() : `while (*) invariant t >= 0 && t <= 1; { ${statement(1)} ${d.slip('yield;', '')} }`,
     )();
   const pause = () => d.slip('yield;', '', '', `yield ${fact()};`);
-  const action = (name: string) => `${d.mover('')} action ${name}(v: int) returns (t: int) { t := v; ${effect()} ${d.maybe(effect())} }`;
-  const body = (last: string) => `{\nvar t: int = 0;\nvar ok: bool = false;\n${d.several(1, 3, () => `${statement(0)}\n${pause()}`).join('\n')}\n${last}\n}`;
+  const action = (name: string) =>
+    `${d.mover('')} action ${name}(v: int) returns (t: int) { t := v; ${effect()} ${d.maybe(effect())} }`;
+  const body = (last: string) =>
+    `{\nvar t: int = 0;\nvar ok: bool = false;\n${d.several(1, 3, () => `${statement(0)}\n${pause()}`).join('\n')}\n${last}\n}`;
   return `var x: int = 0;
     var y: int = ${d.pick(0, 1)};
     invariant x >= 0 && x <= 1 && y >= 0 && y <= 1 ${d.slip('', '&& x <= y', '&& x == 0')};

@@ -28,7 +28,11 @@ function replacementsOf(token: string) {
 export function mutantsOf(source: string) {
   const text = source.replace(/\/\/.*|\/\*[^]*?\*\//g, '');
   const edit = (start: number, end: number, replacement: string) => ({
-    change: `line ${text.slice(0, start).split('\n').length}: \`${text.slice(start, end)}\` becomes \`${replacement}\``.replace(/\s+/g, ' '),
+    change:
+      `line ${text.slice(0, start).split('\n').length}: \`${text.slice(start, end)}\` becomes \`${replacement}\``.replace(
+        /\s+/g,
+        ' ',
+      ),
     text: text.slice(0, start) + replacement + text.slice(end),
   });
   const tokens = [...text.matchAll(TOKEN)].flatMap(({ 0: token, index }) =>

@@ -40,7 +40,10 @@ async function repeat<T extends Tally>(times: number, tally: T, add: (tally: T, 
 }
 
 async function compare() {
-  const [mutants, reductions] = [option('mutants', Math.ceil(cases / 100)), option('reductions', Math.ceil(cases / 10))];
+  const [mutants, reductions] = [
+    option('mutants', Math.ceil(cases / 100)),
+    option('reductions', Math.ceil(cases / 10)),
+  ];
   const totals = [
     await repeat(cases, new Soundness('generated'), (tally, index) => tally.add(generated(seed, index), pool)),
     await repeat(reductions, new Reductions(2000), (tally, index) => tally.add(generated(seed, index))),

@@ -3,9 +3,24 @@ import type { Dice } from './dice.js';
 
 function mutex(d: Dice) {
   const specified = d.chance(0.6);
-  const acquire = d.slip('atomic { assume !held; held := true; }', 'held := true;', 'assume !held; held := true;', 'atomic { assume !held; }');
-  const section = ['Read: r := x;', d.slip('', 'held := false; atomic { assume !held; held := true; }'), 'Write: x := r + 1;', specified ? '' : 'Check: assert x == r + 1;'];
-  const other = d.slip('atomic { assume !held; r := x; }', 'r := x;', 'atomic { r := x; held := false; }', 'atomic { r := x; x := 0; }');
+  const acquire = d.slip(
+    'atomic { assume !held; held := true; }',
+    'held := true;',
+    'assume !held; held := true;',
+    'atomic { assume !held; }',
+  );
+  const section = [
+    'Read: r := x;',
+    d.slip('', 'held := false; atomic { assume !held; held := true; }'),
+    'Write: x := r + 1;',
+    specified ? '' : 'Check: assert x == r + 1;',
+  ];
+  const other = d.slip(
+    'atomic { assume !held; r := x; }',
+    'r := x;',
+    'atomic { r := x; held := false; }',
+    'atomic { r := x; x := 0; }',
+  );
   return {
     program: `var held@[0,1]: bool = false;
       var x: int = 0;
@@ -17,7 +32,9 @@ function mutex(d: Dice) {
         Give: held := false;
       }
       ${d.maybe(`export proc Get() returns (r: int) ${specified ? 'refines GET' : ''} { Peek: ${other} }`)}`,
-    tactics: d.chance(0.2) ? ['auto'] : [d.slip('mutex held protects x', 'mutex held', 'mutex !held protects x'), 'reduce', d.maybe('check')],
+    tactics: d.chance(0.2)
+      ? ['auto']
+      : [d.slip('mutex held protects x', 'mutex held', 'mutex !held protects x'), 'reduce', d.maybe('check')],
   };
 }
 
@@ -39,14 +56,31 @@ function rwlock(d: Dice) {
         Part: atomic { n := n - ${d.slip(1, 2, 0)}; }
         Check: assert r == 0;
       }`,
-    tactics: ['rwlock readers n writer held protects x', 'reduce', 'invariant sharers == {}', 'invariant x == 0', 'check'],
+    tactics: [
+      'rwlock readers n writer held protects x',
+      'reduce',
+      'invariant sharers == {}',
+      'invariant x == 0',
+      'check',
+    ],
   };
 }
 
 function retry(d: Dice) {
-  const swap = d.slip('ok := cas(x, r, r + 1);', 'atomic { x := r + 1; ok := true; }', 'ok := cas(x, r, r + 2);', 'atomic { ok := x == r; x := r + 1; }', 'atomic { ok := x >= r; if (ok) { x := r + 1; } }');
+  const swap = d.slip(
+    'ok := cas(x, r, r + 1);',
+    'atomic { x := r + 1; ok := true; }',
+    'ok := cas(x, r, r + 2);',
+    'atomic { ok := x == r; x := r + 1; }',
+    'atomic { ok := x >= r; if (ok) { x := r + 1; } }',
+  );
   const byHand = [
-    d.slip('abstract read x at Read', 'abstract Read to { r := 0; }', 'abstract Swap to { ok := cas(x, r, r + 1); }', 'abstract write r at Read'),
+    d.slip(
+      'abstract read x at Read',
+      'abstract Read to { r := 0; }',
+      'abstract Swap to { ok := cas(x, r, r + 1); }',
+      'abstract write r at Read',
+    ),
     d.maybe('abstract Swap to { ok := cas(x, r, r + 1); }', 0.3),
     'hoist Retry',
     `reduce loop Retry to { ${d.slip(d.pick('', 'havoc r;'), 'assume false;', 'havoc x;')} }`,
@@ -69,7 +103,12 @@ function retry(d: Dice) {
 }
 
 function monotone(d: Dice) {
-  const [fact, use] = d.slip(d.pick(['x >= 0', 'r >= 0'], ['x >= 0', 'r <= x']), ['x >= 1', 'r >= 1'], ['x <= 1', 'r <= 1'], ['x >= 0', 'r == x']);
+  const [fact, use] = d.slip(
+    d.pick(['x >= 0', 'r >= 0'], ['x >= 0', 'r <= x']),
+    ['x >= 1', 'r >= 1'],
+    ['x <= 1', 'r <= 1'],
+    ['x >= 0', 'r == x'],
+  );
   return {
     program: `var x: int = ${d.slip(0, -1, 1)};
       export proc Grow() { Write: atomic { x := ${d.slip('x + 1', 'x - 1', '1 - x', '0')}; } }
@@ -112,7 +151,11 @@ function stall(d: Dice) {
   const [rest, ...tactics] = d.pick(
     [`Wait: assume ${d.pick('false', 'r > 0', 'r == 0')};`],
     [`Wait: atomic { ${d.pick('assume false;', 'havoc r; assume r > 0;')} }`],
-    [`Spin: while (r < 2) ${d.maybe('decreases 2 - r;')} { r := r + ${d.pick(0, 1)}; }`, d.maybe('hoist Spin'), `reduce loop Spin to { ${summary} }`],
+    [
+      `Spin: while (r < 2) ${d.maybe('decreases 2 - r;')} { r := r + ${d.pick(0, 1)}; }`,
+      d.maybe('hoist Spin'),
+      `reduce loop Spin to { ${summary} }`,
+    ],
     ['call Down(1);', 'annot mover Down, left', `reduce proc Down to { assert n >= 0; ${d.maybe('assume false;')} }`],
   );
   return {
@@ -154,13 +197,27 @@ function procedures(d: Dice) {
   const { body, tactics } = d.pick(
     {
       body: `i := 0;\nCount: while (i < ${d.slip('n', 'n - 1')}) { ${bump} i := i + 1; }`,
-      tactics: ['hoist Count', 'annot inv Count, i <= n && x - i == old(x) - old(i)', 'reduce loop Count', 'annot pre Steps, n >= 0', 'annot post Steps, x == old(x) + n', 'reduce proc Steps'],
+      tactics: [
+        'hoist Count',
+        'annot inv Count, i <= n && x - i == old(x) - old(i)',
+        'reduce loop Count',
+        'annot pre Steps, n >= 0',
+        'annot post Steps, x == old(x) + n',
+        'reduce proc Steps',
+      ],
     },
     {
       body: `if (n > ${d.slip(0, 1)}) { ${bump} call Steps(n - 1); }`,
-      tactics: [`annot mover Steps, ${d.slip('both', 'left', 'right', 'atomic')}`, d.maybe('annot decreases Steps, n'), `reduce proc Steps to { assert n >= 0; ${summary} }`],
+      tactics: [
+        `annot mover Steps, ${d.slip('both', 'left', 'right', 'atomic')}`,
+        d.maybe('annot decreases Steps, n'),
+        `reduce proc Steps to { assert n >= 0; ${summary} }`,
+      ],
     },
-    { body: `${d.pick('par One() | One();', 'call One(); call One();', 'call One(); async One();')}`, tactics: [d.pick('inline One', 'reduce One', 'reduce proc One to { x := x + 1; }'), 'reduce', 'inline Steps'] },
+    {
+      body: `${d.pick('par One() | One();', 'call One(); call One();', 'call One(); async One();')}`,
+      tactics: [d.pick('inline One', 'reduce One', 'reduce proc One to { x := x + 1; }'), 'reduce', 'inline Steps'],
+    },
   );
   return {
     program: `var x: int = 0;

@@ -2,10 +2,12 @@
 import type { Dice } from './dice.js';
 
 export function randomTactic(d: Dice, program: string) {
-  const named = (pattern: RegExp) => () => d.pick(...[...program.matchAll(pattern)].map((match) => match[1])) ?? 'Missing';
+  const named = (pattern: RegExp) => () =>
+    d.pick(...[...program.matchAll(pattern)].map((match) => match[1])) ?? 'Missing';
   const [label, loop, procedure] = [named(/\b([A-Z][a-z]+): /g), named(/(\w+): while/g), named(/proc (\w+)/g)];
   const fact = () => d.pick('x >= 0', 'x == 0', 'x <= 1', 'x > 0', 'false', 'true');
-  const code = () => d.pick('', 'havoc x;', 'x := x + 1;', 'havoc r;', 'r := x;', `assume ${fact()};`, `assert ${fact()}; havoc x;`);
+  const code = () =>
+    d.pick('', 'havoc x;', 'x := x + 1;', 'havoc r;', 'r := x;', `assume ${fact()};`, `assert ${fact()}; havoc x;`);
   return d.pick(
     () => `invariant ${fact()}`,
     () => `assert ${fact()} at ${label()}`,
