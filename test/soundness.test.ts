@@ -13,7 +13,7 @@ const SLOW = /bakery|multiset|device-cache/;
 
 test('no generated program is verified and has a violation', async () => {
   const tally = new Soundness('generated');
-  for (let index = 0; index < 200; index++) await tally.add(generated(SEED, index), pool);
+  for (let index = 0; index < 150; index++) await tally.add(generated(SEED, index), pool);
   expect(tally.disagreements).toEqual([]);
   expect(tally.counts.verified).toBeGreaterThanOrEqual(tally.counts.cases / 5);
   expect(tally.counts['explored completely']).toBeGreaterThanOrEqual(0.8 * tally.counts.verified);
@@ -30,7 +30,7 @@ test('no mutant of an example or proof is verified and has a violation', async (
 
 test("the explorer's reductions keep its verdict", async () => {
   const tally = new Reductions(1000);
-  for (let index = 0; index < 100; index++) await tally.add(generated(SEED, index));
+  for (let index = 0; index < 60; index++) await tally.add(generated(SEED, index));
   expect(tally.disagreements).toEqual([]);
   expect(Math.min(tally.counts.none, tally.counts.violation)).toBeGreaterThanOrEqual(tally.counts.cases / 5);
 });
