@@ -45,3 +45,9 @@ export function cellKey(cell: Cell): string {
   if (cell === undefined || cell === null) return cell === null ? '.' : '';
   return typeof cell === 'object' ? cell.key : typeof cell === 'boolean' ? (cell ? 't' : 'f') : String(cell);
 }
+
+export function cellsKey(cells: readonly Cell[]): string {
+  let key = '';
+  for (let index = 0; index < cells.length; index++) key += `${cellKey(cells[index])},`;
+  return key;
+}

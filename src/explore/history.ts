@@ -1,7 +1,7 @@
 // Checks a history of calls against the specifications, as it grows.
 import type { Procedure, Variable } from '../program/program.js';
 import { performer } from './actions.js';
-import { cellKey, readGlobal, type Cell } from './environment.js';
+import { cellsKey, readGlobal, type Cell } from './environment.js';
 import { EXCLUDED, forEachChoice, Stop, type Run } from './run.js';
 import { integersIn, MAIN_ID, Unevaluable, type Value } from './values.js';
 
@@ -29,7 +29,9 @@ export interface Candidate {
 }
 
 function candidateKey({ globals, effects }: Candidate, order: readonly number[]): string {
-  return `${globals.map(cellKey)}/${order.map((thread) => (effects.has(thread) ? `(${effects.get(thread)!.map(cellKey)})` : ''))}`;
+  let key = `${cellsKey(globals)}/`;
+  for (const thread of order) key += effects.has(thread) ? `(${cellsKey(effects.get(thread)!)})` : ',';
+  return key;
 }
 
 export interface Outcome {
@@ -88,6 +90,8 @@ const MAX_CANDIDATES = 20_000;
 
 /** The ways to explain a history. It is linearizable for as long as there is one. */
 export class History {
+  private keyed?: { readonly threads: string; readonly key: string };
+
   private constructor(
     private readonly initial: readonly Cell[],
     readonly events: readonly Event[],
@@ -101,9 +105,16 @@ export class History {
 
   /** `order` lists the threads. The events are left out, so that histories with the same future are one. */
   key(order: readonly number[]): string {
+    // Most steps leave the history alone.
+    const threads = order.join();
+    if (this.keyed?.threads !== threads) this.keyed = { threads, key: this.keyFor(order) };
+    return this.keyed.key;
+  }
+
+  private keyFor(order: readonly number[]): string {
     const calls = order
       .map((thread) => this.running.find((call) => call.thread === thread))
-      .map((call) => call && `${call.procedure.name}(${call.args.map(cellKey)})`);
+      .map((call) => call && `${call.procedure.name}(${cellsKey(call.args)})`);
     return `${calls}|${this.candidates
       .map((candidate) => candidateKey(candidate, order))
       .sort()

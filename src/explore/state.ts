@@ -1,4 +1,4 @@
-import { cellKey, type Cell } from './environment.js';
+import { cellKey, cellsKey, type Cell } from './environment.js';
 import type { History } from './history.js';
 import type { Instruction, Routine } from './routines.js';
 import type { StandingRule, World } from './run.js';
@@ -62,5 +62,5 @@ export function stateKey({ globals, threads, started, world, history }: State, a
     ? [...threads].sort((a, b) => (rank(a) < rank(b) ? -1 : Number(rank(a) > rank(b))))
     : threads;
   const parts = ordered.map((thread) => (anonymous ? '' : thread.id) + threadKey(thread));
-  return `${globals.map(cellKey)}\n${parts.join('\n')}\n${started} ${world.key}\n${history?.key(ordered.map(({ id }) => id)) ?? ''}`;
+  return `${cellsKey(globals)}\n${parts.join('\n')}\n${started} ${world.key}\n${history?.key(ordered.map(({ id }) => id)) ?? ''}`;
 }
