@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import type { Code } from '../src/index.js';
-import { checkFile, filesUnder } from './support/check.js';
+import { checkFile, filesUnder, isStructure } from './support/check.js';
 
 interface Example {
   readonly linearizable: boolean;
@@ -35,10 +35,6 @@ const EXAMPLES: Record<string, Example> = {
     trusts: 1,
     mistakes: [['jumps the queue', 'now == ticket', 'now <= ticket', 'refinement']],
   },
-  'examples/treiber-stack.lam': {
-    linearizable: true,
-    mistakes: [['forgets to link the new node', '    next[n] := t;\n', '', 'invariant']],
-  },
   'examples/write-barrier.lam': {
     linearizable: false,
     mistakes: [
@@ -64,7 +60,7 @@ const EXAMPLES: Record<string, Example> = {
 
 test('every example and library file is listed', () => {
   const files = [...filesUnder('examples', '.lam'), ...filesUnder('lang/std', '.lam')];
-  expect(files.filter((path) => !path.includes('bugs'))).toEqual(Object.keys(EXAMPLES).sort());
+  expect(files.filter((path) => !path.includes('bugs') && !isStructure(path))).toEqual(Object.keys(EXAMPLES).sort());
 });
 
 describe.each(Object.entries(EXAMPLES))('%s', (path, { linearizable, trusts = 0, mistakes }) => {

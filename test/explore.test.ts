@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { explore, ProofSession, type ExploreOptions } from '../src/index.js';
 import { plain } from '../src/tui/text.js';
 import { ProverCommands } from '../src/tui/prover-commands.js';
-import { filesUnder } from './support/check.js';
+import { filesUnder, isStructure } from './support/check.js';
 import { laminar, scratch } from './support/cli.js';
 
 async function search(text: string, options: ExploreOptions = {}) {
@@ -27,9 +27,12 @@ test.each(labelled)('$path', async ({ path, want, bounds }) => {
 
 const proved = ['examples', 'proofs'].flatMap((folder) => filesUnder(folder, '.lam'));
 
-test.each(proved.filter((path) => !path.includes('bugs')))('%s has no violation', async (path) => {
-  expect((await explore(path)).verdict).toBe('none');
-});
+test.each(proved.filter((path) => !path.includes('bugs') && !isStructure(path)))(
+  '%s has no violation',
+  async (path) => {
+    expect((await explore(path)).verdict).toBe('none');
+  },
+);
 
 describe.each([
   ['aba', 'linearizability'],

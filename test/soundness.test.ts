@@ -6,7 +6,7 @@ import { FAMILIES } from './soundness/families.js';
 import { exposes } from './soundness/power.js';
 import { prove } from './soundness/prove.js';
 import recorded from './soundness/witnesses.json' with { type: 'json' };
-import { pool } from './support/check.js';
+import { isStructure, pool } from './support/check.js';
 
 const SEED = 1;
 const SLOW = /bakery|multiset|device-cache/;
@@ -21,7 +21,7 @@ test('no generated program is verified and has a violation', async () => {
 
 test('no mutant of an example or proof is verified and has a violation', async () => {
   const tally = new Soundness('mutants');
-  for (const [position, path] of ORIGINALS.filter((one) => !SLOW.test(one)).entries())
+  for (const [position, path] of ORIGINALS.filter((one) => !SLOW.test(one) && !isStructure(one)).entries())
     for (const index of [2 * position, 2 * position + 1]) await tally.add(mutant(path, SEED, index), pool);
   expect(tally.disagreements).toEqual([]);
   expect(tally.counts.verified).toBeGreaterThan(0);

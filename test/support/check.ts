@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
 import { checkOn } from '../../src/api/check.js';
@@ -29,4 +29,10 @@ export function filesUnder(folder: string, extension: string) {
     .filter((name) => name.endsWith(extension))
     .sort()
     .map((name) => join(folder, name));
+}
+
+/** Whether a test under structures/ covers this example or proof. */
+export function isStructure(path: string) {
+  const stem = path.replace(/\.\w+$/, '');
+  return filesUnder('test/structures', '.ts').some((test) => readFileSync(test, 'utf8').includes(`'${stem}.`));
 }
