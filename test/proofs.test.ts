@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { checkFile, filesUnder } from './support/check.js';
+import { checkFile, filesUnder, isStructure } from './support/check.js';
 
 interface Proof {
   readonly linearizable: boolean;
@@ -128,6 +128,7 @@ test('every script and its program are listed', () => {
   for (const extension of ['.proof', '.lam'])
     expect(
       filesUnder('proofs', extension)
+        .filter((path) => !isStructure(path))
         .map((path) => basename(path, extension))
         .sort(),
     ).toEqual(Object.keys(PROOFS).sort());
