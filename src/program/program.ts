@@ -142,7 +142,13 @@ export type Stmt =
         /** Adjacent yields of the source are one statement, which yields at each of `layers`. */
         | { readonly kind: 'yield'; readonly layers: readonly Range[]; readonly clauses: readonly Clause[] }
         | { readonly kind: 'atomic'; readonly locals: readonly Variable[]; readonly body: readonly Stmt[] }
-        | { readonly kind: 'ghost'; readonly locals: readonly Variable[]; readonly body: readonly Stmt[] }
+        | {
+            readonly kind: 'ghost';
+            readonly locals: readonly Variable[];
+            readonly body: readonly Stmt[];
+            /** A `linearize`. The body puts the thread in its one local, and havocs all that the statement can write. */
+            readonly linearizes?: boolean;
+          }
         /** Outside an action, the condition reads locals only. It is absent for `*`. */
         | {
             readonly kind: 'if';
@@ -200,6 +206,8 @@ export interface Procedure extends Callable {
   readonly ensures: readonly Clause[];
   readonly measures: readonly Clause[];
   readonly modifies: readonly Variable[];
+  /** The ghost table of its calls, if the program uses it. Only then can a `linearize` act on them. */
+  readonly calls?: Variable;
 }
 
 export interface Fact {

@@ -2,6 +2,7 @@ import { isInvalid, type Diagnostics } from '../syntax/diagnostic.js';
 import { loadSources, type Overlay, type Sources } from '../syntax/load.js';
 import type { SourceFile } from '../syntax/source.js';
 import { elaborate, type Elaborated } from './elaborate/elaborate.js';
+import { checkHelping } from './helping.js';
 import { checkLayers } from './layer-rules.js';
 import { checkLinearity } from './linearity.js';
 
@@ -18,6 +19,7 @@ export function readProgram(root: SourceFile, diagnostics: Diagnostics, overlay?
   const result = elaborate(sources, diagnostics);
   if (diagnostics.any) return { sources };
   checkLayers(result.program, diagnostics);
+  checkHelping(result.program, diagnostics);
   checkLinearity(result.program, diagnostics);
   return { sources, result: diagnostics.all.some(({ code }) => isInvalid(code)) ? undefined : result };
 }

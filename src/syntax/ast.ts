@@ -96,6 +96,7 @@ export type Stmt = { readonly span: Span; readonly label?: Name } & (
     }
   | { readonly kind: 'break' | 'continue'; readonly target?: Name }
   | { readonly kind: 'return' }
+  | { readonly kind: 'linearize'; readonly thread: Expr }
   | { readonly kind: 'call' | 'async'; readonly call: Call }
   | { readonly kind: 'par'; readonly arms: readonly Call[] }
 );

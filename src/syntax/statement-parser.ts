@@ -11,7 +11,7 @@ type Bare<S = Stmt> = S extends Stmt ? Omit<S, 'span' | 'label'> : never;
 export const MAX_LAYER = 10_000;
 
 const STATEMENT_WORDS =
-  'var havoc assert assume yield atomic ghost if while break continue return call par async'.split(' ');
+  'var havoc assert assume yield atomic ghost if while break continue return call par async linearize'.split(' ');
 
 export abstract class StatementParser extends ExpressionParser {
   /** Whether the next tokens can only start a declaration: a sign that a `}` is missing. */
@@ -142,6 +142,11 @@ export abstract class StatementParser extends ExpressionParser {
   });
 
   private readonly simples = [
+    {
+      GATE: (): boolean =>
+        this.atWord('linearize') && !([':=', '=', ',', '[', '.'] as const).some((next) => this.at(next, 2)),
+      ALT: (): Bare => (this.CONSUME(Word), { kind: 'linearize', thread: this.SUBRULE(this.expression) }),
+    },
     { GATE: (): boolean => this.atName(), ALT: (): Bare => this.SUBRULE(this.assignment) },
     { ALT: (): Bare => (this.CONSUME(T.havoc), { kind: 'havoc', targets: this.SUBRULE(this.targets) }) },
     {

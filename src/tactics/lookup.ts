@@ -108,6 +108,7 @@ export function placeFor(proof: Proof, at?: Stmt | Procedure, diagnostics = new 
     type: (syntax) => base.type(syntax),
     domain: (...args) => base.domain(...args),
     complete: () => {},
+    callTable: () => undefined,
   };
   return { declarations, values };
 }

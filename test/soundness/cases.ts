@@ -1,6 +1,7 @@
 // The cases of the soundness tests: generated programs, and mutants of the examples and proofs.
 import { readdirSync, readFileSync } from 'node:fs';
 import { Dice } from './dice.js';
+import { helping } from './helping.js';
 import { LAYERED } from './layered.js';
 import { mutate } from './mutate.js';
 import { SCRIPTED } from './scripted.js';
@@ -24,6 +25,7 @@ export function generated(seed: number, index: number): Case {
   const d = new Dice(seed, index);
   const name = `case ${index} of seed ${seed}`;
   const perturb = (text: string) => (d.chance(0.25) ? mutate(d, tidy(text)).text : tidy(text));
+  if (index % 12 === 6) return { name, shape: 'layered helping', program: perturb(helping(d)) };
   if (index % 3 < 2) {
     const [shape, make] = d.pick(...Object.entries(LAYERED));
     return { name, shape: `layered ${shape}`, program: perturb(make(d)) };

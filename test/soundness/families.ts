@@ -27,6 +27,8 @@ export const FAMILIES: Record<string, Family> = {
   interference: code('interference'),
   refinement: code('refinement'),
   linear: code('linear'),
+  'helping: the call is pending': { ...claim(/ has a pending call$/), scripts: false },
+  'helping: the action can run': { ...claim(/ can run where it is linearized$/), scripts: false },
   'script: invariant holds initially': claim(/ holds initially$/),
   'script: invariant is preserved': claim(/ preserves `/),
   'script: simulation of outcomes': claim(/^every outcome of /),

@@ -2,6 +2,7 @@
 import { and, differ, generated, implies, nobody, operation, ref } from '../../program/build.js';
 import { localCopy } from '../../program/flatten.js';
 import { globalsOf } from '../../program/footprint.js';
+import { helps } from '../../program/helping.js';
 import {
   disjointFrom,
   domainsOf,
@@ -52,6 +53,8 @@ export class Environment {
   /** The `self`s of arms that run within this procedure's fragments. They never wait at a yield. */
   readonly armSelves: Expr[] = [];
   private readonly copies: Variable[];
+  /** The same since the last `linearize`, which splits a fragment for refinement alone. */
+  private readonly latest: Variable[];
   private readonly assumed: readonly Clause[];
   private readonly points: readonly YieldPoint[];
   /** The permissions of this thread and the globals at the start of the fragment. */
@@ -66,6 +69,7 @@ export class Environment {
   ) {
     this.copies = written.map((global) => localCopy(global, `${global.name}_before`));
     this.snapshot = renaming(written.map((global, index) => [global, this.copies[index]]));
+    this.latest = helps(procedure) ? written.map((global) => localCopy(global, `${global.name}_latest`)) : this.copies;
     this.points = [...new Set(written.flatMap((global) => yieldPointsOf(layer).get(global) ?? []))];
     const waitedOn = this.points.flatMap(({ clauses }) => clauses.flatMap(({ formula }) => globalsOf(formula)));
     this.assumed = linkedInvariants(layer, [...written, ...mentioned, ...waitedOn]);
@@ -76,7 +80,11 @@ export class Environment {
   }
 
   before(global: Variable): Expr {
-    return this.snapshot.get(global) ?? ref(global);
+    return ref(this.latest[this.written.indexOf(global)] ?? global);
+  }
+
+  restartRefinement(): void {
+    if (this.latest !== this.copies) this.code.assign(this.latest, this.written.map(ref));
   }
 
   /** No permission has two holders, in any state. */
@@ -95,6 +103,7 @@ export class Environment {
   startFragment(holders: readonly Holder[]): void {
     this.assumeDisjoint(holders);
     this.code.assign(this.copies, this.written.map(ref));
+    this.restartRefinement();
     for (const [domain, held] of this.heldAtStart) {
       const sets = [...linearGlobals(this.layer), ...holders]
         .filter((holder) => holder.linear.domain === domain)

@@ -87,7 +87,7 @@ export class Frame {
       layer,
       this.code,
       procedure,
-      [...new Set(run.flatMap(globalsWritten))],
+      [...new Set([...run.flatMap(globalsWritten), ...(refines && procedure.calls ? [procedure.calls] : [])])],
       mentioned,
     );
     if (refines) this.refinement = new Refinement(procedure, layer, this.code, this.environment);
@@ -176,24 +176,31 @@ export class Frame {
       environment.assumeDisjoint(holders);
     } else {
       this.refinement?.enter();
-      this.resume(procedure.span, requires, holders, `${procedure.name} starts`);
+      this.resume(procedure.span, requires, holders, `${procedure.name} starts`, true);
     }
     code.assign([...this.olds.values()], [...this.olds.keys()].map(ref));
   }
 
   /** Ends a fragment. The caller then asserts the formulas of the point. */
-  suspend(span: Span, holders: readonly Holder[]): void {
+  suspend(span: Span, holders: readonly Holder[], returning = false): void {
     this.refinement?.endFragment(span);
+    if (returning) this.refinement?.closeRecord();
     this.environment.endFragment(span, holders);
     this.assertSpawns(this.spawns.values(), 'when the child starts', span);
   }
 
   /** Starts a fragment, knowing the given formulas. */
-  resume(span: Span, known: readonly Expr[], holders: readonly Holder[], text = 'other threads run'): void {
+  resume(
+    span: Span,
+    known: readonly Expr[],
+    holders: readonly Holder[],
+    text = 'other threads run',
+    entering = false,
+  ): void {
     this.environment.preempt(span, text);
     this.code.assume(...known);
     this.environment.startFragment(holders);
-    this.refinement?.assumeGate();
+    this.refinement?.resume(entering);
     this.clearSpawns();
   }
 }

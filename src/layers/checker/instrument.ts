@@ -12,6 +12,7 @@ import { gateClaim } from './arm.js';
 import { assertDecrease, instrumentAsync, instrumentCalls } from './calls.js';
 import { shown, type CheckerProcedure } from './code.js';
 import { Frame } from './frame.js';
+import { instrumentLinearize } from './helping.js';
 
 class Instrumenter {
   /** The block that each `continue` leaves. */
@@ -42,7 +43,7 @@ class Instrumenter {
   private exit(span: Span, holders: readonly Holder[]): void {
     const { frame } = this;
     const { mover, ensures } = frame.procedure;
-    if (!mover) frame.suspend(span, holders);
+    if (!mover) frame.suspend(span, holders, true);
     frame.assertClauses(ensures, '`ensures`', 'may not hold', { parties: [{ span, label: 'it returns here' }] });
     if (!mover) frame.refinement?.exit(span);
   }
@@ -92,6 +93,8 @@ class Instrumenter {
         return instrumentCalls(frame, stmt, this.measureAtEntry);
       case 'async':
         return instrumentAsync(frame, stmt, this.loopDepth > 0);
+      case 'ghost':
+        return stmt.linearizes ? instrumentLinearize(frame, stmt) : this.step(stmt);
       default:
         return this.step(stmt);
     }

@@ -8,6 +8,7 @@ import type { Span } from '../../syntax/source.js';
 import type { Layer } from '../layer.js';
 import { shown, type Claim, type CodeWriter } from './code.js';
 import type { Environment } from './environment.js';
+import { CallRecord, recordsOf } from './helping.js';
 import { specificationOf, type Binding } from './specification.js';
 
 export class Refinement {
@@ -18,6 +19,8 @@ export class Refinement {
   /** Arbitrary and never assigned, so what is proved holds in particular for the results that are finally returned. */
   private readonly prophecy: readonly Variable[];
   private readonly visible: readonly Variable[];
+  /** Present if another thread can linearize this call. */
+  private readonly record?: CallRecord;
 
   constructor(
     private readonly procedure: Procedure,
@@ -26,6 +29,7 @@ export class Refinement {
     private readonly environment: Environment,
   ) {
     this.prophecy = procedure.outputs.map(({ name, type }) => generated(`final_${name}`, type));
+    this.record = procedure.calls && new CallRecord(procedure);
     this.visible = environment.written.filter((global) => layer.handsOn(global));
   }
 
@@ -61,7 +65,26 @@ export class Refinement {
   /** Until the procedure has committed, a state that fails the gate is one in which the next layer fails. */
   assumeGate(): void {
     const gate = specificationOf(this.procedure.spec).gate(this.binding([]));
-    this.code.assume(implies(not(ref(this.committed)), gate));
+    this.code.assume(implies(this.record?.pending ?? not(ref(this.committed)), gate));
+  }
+
+  /** Starts a fragment. The first one opens the call's record. */
+  resume(entering: boolean): void {
+    const { code, record } = this;
+    if (record && entering) {
+      code.assume(...recordsOf(this.layer).map(({ idle }) => idle));
+      record.write(code, TRUE, FALSE, this.procedure.inputs.map(ref));
+    } else if (record) code.assume(...record.whileRunning(ref(this.committed)));
+    this.assumeGate();
+  }
+
+  /** A call that was linearized must return what was recorded for it. */
+  closeRecord(): void {
+    const { code, record } = this;
+    if (!record) return;
+    const recorded = and(record.results.map((result, index) => equal(result, ref(this.prophecy[index]))));
+    code.branch(record.done, () => code.assign([this.done], [recorded]));
+    record.write(code, FALSE, FALSE);
   }
 
   /** Since the snapshot, none of these variables of the next layer has changed. */
@@ -98,9 +121,11 @@ export class Refinement {
       code.assign([done], [or([ref(done), and([not(ref(committed)), step(this.binding(this.prophecy, true))])])]);
     if (isFalse(changed)) return stutter();
     const commit = (): void => {
-      const once = 'only one fragment may change what the specification sees';
+      const once = this.record
+        ? `a \`linearize\` counts too; to rule that out, carry \`${this.procedure.name}[self].pending\` across the yields`
+        : 'only one fragment may change what the specification sees';
       code.assert(
-        not(ref(committed)),
+        this.record?.pending ?? not(ref(committed)),
         this.claim(
           span,
           `acts as ${spec.name} at most once`,
@@ -127,6 +152,7 @@ export class Refinement {
         ),
         contrast: { action: spec, from },
       });
+      this.record?.write(code, FALSE, FALSE);
       code.assign([committed, done], [TRUE, step(this.binding(this.prophecy))]);
       code.mark({ span, text: `the fragment acts as ${spec.name}`, values: [], performs: { action: spec, from } });
     };

@@ -17,6 +17,8 @@ export interface Binding {
 
 export interface Specification {
   gate(binding: Pick<Binding, 'before'>): Expr;
+  /** It does not have to wait. */
+  enabled(binding: Pick<Binding, 'before'>): Expr;
   /** The action can make this change and return these results. It says nothing of the globals that it never writes. */
   step(binding: Binding): Expr;
   stepWithSomeResults(binding: Binding): Expr;
@@ -67,6 +69,7 @@ export const specificationOf = memoize((action: Action): Specification => {
   const step = define('step', reaching([...writes, ...outputs]));
   return {
     gate: define('gate', gateOf(outcome)),
+    enabled: (binding) => define('enabled', reaching([]))(binding),
     step,
     stepWithSomeResults: outputs.length > 0 ? define('effect', reaching(writes)) : step,
   };

@@ -10,6 +10,7 @@ import { THREAD } from '../../program/types.js';
 import { excerpt } from '../../syntax/source.js';
 import type { Layer } from '../layer.js';
 import { CodeWriter, shown, type CheckerProcedure, type Claim } from './code.js';
+import { noCallsYet } from './helping.js';
 import { specificationOf } from './specification.js';
 
 function mainGate({ spec, inputs }: Procedure): Expr {
@@ -27,7 +28,7 @@ function initially(layer: Layer, main: Procedure | undefined): CheckerProcedure 
       ...claim,
       shows: [{ heading: 'Initially', values: shown(globalsOf(formula)) }],
     });
-  code.assume(differ(ref(SELF), nobody), ...program.init.map(({ formula }) => formula));
+  code.assume(differ(ref(SELF), nobody), ...program.init.map(({ formula }) => formula), ...noCallsYet(layer));
 
   const linear = program.globals.filter((global) => global.linear);
   linear.forEach((global, index) => {

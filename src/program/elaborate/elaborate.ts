@@ -6,6 +6,7 @@ import type { Span } from '../../syntax/source.js';
 import { count } from '../../syntax/words.js';
 import { equal, ref, TRUE } from '../build.js';
 import { isAmbient, readsOf } from '../footprint.js';
+import { completeLinearize, makeCallTable, recordOf, STATUS_FIELDS } from '../helping.js';
 import {
   SELF,
   type Action,
@@ -44,6 +45,7 @@ class Elaborator implements Declarations {
   readonly values = new Namespace<Value>();
   readonly callees = new Namespace<Callee>();
   private readonly types: TypeTable;
+  private finished = false;
   private readonly domains = new Domains();
   private readonly place: Place = { declarations: this, values: this.values };
   /** The function bodies still to do. An entry is `running` while its own body is being elaborated. */
@@ -62,6 +64,20 @@ class Elaborator implements Declarations {
 
   domain(name: ast.Name | undefined, type: Type, span: Span): ReturnType<Declarations['domain']> {
     return this.domains.resolve(name, type, span);
+  }
+
+  callTable(name: ast.Name): Variable | undefined {
+    const procedure = this.callees.find(name.text);
+    if (this.finished || procedure?.kind !== 'procedure') return undefined;
+    const clash = [...procedure.inputs, ...procedure.outputs].find((variable) => STATUS_FIELDS.includes(variable.name));
+    if (clash)
+      refuse(
+        'name',
+        clash.span!,
+        `\`${clash.name}\` is a field of every record in \`${name.text}[...]\``,
+        'rename the parameter',
+      );
+    return ((procedure as Draft<Procedure>).calls ??= makeCallTable(procedure));
   }
 
   complete(func: Func, usedAt: Span): void {
@@ -108,13 +124,21 @@ class Elaborator implements Declarations {
     const invariants = clauses(this.all('invariant'), top, this.place);
     this.each(invariants, ({ formula }) => withoutState(formula, 'a top-level invariant', isSelf));
     const initialisers = this.each(variables, ({ decl, declared }) => this.initialisers(decl, declared));
+    const axioms = this.each(this.all('axiom'), (decl) => this.fact(decl, 'an axiom', isAmbient));
+    const init = [...initialisers, ...this.each(this.all('init'), (decl) => this.fact(decl, '`init`', isSelf))];
+    this.finished = true;
+    if (!this.diagnostics.any) completeLinearize(kept);
+    const tables = kept.flatMap(({ calls }) => calls ?? []);
     return {
       span: this.sources.root.span(0),
-      types: this.types.declared,
+      types: [...this.types.declared, ...tables.map((table) => recordOf(table).datatype)],
       functions,
-      axioms: this.each(this.all('axiom'), (decl) => this.fact(decl, 'an axiom', isAmbient)),
-      globals: variables.flatMap(({ declared }) => declared.filter((variable) => variable !== undefined)),
-      init: [...initialisers, ...this.each(this.all('init'), (decl) => this.fact(decl, '`init`', isSelf))],
+      axioms,
+      globals: [
+        ...variables.flatMap(({ declared }) => declared.filter((variable) => variable !== undefined)),
+        ...tables,
+      ],
+      init,
       invariants,
       actions,
       procedures: kept,

@@ -2,8 +2,9 @@ import type * as ast from '../../syntax/ast.js';
 import { excerpt, type Span } from '../../syntax/source.js';
 import { count, didYouMean, listed } from '../../syntax/words.js';
 import { apply, FALSE, integer, nobody, operation, ref, TRUE } from '../build.js';
+import { recordOf } from '../helping.js';
 import { ALL_LAYERS, COMMITTED, SELF, type Expr, type Variable } from '../program.js';
-import { BOOL, fieldOf, INT, mapType, seqType, setType, typeName, type Datatype, type Type } from '../types.js';
+import { BOOL, fieldOf, INT, mapType, seqType, setType, THREAD, typeName, type Datatype, type Type } from '../types.js';
 import { someExpr } from '../walk.js';
 import { isArithmetic, meaningOf, operandKinds } from './operators.js';
 import { Namespace, refuse, type Declarations, type Value } from './scope.js';
@@ -63,6 +64,7 @@ function shape(syntax: ast.Expr, place: Place, hint?: Type): Expr {
     case 'field':
       return selection(syntax, place);
     case 'index':
+      return callRecord(syntax, place) ?? indexing(syntax, place, hint);
     case 'update':
     case 'slice':
       return indexing(syntax, place, hint);
@@ -83,6 +85,13 @@ function shape(syntax: ast.Expr, place: Place, hint?: Type): Expr {
     case 'binder':
       return binder(syntax, place, hint);
   }
+}
+
+/** `P[t]`: the record of thread `t` in the table of procedure `P`. */
+function callRecord({ target, index }: Syntax<'index'>, place: Place): Expr | undefined {
+  const table =
+    target.kind === 'name' && !place.values.find(target.name.text) && place.declarations.callTable(target.name);
+  return table ? operation('select', recordOf(table).datatype, ref(table), check(index, THREAD, place)) : undefined;
 }
 
 /** Whether only the context can tell the type. */

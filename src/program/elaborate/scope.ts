@@ -89,6 +89,8 @@ export interface Declarations {
   type(syntax: ast.TypeExpr): Type;
   /** The domain of a linear variable of this type, and its collector if it needs one. */
   domain(name: ast.Name | undefined, type: Type, span: Span): { domain: Domain; collector?: Func };
+  /** The table of a procedure's calls. Only the program itself can use one. */
+  callTable(name: ast.Name): Variable | undefined;
   /** Elaborates a function's body, if that has not happened yet. Refuses a recursive use. */
   complete(func: Func, usedAt: Span): void;
 }

@@ -1,10 +1,10 @@
 import type * as ast from '../../syntax/ast.js';
 import type { Span } from '../../syntax/source.js';
 import { count, didYouMean } from '../../syntax/words.js';
-import { equal, integer, not, ref, TRUE } from '../build.js';
+import { equal, generated, integer, not, ref, TRUE } from '../build.js';
 import { exitsOf, recordExits, sameExit } from '../exits.js';
 import type { Expr, Location, Stmt, Target, Variable } from '../program.js';
-import { BOOL, INT } from '../types.js';
+import { BOOL, INT, THREAD } from '../types.js';
 import { callStatement } from './calls.js';
 import {
   annotating,
@@ -103,6 +103,21 @@ function statement(syntax: ast.Stmt, context: Context): Stmt[] {
     case 'atomic':
     case 'ghost':
       return oneStep(syntax, context);
+    case 'linearize': {
+      if (context.within === 'ghost')
+        refuse(
+          'type',
+          span,
+          '`linearize` is ghost code already, and stands on its own',
+          'move it out of the block; for a choice, write `linearize if c then t else nobody;`',
+        );
+      onlyInProcedures(context, span, '`linearize`');
+      const thread: Variable = { ...generated('helped', THREAD), layers: { low: context.layer, high: Infinity } };
+      const body: Stmt[] = [
+        { kind: 'assign', targets: [ref(thread)], values: [check(syntax.thread, THREAD, context)], span },
+      ];
+      return [{ kind: 'ghost', linearizes: true, locals: [thread], body, span }];
+    }
     case 'block': {
       if (!syntax.label) return nested(syntax.body, context);
       const target: Target = { name: syntax.label.text };

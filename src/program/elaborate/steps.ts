@@ -20,6 +20,8 @@ export function location(syntax: ast.Expr, { declarations, values }: Context): L
       `\`${excerpt(syntax.span, 40)}\` cannot be assigned`,
       'assign a variable, `m[k]` or `r.field`',
     );
+  if (!values.find(root.name.text) && declarations.callees.find(root.name.text))
+    refuse('type', root.span, `\`${root.name.text}\` is no variable; a table of calls changes only by \`linearize\``);
   const value = values.lookup(root.name, 'variable');
   if (value.kind !== 'variable')
     refuse('type', root.span, `\`${root.name.text}\` is not a variable, so it cannot be assigned`);
