@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { basename } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import type { Code } from '../src/index.js';
 import { checkFile, filesUnder, isStructure } from './support/check.js';
@@ -52,6 +51,12 @@ const EXAMPLES: Record<string, Example> = {
       ],
     ],
   },
+  'lang/std/allocation.lam': { linearizable: false, mistakes: [] },
+  'lang/std/node.lam': { linearizable: false, mistakes: [] },
+  'lang/std/node-locks.lam': {
+    linearizable: false,
+    mistakes: [['leaves the bit set', 'locked[n] := false;', 'locked[n] := true;', 'invariant']],
+  },
   'lang/std/lock.lam': {
     linearizable: false,
     mistakes: [['leaves the bit set', 'lockBit := false;', 'lockBit := true;', 'invariant']],
@@ -74,7 +79,7 @@ describe.each(Object.entries(EXAMPLES))('%s', (path, { linearizable, trusts = 0,
   test.each(mistakes)('is rejected if it %s', async (_, right, wrong, code) => {
     const source = readFileSync(path, 'utf8');
     expect(source).toContain(right);
-    const report = await checkFile(basename(path), { [basename(path)]: source.replace(right, wrong) });
+    const report = await checkFile(path, { [path]: source.replace(right, wrong) });
     expect(report.verdict, report.text).toBe('failed');
     expect(report.codes, report.text).toContain(code);
   });

@@ -3,6 +3,7 @@ import { parseArgs } from 'node:util';
 import { cold } from './cold.js';
 import { search } from './search.js';
 import { steps } from './steps.js';
+import { structures } from './structures.js';
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -13,6 +14,7 @@ const runs = Number(values.runs);
 const SUITES = {
   proofs: () => cold('proofs', '.proof', runs),
   steps: () => steps(['lock-free-increment', 'multiset'], runs),
+  structures: () => structures(runs),
   search: () => search(runs),
   examples: () => cold('examples', '.lam', runs),
 };

@@ -1,0 +1,35 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { BASELINE, laminar, median, once, printTable } from './measure.js';
+
+export const STRUCTURES = readdirSync('test/structures')
+  .map((name) => /testStructure\(\s*'(.+?)'/.exec(readFileSync(`test/structures/${name}`, 'utf8'))[1])
+  .sort();
+
+const linesOf = (text) => text.split('\n').filter((line) => !/^\s*(\/\/.*)?$/.test(line)).length;
+
+/** The text without invariants, predicates, ghost state, ghost code and yields. */
+function withoutProof(text) {
+  return text
+    .replace(/\/\/.*/g, '')
+    .replace(/^\s*(invariant|yield|linearize|assert@\d)\b[^;]*;/gm, '')
+    .replace(/^var \w+@\d.*/gm, '')
+    .replace(/^\s*(ghost|function [^{]*: bool) \{([^{}]|\{([^{}]|\{[^{}]*\})*\})*\}/gm, '');
+}
+
+/** Each run has another solver seed. */
+export function structures(runs) {
+  const seeds = Array.from({ length: runs }, (_, index) => String(index + 1));
+  const rows = STRUCTURES.map((path) => {
+    const times = seeds.map((seed) => {
+      const { stdout, seconds } = once(laminar('check', '--no-cache', '--seed', seed, path));
+      if (!stdout.includes('verified, linearizable')) throw new Error(`${path} fails with seed ${seed}`);
+      return seconds;
+    });
+    const program = readFileSync(path.replace(/proof$/, 'lam'), 'utf8');
+    const code = linesOf(path.endsWith('.proof') ? program : withoutProof(program));
+    const proof = path.endsWith('.proof') ? linesOf(readFileSync(path, 'utf8')) : linesOf(program) - code;
+    return [`[${path}](../${path})`, code, proof, median(times).toFixed(1), Math.max(...times).toFixed(1)];
+  });
+  printTable(['Structure', 'Lines of code', 'Lines of proof', 'Median seconds', 'Slowest'], rows);
+  console.log(`The baseline takes ${median(seeds.map(() => once(BASELINE).seconds)).toFixed(2)} s.\n`);
+}
