@@ -146,9 +146,12 @@ export class SmtProver implements Prover {
   /** Most obligations hold, so one query tries them all. */
   private async solve(batch: readonly Task[], label: string): Promise<void> {
     if (batch.length === 1) return batch[0].settle(await this.decide(batch[0]));
-    const script = String(this.theory.script(or(batch.map((task) => task.formula)), false).script);
+    const whole = this.theory.script(or(batch.map((task) => task.formula)), false).script;
+    const script = String(whole);
+    // Steps that mix sequences with quantifiers are many times slower, and the parts are far easier than the whole.
+    const budget = (BATCH + 10 * script.length) / (whole.quantified && script.includes('(seq.') ? 10 : 1);
     const { result } = await this.ask(
-      { script, strategy: 'matching', isolated: false, budget: BATCH + 10 * script.length },
+      { script, strategy: 'matching', isolated: false, budget: Math.ceil(budget) },
       label,
     );
     if (result === 'unsat') return batch.forEach((task) => task.settle(PROVED));

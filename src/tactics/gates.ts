@@ -73,7 +73,10 @@ export async function propagate(proof: Proof): Promise<{ proof: Proof; unpaid?: 
       };
     }
     first ??= failing;
-    gates = gates.filter((gate) => !failing.some(({ obligation }) => obligation.gate === gate));
+    gates = gates.filter(
+      ({ action, index }) =>
+        !failing.some(({ obligation: { gate } }) => gate.action === action && gate.index === index),
+    );
     if (gates.length === 0)
       throw new kernel.Refused(
         'propagate',

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { BASELINE, laminar, median, once, printTable } from './measure.js';
 
 export const STRUCTURES = readdirSync('test/structures')
-  .map((name) => /testStructure\(\s*'(.+?)'/.exec(readFileSync(`test/structures/${name}`, 'utf8'))[1])
+  .map((name) => /'((?:examples|proofs)\/.+?)'/.exec(readFileSync(`test/structures/${name}`, 'utf8'))[1])
   .sort();
 
 const linesOf = (text) => text.split('\n').filter((line) => !/^\s*(\/\/.*)?$/.test(line)).length;

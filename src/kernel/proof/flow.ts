@@ -8,6 +8,7 @@ import { arbitrary, translate, type Valuation } from '../../logic/translate.js';
 import { not } from '../../program/build.js';
 import { exitsOf, type Jump } from '../../program/exits.js';
 import type { Expr, Stmt, StmtOf, Target } from '../../program/program.js';
+import { memoize } from '../../program/types.js';
 import { allStatements, mapBodies } from '../../program/walk.js';
 import { briefly } from '../../program/print/expression.js';
 import { explainWith } from '../mover-reports.js';
@@ -106,6 +107,9 @@ function arrivalsIn(body: readonly Stmt[]): Arrival[] {
   return [...arrivals, ...entry];
 }
 
+// The prover remembers outcomes by formula, so a question that is asked again must have the same terms.
+const asked = memoize<Contents, (action: ActionStmt) => Map<string, GateObligation[]>>(() => memoize(() => new Map()));
+
 /** What it takes for the gates to hold whenever a thread stands before their actions. */
 export function flowObligations(contents: Contents, gates: readonly Gate[]): GateObligation[] {
   const sites = sitesIn(contents);
@@ -118,6 +122,8 @@ export function flowObligations(contents: Contents, gates: readonly Gate[]): Gat
   return [...new Set(gates.map(({ action }) => action))].flatMap((action) => {
     const site = sites.get(action)!;
     const own = gates.filter((gate) => gate.action === action);
+    const [known, key] = [asked(contents)(action), own.map(({ index }) => index).join()];
+    if (known.has(key)) return known.get(key)!;
     const [thread, shared] = [threadAt(site.step), arbitrary()];
     const obligations = (
       when: string,
@@ -197,7 +203,7 @@ export function flowObligations(contents: Contents, gates: readonly Gate[]): Gat
           other,
         ]);
       });
-    return [...arriving, ...kept];
+    return known.set(key, [...arriving, ...kept]).get(key)!;
   });
 }
 
