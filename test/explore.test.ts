@@ -109,6 +109,11 @@ describe('what counts as a violation', () => {
       'none',
     ],
     [
+      'a thread keeps guessing, and the right value is outside the instance',
+      'var x: int = 7; export proc P() { var k: int; while (true) { havoc k; if (x == k) { return; } } }',
+      'none',
+    ],
+    [
       'the instance runs out of values',
       `type Node; var used: set<Node> = {};
        export proc New() { var n: Node; atomic { havoc n; assume !(n in used); used := used + {n}; } }`,

@@ -25,8 +25,8 @@ function standingOf(transitions: Transitions, state: State, id: number): 'waits'
       sharedKey(current) !== sharedKey(state)
     )
       return 'free';
-    const { successors, excused, outside, unevaluable, violation } = transitions.expandThreads(current, [id]);
-    if (excused || outside || unevaluable || violation) return 'free';
+    const { successors, excused, outside, unevaluable, violation, limited } = transitions.expandThreads(current, [id]);
+    if (excused || limited || outside || unevaluable || violation) return 'free';
     if (instruction.op === 'join' && successors.length === 0) return 'joins';
     looks ||= instruction.reads.size > 0;
     for (const { state: next } of successors)

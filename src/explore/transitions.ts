@@ -30,6 +30,8 @@ export interface Expansion {
   outside: boolean;
   /** Whether a thread is blocked for want of a value, or by its own locals, and so waits for no other thread. */
   excused: boolean;
+  /** Whether a step chose among fewer values than a larger instance has. */
+  limited?: boolean;
 }
 
 // A thread's own computation can go on for ever, so it is cut into pieces.
@@ -107,6 +109,7 @@ export class Transitions {
         const next = this.advance(state, thread, run);
         into.successors.push({ move: { thread, choices: [...made] }, state: next });
         moves = true;
+        into.limited ||= run.limited;
       } catch (stop) {
         if (stop instanceof Unevaluable) into.unevaluable ??= stop.message;
         else if (stop instanceof Unexplained || (stop instanceof Stop && stop.kind === 'failed'))
