@@ -6,6 +6,7 @@ import ts from 'typescript-eslint';
 const STAGES = [
   'syntax',
   'program',
+  'civl',
   'logic',
   'solver',
   'kernel',

@@ -11,7 +11,7 @@ import { discover, isFolder } from './discover.js';
 import { isStackOverflow, ProgramError } from './errors.js';
 import { explore, NEEDS_THREADS } from './explore.js';
 import { openProgramForScript, openScript, replayScript } from './script.js';
-import { extensionOf, openProgram, proverFor, withPool, type ReadOptions } from './open.js';
+import { extensionOf, openLayered, proverFor, withPool, type ReadOptions } from './open.js';
 
 export interface Progress {
   readonly path: string;
@@ -43,14 +43,12 @@ function refused(path: string, code: Code, message: string): FileReport {
 
 async function checkProgram(path: string, pool: SolverPool, options: CheckOptions): Promise<FileReport> {
   const script = extensionOf(path) === '.proof' ? openScript(path, options) : undefined;
-  const elaborated = script
-    ? openProgramForScript(script.programPath, options, script.header)
-    : openProgram(path, options);
-  const { program } = elaborated;
+  const elaborated = script && openProgramForScript(script.programPath, options, script.header);
+  const program = elaborated?.program ?? openLayered(path, options);
   const onProgress = ({ settled, obligations }: Omit<Progress, 'path'>): void =>
     options.onProgress?.({ path, settled, obligations });
   const prover = proverFor(program, pool, { signal: options.signal, onProgress });
-  const replayed = script && (await replayScript(script, elaborated, prover, options.steps ?? false));
+  const replayed = script && (await replayScript(script, elaborated!, prover, options.steps ?? false));
   const { diagnostics } = replayed ?? (await verify(program, prover));
   const verdict = verdictOf(diagnostics);
   const { obligations, solverQueries, cached } = prover.statistics;
@@ -61,7 +59,9 @@ async function checkProgram(path: string, pool: SolverPool, options: CheckOption
       verdict === 'verified' && (replayed ? replayed.proof.closed!.linearizable : statesLinearizability(program)),
     assumptions: assumptionsOf(program).map(({ text, span }) => `${text} (${span.file.path}:${lineOf(span)})`),
     notes:
-      entryPoints(program).length === 0 ? ['nothing runs: the program has neither `main` nor an `export proc`'] : [],
+      entryPoints(program).length === 0 && !program.civl
+        ? ['nothing runs: the program has neither `main` nor an `export proc`']
+        : [],
     diagnostics: diagnostics.map(findingOf),
     stats: { obligations, solverQueries, cached },
     ...(replayed && options.steps ? { steps: replayed.steps } : {}),

@@ -6,7 +6,7 @@ import { canonicalPath, loadSources, readSource, type Overlay } from '../syntax/
 import { extensionOf } from './open.js';
 import { openScript } from './script.js';
 
-const EXTENSIONS = ['.lam', '.proof'];
+const EXTENSIONS = ['.lam', '.proof', '.bpl'];
 
 export function isFolder(path: string): boolean {
   try {
@@ -39,7 +39,7 @@ function namedBy(path: string, overlay?: Overlay): string[] {
   try {
     const program = extensionOf(path) === '.proof' ? openScript(path, { sources: overlay }).programPath : path;
     const ignored = new Diagnostics();
-    const root = readSource(program, ignored, overlay);
+    const root = extensionOf(program) === '.bpl' ? undefined : readSource(program, ignored, overlay);
     const files = root?.text.includes('import')
       ? loadSources(root, ignored, overlay).files.map((file) => file.path)
       : [program];

@@ -1,4 +1,5 @@
 import { extname } from 'node:path';
+import { readCivl } from '../civl/read.js';
 import { arbitrary, translate } from '../logic/translate.js';
 import type { Elaborated } from '../program/elaborate/elaborate.js';
 import { lastLayer, type Program } from '../program/program.js';
@@ -32,10 +33,24 @@ export function openProgram(
     diagnostics.error('syntax', namedAt ?? root.span(0), `${path} is a proof script, and a program is needed here`);
   }
   if (root && extensionOf(path) === '.bpl')
-    diagnostics.error('unsupported', root.span(0), '.bpl files are not supported');
+    diagnostics.error(
+      'unsupported',
+      namedAt ?? root.span(0),
+      'a .bpl file can be read by `check`, `show` and `movers` only',
+    );
   const reading = root && !diagnostics.any ? readProgram(root, diagnostics, sources) : undefined;
   if (!reading?.result || (diagnostics.any && !runnable)) throw new ProgramError(diagnostics.all);
   return { ...reading.result, files: reading.sources.files.map((file) => file.path) };
+}
+
+/** A layered program in either language. */
+export function openLayered(path: string, options: ReadOptions): Program {
+  if (extensionOf(path) !== '.bpl') return openProgram(path, options).program;
+  const diagnostics = new Diagnostics();
+  const file = readSource(path, diagnostics, options.sources);
+  const program = file && readCivl(file, diagnostics);
+  if (!program) throw new ProgramError(diagnostics.all);
+  return program;
 }
 
 export function requireLayer(program: Program, layer: number, last = lastLayer(program), what = 'layers'): void {

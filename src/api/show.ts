@@ -3,7 +3,7 @@ import { Layer } from '../layers/layer.js';
 import { printProgram } from '../program/print/program.js';
 import { topLayer } from '../program/program.js';
 import { project } from '../program/project.js';
-import { openProgram, requireLayer, type ReadOptions } from './open.js';
+import { openLayered, requireLayer, type ReadOptions } from './open.js';
 
 export interface ShowOptions extends ReadOptions {
   /** Default: 1, the most concrete program. */
@@ -14,7 +14,7 @@ export interface ShowOptions extends ReadOptions {
 
 /** The program of one layer, as source. */
 export function show(path: string, options: ShowOptions = {}): string {
-  const { program } = openProgram(path, options);
+  const program = openLayered(path, options);
   const { layer: number = 1, checker = false } = options;
   if (!checker) {
     requireLayer(program, number);

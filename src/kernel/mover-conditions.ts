@@ -1,8 +1,9 @@
 // The four conditions behind mover types, for a step A followed by a step B of another thread.
 import { canProceed, forSome, gateOf, isSafe, run, viewOf, type Run, type Step } from '../logic/action.js';
-import { and, equal, not } from '../logic/simplify.js';
+import { and, equal, not, or } from '../logic/simplify.js';
 import { TRUE, type Term } from '../logic/term.js';
-import { arbitrary, type Valuation } from '../logic/translate.js';
+import { arbitrary, call, type Valuation } from '../logic/translate.js';
+import type { Variable } from '../program/program.js';
 import { coexist, threadAt, type Thread } from './threads.js';
 
 /** A formula over the globals that every single action preserves. One that holds only at yields must not be used. */
@@ -32,8 +33,27 @@ export function race(first: Step, second: Step, invariant: Invariant = () => TRU
   return { shared, a, b, aFirst, bSecond, bFirst, aSecond, setting: and([invariant(shared), coexist([a, b], shared)]) };
 }
 
+/** What A's witnesses say of the state between B and A. */
+function guesses({ a, b, shared, aFirst, bSecond, bFirst }: Race): Term[] {
+  const states = { before: shared, after: bSecond.after, first: aFirst.after, second: bSecond.after };
+  const witnesses = (a.step.action?.witnesses ?? []).filter(({ second }) => second === b.step.action);
+  const said = witnesses.map(({ global, func, args }) =>
+    equal(
+      bFirst.after(global),
+      call(
+        func,
+        args.map(({ of, variable }) => states[of](variable)),
+        shared,
+      ),
+    ),
+  );
+  const alternatives = (global: Variable): Term => or(said.filter((_, index) => witnesses[index].global === global));
+  return witnesses.length > 0 ? [and(witnesses.map(({ global }) => alternatives(global)))] : [];
+}
+
 /** Every outcome of A then B is an outcome of B then A, outputs included. */
-export function commutativity({ a, b, aFirst, bSecond, bFirst, aSecond, setting }: Race): Condition {
+export function commutativity(both: Race): Condition {
+  const { a, b, aFirst, bSecond, bFirst, aSecond, setting } = both;
   const same = [
     ...[...new Set([...a.step.writes, ...b.step.writes])].map((global) =>
       equal(aSecond.after(global), bSecond.after(global)),
@@ -42,9 +62,11 @@ export function commutativity({ a, b, aFirst, bSecond, bFirst, aSecond, setting 
     ...b.step.outputs.map((output) => equal(bFirst.after(output), bSecond.after(output))),
   ];
   const swapped = and([bFirst.possible, aSecond.possible, ...same]);
+  const choices = [...bFirst.choices, ...aSecond.choices];
+  const guessed = guesses(both).map((guess) => forSome(choices, and([guess, swapped])));
   return {
     hypothesis: and([setting, gateOf(aFirst), gateOf(bFirst), aFirst.possible, bSecond.possible]),
-    goal: forSome([...bFirst.choices, ...aSecond.choices], swapped, [...bSecond.choices, ...aFirst.choices]),
+    goal: or([...guessed, forSome(choices, swapped, [...bSecond.choices, ...aFirst.choices])]),
   };
 }
 

@@ -41,7 +41,7 @@ function unroll(trail: Trail | undefined): Move[] {
 export interface Simulation {
   /** For each move that the automaton refuses, a shortest path from a yield that ends in it. */
   readonly refused: readonly (readonly Move[])[];
-  /** The loops that can repeat in the `after` phase, each with a path that gets there. */
+  /** The loops that can repeat, or pass a plain head, in the `after` phase, each with a path that gets there. */
   readonly repeatingAfter: ReadonlyMap<Loop, readonly Move[]>;
 }
 
@@ -65,8 +65,8 @@ export function simulate(graph: Graph, movesOf: (edge: Edge) => readonly Move[])
         trail = move.letter === 'yield' ? undefined : { move, earlier: following && trail };
         phase = following ?? next('before', move) ?? 'before';
       }
-      if (edge.repeats && phase === 'after' && !repeatingAfter.has(edge.repeats))
-        repeatingAfter.set(edge.repeats, unroll(trail));
+      const loop = edge.stmt?.kind === 'while' && edge.stmt.plainHead ? edge.stmt : edge.repeats;
+      if (loop && phase === 'after' && !repeatingAfter.has(loop)) repeatingAfter.set(loop, unroll(trail));
       if (related[phase].has(edge.to)) continue;
       related[phase].add(edge.to);
       pending.push({ node: edge.to, phase, trail });

@@ -16,11 +16,11 @@ export function assertCoverage(program: Program, layer: number, obligations: rea
   const code = [...run, ...[...actionsCalledBy(run)].map(({ body }) => body)];
   const clauses = [
     ...program.invariants,
-    ...program.procedures.flatMap((p) => [...p.ensures, ...outerStatements(p.body ?? []).flatMap(clausesOf)]),
+    ...program.procedures.flatMap((p) => (p.body ? [...p.ensures, ...outerStatements(p.body).flatMap(clausesOf)] : [])),
   ];
   const due = [
     ...code.flatMap((body) => allStatements(body)).filter(({ kind }) => kind === 'assert'),
-    ...clauses.filter(({ layers }) => covers(layers, layer)),
+    ...clauses.filter(({ layers, free }) => covers(layers, layer) && !free),
   ];
   const missed = due.find(({ span }) => !covered.has(spanKey(span)));
   if (missed) throw new Error(`no obligation of layer ${layer} covers ${missed.span.file.path}:${lineOf(missed.span)}`);

@@ -1,5 +1,13 @@
 // The mover types of one layer: declared, or inferred when they turn out to matter.
-import { mayBlock, MoverTable, moverOf, movesTo, type MoverObligation, type Side } from '../kernel/movers.js';
+import {
+  mayBlock,
+  MoverTable,
+  moverOf,
+  movesTo,
+  type MoverConditions,
+  type MoverObligation,
+  type Side,
+} from '../kernel/movers.js';
 import { stepOfAction, type Step } from '../logic/action.js';
 import type { Outcome, Prover } from '../logic/obligation.js';
 import type { Call, Mover, Stmt } from '../program/program.js';
@@ -13,8 +21,11 @@ export class LayerMovers {
   readonly table: MoverTable;
   private readonly inferred = new Map<Step, Record<Side, Outcome>>();
 
-  constructor(private readonly layer: Layer) {
-    this.table = new MoverTable(layer.steps(), layer.number);
+  constructor(
+    private readonly layer: Layer,
+    conditions?: MoverConditions,
+  ) {
+    this.table = new MoverTable(layer.steps(), layer.number, conditions);
   }
 
   /** What the declared mover types claim. */
@@ -64,7 +75,7 @@ export class LayerMovers {
       case 'yield':
         return [yielding];
       case 'while':
-        return isYielding(stmt) ? [yielding] : [];
+        return isYielding(stmt) && !stmt.plainHead ? [yielding] : [];
       case 'async':
         return [{ letter: 'left', span, steps: [] }];
       case 'call':

@@ -1,7 +1,7 @@
 import { stepOfAction, stepOfCode, type Step } from '../logic/action.js';
 import { globalsTouched } from '../program/footprint.js';
 import { availabilityOf } from '../program/linearity.js';
-import { covers, lastLayer, refinesAt, topLayer } from '../program/program.js';
+import { covers, lastLayer, refinesAt, SEQUENTIAL, topLayer } from '../program/program.js';
 import type { Call, Loop, Procedure, Program, Range, Stmt, Variable } from '../program/program.js';
 import { project } from '../program/project.js';
 import { memoize } from '../program/types.js';
@@ -29,6 +29,8 @@ export class Layer {
   readonly program: Program;
   /** Whether the procedures that disappear here must behave as their actions. */
   readonly refines: boolean;
+  /** " at layer 2", for messages. */
+  readonly at: string;
   private readonly anonymous = new Map<Stmt, Step>();
 
   constructor(
@@ -36,6 +38,7 @@ export class Layer {
     readonly number: number,
   ) {
     this.program = project(whole, number, true);
+    this.at = number === SEQUENTIAL ? '' : ` at layer ${number}`;
     this.refines = number <= topLayer(whole) && refinesAt(whole, number);
     for (const procedure of this.program.procedures) {
       for (const stmt of outerStatements(procedure.body ?? []).filter(isAnonymousAction)) {
@@ -73,9 +76,23 @@ function isAnonymousAction(stmt: Stmt): boolean {
   );
 }
 
+/** Whether the layer has a checker program. At any other, only the mover types that are declared there are left to prove. */
+export function hasChecker({ whole, number }: Layer): boolean {
+  return whole.civl ? whole.procedures.some(({ layer }) => layer === number) : number <= topLayer(whole);
+}
+
+/** Whether the loop is trusted to end. */
+export function isTrusted({ invariants }: Loop): boolean {
+  return invariants.some(({ terminates }) => terminates);
+}
+
 /** The layers to check. One that is left out is, in every respect, the same as the one below it. */
 export function distinctLayers(program: Program): number[] {
   const { procedures, globals, actions, invariants } = program;
+  if (program.civl) {
+    const starts = [...procedures.map(({ layer }) => layer), ...actions.flatMap(({ layers }) => layers?.low ?? [])];
+    return [...new Set(starts)].sort((a, b) => a - b);
+  }
   const variables = [...globals, ...procedures.flatMap((p) => [...p.inputs, ...p.outputs, ...p.locals])];
   const ranges: Range[] = [
     ...procedures.map(({ layer }) => ({ low: layer, high: layer })),

@@ -112,12 +112,12 @@ export function stepObligations(layer: Layer, seen: Set<object>): Obligation[] {
   const { program, number } = layer;
   const specs = program.procedures.filter((p) => layer.disappears(p) && !p.spec.implicit).map(({ spec }) => spec);
   const actions = [...new Set([...program.actions, ...specs])].filter(
-    (action) => !seen.has(action) && seen.add(action),
+    (action) => !action.implicit && !seen.has(action) && seen.add(action),
   );
   const named = actions.flatMap((action) => {
     const step = stepOfAction(action);
     return [
-      ...(action.ghost ? ghostNeverBlocks(step, number) : []),
+      ...(action.ghost && !program.civl ? ghostNeverBlocks(step, number) : []),
       ...conservesPermissions(step, heldAtExit(action), number),
     ];
   });
@@ -129,7 +129,9 @@ export function stepObligations(layer: Layer, seen: Set<object>): Obligation[] {
       const step = stepOfCode(quoted(stmt), stmt.span, [stmt], [...held]);
       // The concurrent program must keep its permissions apart without help from this layer's ghost state.
       const concrete = (variable: Variable): boolean =>
-        stmt.kind === 'ghost' || variable.layers.low < number || [...step.inputs, ...step.outputs].includes(variable);
+        stmt.kind === 'ghost' ||
+        variable.layers.low < Math.max(number, 1) ||
+        [...step.inputs, ...step.outputs].includes(variable);
       const own = { ...step, holds: step.holds.filter(concrete) };
       return [
         ...(stmt.kind === 'ghost' ? ghostNeverBlocks(step, number) : []),

@@ -50,11 +50,16 @@ function moverProcedureFaults(procedure: Procedure): Diagnostic[] {
         help: `add \`modifies ${global.name};\``,
       })),
   );
-  const recursive = moverCalls(procedure).find(({ callee }) => isRecursiveCall(procedure, callee));
+  const recursive = moverCalls(procedure).find(
+    ({ callee }) => isRecursiveCall(procedure, callee) && !callee.terminates,
+  );
   if (!recursive || mover === 'right' || measures.length > 0) return faults;
   const message = `the recursion of ${name} must be proved to end: a ${mover} mover must always finish`;
   const parties = [{ span: recursive.span, label: 'the recursive call' }];
-  return [...faults, { code: 'termination', span, message, parties, help: 'add `decreases e;` to the procedure' }];
+  const help = procedure.ownYields
+    ? 'have it trusted: mark the callee `{:terminates}`'
+    : 'add `decreases e;` to the procedure';
+  return [...faults, { code: 'termination', span, message, parties, help }];
 }
 
 /** Such an arm can fail in any state that the procedure arms pass through, and the proof sees only the last. */

@@ -8,7 +8,7 @@ import type { Detail, Diagnostic, Party } from '../syntax/diagnostic.js';
 import { excerpt, lineOf } from '../syntax/source.js';
 import { simulate, type Move } from './automaton.js';
 import type { LayerMovers } from './layer-movers.js';
-import { isYielding, type Layer } from './layer.js';
+import { isTrusted, isYielding, type Layer } from './layer.js';
 
 /** A fault that better mover types for the steps of `path` might remove. */
 interface Fault {
@@ -27,6 +27,7 @@ const MOVER_NAME: Readonly<Record<Mover, string>> = {
 const MAX_PATH_SHOWN = 12;
 const MAX_EXPLAINED = 3;
 
+const mayNotEnd = (loop: Loop): boolean => loop.measures.length === 0 && !isTrusted(loop);
 const commits = ({ letter }: Move): boolean => letter === 'left' || letter === 'atomic';
 
 function pathDetail(path: readonly Move[], heading: string): Detail {
@@ -59,9 +60,9 @@ class Sufficiency {
 
   faults(): Fault[] {
     const { mover } = this.procedure;
-    if (mover) return this.moverProcedureFaults(mover);
+    if (mover && mover !== 'atomic') return this.moverProcedureFaults(mover);
     const { refused, repeatingAfter } = simulate(this.graph, (edge) => this.movers.movesOf(edge.stmt));
-    const endless = [...repeatingAfter].filter(([loop]) => !isYielding(loop) && loop.measures.length === 0);
+    const endless = [...repeatingAfter].filter(([loop]) => (loop.plainHead || !isYielding(loop)) && mayNotEnd(loop));
     return [
       ...refused.map((path) => this.missingYield(path)),
       ...endless.map(([loop, path]) => this.unmeasured(loop, path)),
@@ -69,7 +70,9 @@ class Sufficiency {
   }
 
   private at(word: string): string {
-    return this.layer.disappears(this.procedure) && this.layer.number === 1 ? word : `${word}@${this.layer.number}`;
+    return this.procedure.ownYields || (this.layer.disappears(this.procedure) && this.layer.number === 1)
+      ? word
+      : `${word}@${this.layer.number}`;
   }
 
   private missingYield(path: readonly Move[]): Fault {
@@ -125,7 +128,9 @@ class Sufficiency {
       ? `${name} is a ${mover} mover, so it must always finish`
       : 'if it spun for ever, other threads would see a state that the proof never looks at';
     const details = mover ? [] : [pathDetail(path, 'It can repeat, with no yield, after these steps:')];
-    const help = `add \`${this.at('decreases')} e;\` to the loop${mover ? '' : `, or a \`${this.at('yield')};\` to its body`}`;
+    const help = loop.plainHead
+      ? `${mover ? '' : 'yield before its head is reached, or '}have it trusted: \`invariant {:terminates} {:layer ${this.layer.number}} true;\``
+      : `add \`${this.at('decreases')} e;\` to the loop${mover ? '' : `, or a \`${this.at('yield')};\` to its body`}`;
     const message = `this loop of ${name} must be proved to end at layer ${this.layer.number}: ${why}`;
     return { path, obstacles: [], diagnostic: { code: 'termination', span: loop.span, message, details, help } };
   }
@@ -152,10 +157,7 @@ class Sufficiency {
         ];
       });
     const loops = new Set(movesTo(declared, 'left') ? edges.flatMap((edge) => edge.repeats ?? []) : []);
-    return [
-      ...wrong,
-      ...[...loops].filter((loop) => loop.measures.length === 0).map((loop) => this.unmeasured(loop, [])),
-    ];
+    return [...wrong, ...[...loops].filter(mayNotEnd).map((loop) => this.unmeasured(loop, []))];
   }
 }
 

@@ -14,6 +14,7 @@ import {
   isMain,
   NOBODY,
   SELF,
+  type Assumption,
   type Expr,
   type Procedure,
   type Program,
@@ -25,21 +26,19 @@ import { callsOf, outerStatements } from '../program/walk.js';
 import type { Party } from '../syntax/diagnostic.js';
 import { excerpt, type Span } from '../syntax/source.js';
 
-/** Something that Laminar takes on trust. */
-export interface Assumption {
-  readonly text: string;
-  readonly span: Span;
-}
-
 const clauseText = (span: Span): string => excerpt(span, 200).replace(/;$/, '');
 
 export function assumptionsOf(program: Program): Assumption[] {
+  const axioms = program.axioms
+    .filter(({ definition }) => !definition)
+    .map(({ span }) => ({ span, text: clauseText(span) }));
+  if (program.civl) return [...axioms, ...program.civl.trusted];
   const exported = program.procedures.filter((procedure) => procedure.exported);
   const gated = exported.filter(
     ({ spec }) => hasGate(stepOfAction(spec)) && gateOf(run(stepOfAction(spec), arbitrary())) !== TRUE,
   );
   return [
-    ...program.axioms.map(({ span }) => ({ span, text: clauseText(span) })),
+    ...axioms,
     ...gated.map(({ name, spec }) => ({
       span: spec.span,
       text: `clients call ${name} only when the gate of ${spec.name} holds`,
@@ -109,7 +108,7 @@ export function vacuityObligations(program: Program): Obligation[] {
   const threads = and(selves.flatMap((self, index) => selves.slice(0, index).map((other) => not(equal(self, other)))));
   const found: Obligation[] = [];
 
-  if (axioms.length > 0) {
+  if (axioms.some(({ defines }) => !defines)) {
     const help = 'anything follows from a contradiction; weaken or remove an axiom';
     found.push(
       consistency(
@@ -195,5 +194,5 @@ export function vacuityObligations(program: Program): Obligation[] {
       ),
     ];
   };
-  return [...found, ...procedures.flatMap(callable)];
+  return [...found, ...procedures.filter(({ body }) => body || !program.civl).flatMap(callable)];
 }

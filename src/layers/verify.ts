@@ -1,13 +1,14 @@
 // Every family of obligations of a layered program.
+import { MoverConditions } from '../kernel/movers.js';
 import type { Obligation, Outcome, Prover } from '../logic/obligation.js';
-import { topLayer, type Program } from '../program/program.js';
+import { SEQUENTIAL, type Program } from '../program/program.js';
 import { inSourceOrder, type Diagnostic } from '../syntax/diagnostic.js';
 import { spanKey } from '../syntax/source.js';
 import { checkerOf } from './checker/checker.js';
 import { conditionsOf } from './checker/conditions.js';
 import { assertCoverage } from './coverage.js';
 import { LayerMovers } from './layer-movers.js';
-import { distinctLayers, Layer } from './layer.js';
+import { distinctLayers, hasChecker, Layer } from './layer.js';
 import { stepObligations } from './step-obligations.js';
 import { structuralFaults } from './structure.js';
 import { checkSufficiency } from './sufficiency.js';
@@ -34,6 +35,12 @@ export function checkerObligations(layer: Layer): Obligation[] {
   return obligations;
 }
 
+function sequentialObligations(program: Program, seen: Set<object>): Obligation[] {
+  if (!program.civl) return [];
+  const layer = new Layer({ ...program, procedures: program.civl.sequential }, SEQUENTIAL);
+  return [...stepObligations(layer, seen), ...checkerObligations(layer)].map((one) => ({ ...one, layer: undefined }));
+}
+
 export async function resultsOf(obligations: readonly Obligation[], prover: Prover): Promise<Result[]> {
   return (await prover.prove(obligations)).map((outcome, index) => ({ obligation: obligations[index], outcome }));
 }
@@ -57,11 +64,11 @@ export function diagnose(results: readonly Result[], prover: Prover): Promise<Di
 async function verifyLayer(
   layer: Layer,
   seen: Set<object>,
+  conditions: MoverConditions,
   prover: Prover,
 ): Promise<Omit<Verification, 'faults'> & { layer: number }> {
-  // Above the top layer there is nothing left to prove but the mover types that are declared there.
-  const checked = layer.number <= topLayer(layer.whole);
-  const movers = new LayerMovers(layer);
+  const checked = hasChecker(layer);
+  const movers = new LayerMovers(layer, conditions);
   const obligations = [
     ...movers.claims(),
     ...stepObligations(layer, seen),
@@ -76,11 +83,14 @@ async function verifyLayer(
 
 export async function verify(program: Program, prover: Prover): Promise<Verification> {
   const seen = new Set<object>();
-  const [vacuity, ...layers] = await Promise.all([
+  // A pair of actions that several layers share is one question.
+  const conditions = new MoverConditions();
+  const [vacuity, sequential, ...layers] = await Promise.all([
     resultsOf(vacuityObligations(program), prover),
-    ...distinctLayers(program).map((number) => verifyLayer(new Layer(program, number), seen, prover)),
+    resultsOf(sequentialObligations(program, seen), prover),
+    ...distinctLayers(program).map((number) => verifyLayer(new Layer(program, number), seen, conditions, prover)),
   ]);
-  const results = [...vacuity, ...layers.flatMap((layer) => layer.results)];
+  const results = [...vacuity, ...sequential, ...layers.flatMap((layer) => layer.results)];
   // Beside a contradiction, a counterexample would only mislead.
   const contradiction = vacuity.find(({ outcome }) => outcome.status === 'failed');
   const found = [

@@ -2,6 +2,7 @@
 import { ambientOf } from '../program/footprint.js';
 import type { Expr, Func, Location, Operator, Variable } from '../program/program.js';
 import { BOOL, memoize, type Datatype, type Type } from '../program/types.js';
+import { eliminateForall } from './eliminate.js';
 import {
   and,
   apply,
@@ -32,7 +33,7 @@ export function arbitrary(): Valuation {
 
 const expansions = memoize<Func, Map<string, Term>>(() => new Map());
 
-function call(func: Func, args: readonly Term[], state: Valuation): Term {
+export function call(func: Func, args: readonly Term[], state: Valuation): Term {
   if (!func.body) return apply(func, args);
   const key = [...args, ...ambientOf(func).map(state)].map((term) => term.id).join();
   let value = expansions(func).get(key);
@@ -65,6 +66,9 @@ export function translate(expr: Expr, state: Valuation): Term {
       const inner = extend(state, expr.variables, variables);
       const body = translate(expr.args[0], inner);
       if (expr.binder === 'set' || expr.binder === 'map') return lambda(expr.type, variables[0], body);
+      // Laminar's own quantifiers, over permissions, mostly come down to a few cases and have no term to match.
+      if (expr.binder === 'forall' && expr.triggers.length === 0 && expr.variables.every(({ generated }) => generated))
+        return eliminateForall(variables, body);
       return quantify(
         expr.binder,
         variables,

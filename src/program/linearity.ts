@@ -103,7 +103,9 @@ function afterCalls(stmt: Stmt, before: Available, complain: Complain): Availabl
           'no two arguments or arms can share a permission',
         );
       passed.add(actual);
-      if (stmt.kind === 'async' && linear.mode !== 'linear_in') {
+      // In Civl, a child keeps for good what a call would only borrow.
+      const kept = stmt.kind === 'async' && linear.mode === 'linear' && callee.kind === 'procedure' && callee.ownYields;
+      if (stmt.kind === 'async' && linear.mode !== 'linear_in' && !kept) {
         complain(
           at,
           `\`async\` cannot lend \`${actual.name}\`: the child outlives the call`,
@@ -112,7 +114,7 @@ function afterCalls(stmt: Stmt, before: Available, complain: Complain): Availabl
       }
       if (linear.mode === 'linear_out') after.add(actual);
       else if (!before.has(actual)) complain(at, `\`${actual.name}\` may hold no permission here`, UNAVAILABLE);
-      if (linear.mode === 'linear_in') after.delete(actual);
+      if (linear.mode === 'linear_in' || kept) after.delete(actual);
     });
   }
   for (const { callee, results, span } of callsOf(stmt)) {
@@ -196,7 +198,7 @@ export function givesUp(procedure: Procedure, mode: 'linear' | 'linear_in'): boo
   );
 }
 
-export function checkLinearity(program: Program, diagnostics: Diagnostics): void {
+export function checkLinearity(program: Pick<Program, 'procedures'>, diagnostics: Diagnostics): void {
   const complain: Complain = (span, message, help) => diagnostics.error('linear', span, message, help);
   for (const procedure of program.procedures) {
     if (!procedure.body) continue;
@@ -221,7 +223,7 @@ export function checkLinearity(program: Program, diagnostics: Diagnostics): void
 
 /** Above its layer, a procedure without `refines` does nothing, and so cannot produce a permission. */
 function checkImplicitAction({ callee, span }: Call, caller: Procedure, complain: Complain): void {
-  if (callee.kind !== 'procedure' || !callee.spec.implicit || callee.layer === caller.layer) return;
+  if (callee.kind !== 'procedure' || !callee.spec.implicit || callee.layer === caller.layer || callee.ownYields) return;
   const produced = heldAtExit(callee).find(
     (variable) => variable.scope === 'output' || variable.linear!.mode === 'linear_out',
   );

@@ -10,6 +10,9 @@ export interface Range {
 
 export const ALL_LAYERS: Range = { low: 0, high: Infinity };
 
+/** The layer of procedures that are verified with no other thread in view. */
+export const SEQUENTIAL = -1;
+
 export function covers(range: Range, layer: number): boolean {
   return range.low <= layer && layer <= range.high;
 }
@@ -90,6 +93,10 @@ export interface Clause {
   readonly formula: Expr;
   readonly layers: Range;
   readonly span: Span;
+  /** Trusted: assumed, and never proved. Only a .bpl file can say so. */
+  readonly free?: boolean;
+  /** On a loop's invariant: the loop is trusted to end. Only a .bpl file can say so. */
+  readonly terminates?: boolean;
 }
 
 /** What a `break` leaves or a `continue` repeats. Only its identity matters. */
@@ -121,6 +128,8 @@ export interface Loop extends StmtBase {
   readonly invariants: readonly Clause[];
   readonly measures: readonly Clause[];
   readonly body: readonly Stmt[];
+  /** No thread is preempted at its head, even if its body yields. */
+  readonly plainHead?: boolean;
 }
 
 export type Stmt =
@@ -175,6 +184,17 @@ interface Callable {
   readonly outputs: readonly Variable[];
   readonly locals: readonly Variable[];
   readonly span: Span;
+  /** A call of it is ghost code of the caller's layer. */
+  readonly ghost?: boolean;
+}
+
+/** A guess at the value of a global after `second`, when that runs before this action. It needs no trust. */
+export interface Witness {
+  readonly second: Action;
+  readonly global: Variable;
+  readonly func: Func;
+  /** Globals before and after this action and then `second`, and parameters of either. */
+  readonly args: readonly { readonly of: 'before' | 'after' | 'first' | 'second'; readonly variable: Variable }[];
 }
 
 export interface Action extends Callable {
@@ -182,11 +202,11 @@ export interface Action extends Callable {
   readonly body: readonly Stmt[];
   /** As declared. Without one it is inferred. */
   readonly mover?: Mover;
-  readonly ghost?: boolean;
   /** As declared. Without one the action lives where it is called. */
   readonly layers?: Range;
   /** The do-nothing action of a procedure without `refines`. */
   readonly implicit?: boolean;
+  readonly witnesses?: readonly Witness[];
 }
 
 export interface Procedure extends Callable {
@@ -208,6 +228,13 @@ export interface Procedure extends Callable {
   readonly modifies: readonly Variable[];
   /** The ghost table of its calls, if the program uses it. Only then can a `linearize` act on them. */
   readonly calls?: Variable;
+  /**
+   * As in Civl, its entry and exit are no yields: its body yields before and after all its steps, and `old` is the state
+   * at the call. Once it is a left mover, an `async` of it runs in place.
+   */
+  readonly ownYields?: boolean;
+  /** Its recursion is trusted to end. Only a .bpl file can say so. */
+  readonly terminates?: boolean;
 }
 
 export interface Fact {
@@ -217,6 +244,16 @@ export interface Fact {
   readonly text?: string;
   /** Set when the fact is this variable's initialiser. */
   readonly initialises?: Variable;
+  /** An axiom that only spells out a declaration. */
+  readonly definition?: boolean;
+  /** The function that it defines. It says nothing of any other symbol. */
+  readonly defines?: Func;
+}
+
+/** Something that Laminar takes on trust. */
+export interface Assumption {
+  readonly text: string;
+  readonly span: Span;
 }
 
 export interface Program {
@@ -230,6 +267,8 @@ export interface Program {
   readonly invariants: readonly Clause[];
   readonly actions: readonly Action[];
   readonly procedures: readonly Procedure[];
+  /** Set for a .bpl file. It has no initial state, and a procedure that nothing calls starts where its `requires` holds. */
+  readonly civl?: { readonly sequential: readonly Procedure[]; readonly trusted: readonly Assumption[] };
 }
 
 /** For the code that builds a declaration whose body may refer to the declaration itself. */
@@ -240,7 +279,7 @@ export function topLayer(program: Program): number {
 }
 
 export function isMain(procedure: Procedure): boolean {
-  return procedure.name === 'main';
+  return procedure.name === 'main' && !procedure.ownYields;
 }
 
 export function entryPoints(program: Program): Procedure[] {
@@ -249,11 +288,13 @@ export function entryPoints(program: Program): Procedure[] {
 
 /** Whether the procedures that disappear at this layer must behave as their actions. */
 export function refinesAt(program: Program, layer: number): boolean {
+  if (program.civl) return layer !== SEQUENTIAL;
   return layer < topLayer(program) || program.procedures.some((p) => p.layer === layer && !p.spec.implicit);
 }
 
 /** The number of the most abstract concurrent program. */
 export function lastLayer(program: Program): number {
   const top = topLayer(program);
+  if (program.civl) return Math.max(top + 1, ...program.actions.map(({ layers }) => layers?.low ?? 0));
   return refinesAt(program, top) ? top + 1 : top;
 }

@@ -2,7 +2,7 @@
 import { and, quantified, ref, rootOf } from './build.js';
 import { localCopy } from './flatten.js';
 import { globalsOf, readsOf } from './footprint.js';
-import { covers, entryPoints, topLayer } from './program.js';
+import { covers, entryPoints, SEQUENTIAL, topLayer } from './program.js';
 import type { Action, Call, Clause, Draft, Fact, Procedure, Program, Stmt, Variable } from './program.js';
 import { pairUp, substitute } from './substitute.js';
 import { allStatements, callsOf, mapBodies, outerStatements } from './walk.js';
@@ -12,6 +12,7 @@ import { allStatements, callsOf, mapBodies, outerStatements } from './walk.js';
  * alone, with bare yields. Either way, a procedure of a lower layer has become its action.
  */
 export function project(program: Program, layer: number, proof: boolean): Program {
+  if (layer === SEQUENTIAL) return { ...program, actions: program.actions.filter(({ ghost }) => ghost) };
   const exists = ({ layers }: Variable): boolean => covers(layers, layer) && (proof || layers.low < layer);
   const claimed = (clauses: readonly Clause[]): Clause[] =>
     clauses.filter((clause) => proof && covers(clause.layers, layer));
@@ -24,7 +25,7 @@ export function project(program: Program, layer: number, proof: boolean): Progra
   const call = (original: Call): Call => {
     const { callee, args, results } = original;
     const kept = results.map((result) => (result && exists(result) ? result : undefined));
-    if (callee.kind === 'action') return { ...original, results: kept };
+    if (callee.kind === 'action' || callee.ghost) return { ...original, results: kept };
     if (callee.layer < layer) return { ...original, callee: callee.spec, results: kept };
     return {
       ...original,
@@ -61,8 +62,10 @@ export function project(program: Program, layer: number, proof: boolean): Progra
             },
           ];
         case 'call':
-        case 'async':
-          return isGhostCall(stmt) && !ghostly ? [] : [{ ...stmt, call: call(stmt.call) }];
+        case 'async': {
+          const kind = runsInPlace(stmt.call, layer, proof) ? 'call' : stmt.kind;
+          return isGhostCall(stmt) && !ghostly ? [] : [{ ...stmt, kind, call: call(stmt.call) }];
+        }
         case 'par':
           return [{ ...stmt, arms: stmt.arms.map(call) }];
         case 'if':
@@ -106,7 +109,13 @@ export function project(program: Program, layer: number, proof: boolean): Progra
 }
 
 export function isGhostCall(stmt: Stmt): boolean {
-  return stmt.kind === 'call' && stmt.call.callee.kind === 'action' && Boolean(stmt.call.callee.ghost);
+  return stmt.kind === 'call' && Boolean(stmt.call.callee.ghost);
+}
+
+/** A child that is a left mover can be taken to run at once. The reader of .bpl files checks that it is one. */
+function runsInPlace({ callee }: Call, layer: number, proof: boolean): boolean {
+  if (callee.kind === 'action' || !callee.ownYields) return false;
+  return callee.layer < layer || (proof && callee.layer === layer && callee.mover !== undefined);
 }
 
 /** Above the top layer, an entry point only runs its action. */

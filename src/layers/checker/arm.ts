@@ -23,7 +23,7 @@ import { oldGlobals } from './yield-points.js';
 
 export function gateClaim(frame: Frame, assert: Span, action?: string, call?: Span, help?: string): Claim | undefined {
   if (!frame.provesGates) return undefined;
-  const where = `in ${frame.procedure.name} at layer ${frame.layer.number}`;
+  const where = `in ${frame.procedure.name}${frame.layer.at}`;
   return {
     code: 'gate',
     claim: action ? `the gate of ${action} holds` : 'the assertion holds',
@@ -93,7 +93,7 @@ export class Arm {
   assertRequires(clauses: readonly Clause[] = this.procedure.requires): void {
     const values = this.call.callee.inputs.map((input, index): Shown => [input.name, ref(this.inputs[index])]);
     const shows = [{ heading: `${this.call.callee.name} gets`, values }];
-    for (const clause of clauses)
+    for (const clause of clauses.filter(({ free }) => !free))
       this.frame.code.assert(this.formula(clause), {
         ...this.frame.precondition(this.call, clause),
         shows,
@@ -139,9 +139,9 @@ export class Arm {
     this.frame.code.assign([...this.olds.values()], [...this.olds.keys()].map(ref));
   }
 
-  /** The callee's `old` is the state after its entry preemption, of which only its `requires` and the invariants are known. */
+  /** If the callee's entry is a yield, its `old` is a state of which only its `requires` and the invariants are known. */
   chooseOld(): void {
-    if (this.olds.size === 0) return;
+    if (this.olds.size === 0 || this.procedure.ownYields) return this.keepOld();
     this.frame.environment.preempt(this.call.span, `${this.call.callee.name} starts`);
     this.frame.code.assume(...this.procedure.requires.map((clause) => this.formula(clause)));
     this.keepOld();

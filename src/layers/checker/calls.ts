@@ -150,7 +150,7 @@ export function instrumentAsync(frame: Frame, stmt: StmtOf<'async'>, inLoop: boo
       environment.endFragment(span, child.holders('outputs'), { name: callee.name, self: child.self });
     });
   }
-  child.assertRequires(callee.requires.filter(({ formula }) => globalsOf(formula).length === 0));
+  child.assertRequires(callee.requires.filter(({ formula }) => callee.ownYields || globalsOf(formula).length === 0));
   const { pending, record, requires } = frame.spawns.get(stmt)!;
   // A loop starts many children; following an arbitrary one covers them all.
   if (requires.length > 0)

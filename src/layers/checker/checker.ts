@@ -7,7 +7,10 @@ import { startChecks } from './start.js';
 /** The checker program of a layer. Printing and verification both start from this one value. */
 export function checkerOf(layer: Layer): CheckerProcedure[] {
   const procedures = layer.program.procedures.filter((procedure) => procedure.body);
-  return [...startChecks(layer), ...procedures.map((procedure) => instrument(procedure, layer))];
+  return [
+    ...(layer.program.civl ? [] : startChecks(layer)),
+    ...procedures.map((procedure) => instrument(procedure, layer)),
+  ];
 }
 
 /** As a program of its own, which is safe exactly if the checker's obligations hold. */

@@ -45,7 +45,7 @@ function spawnOf(call: Call & { readonly callee: Procedure }): Spawn {
     call,
     pending: generated(`spawned_${name}`, BOOL),
     record,
-    requires: stateful.map((c) => ({ ...c, formula: substitute(c.formula, renamed) })),
+    requires: stateful.filter(({ free }) => !free).map((c) => ({ ...c, formula: substitute(c.formula, renamed) })),
   };
 }
 
@@ -112,8 +112,9 @@ export class Frame {
 
   assertClauses(clauses: readonly Clause[], what: string, fault: string, extra: Partial<Claim> = {}): void {
     for (const clause of clauses) {
+      if (clause.free) continue;
       const { span } = clause;
-      const message = `this ${what} of ${this.procedure.name} ${fault} at layer ${this.layer.number}`;
+      const message = `this ${what} of ${this.procedure.name} ${fault}${this.layer.at}`;
       const help =
         globalsOf(clause.formula).length > 0
           ? 'after a yield, only its formulas and the invariants are known of the globals. Add what is missing there, or weaken this'
@@ -128,7 +129,7 @@ export class Frame {
     return {
       code: 'invariant',
       claim: `\`${excerpt(clause.span, 50).replace(/;$/, '')}\` of ${callee.name} holds ${when}`,
-      message: `the \`requires\` of ${callee.name} may not hold ${when}, in ${this.procedure.name} at layer ${this.layer.number}`,
+      message: `the \`requires\` of ${callee.name} may not hold ${when}, in ${this.procedure.name}${this.layer.at}`,
       span,
       parties: [{ span: clause.span, label: 'required here' }],
       help: 'establish it before the call, or weaken it',

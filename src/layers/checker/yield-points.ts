@@ -44,7 +44,7 @@ const theirs = memoize((variable: Variable) =>
 const theirOld = memoize((global: Variable) => localCopy(global, `other_old_${global.name}`));
 
 function pointAt(procedure: Procedure, what: string, clauses: readonly Clause[], held: Iterable<Variable>): YieldPoint {
-  const given = what === '`requires`' ? [] : statelessParts(procedure.requires);
+  const given = what === '`requires`' || procedure.ownYields ? [] : statelessParts(procedure.requires);
   const own = (formulas: readonly Expr[]): Variable[] =>
     [...new Set(formulas.flatMap((f) => [...readsOf(f)]))].filter((v) => !isGlobal(v));
   const mentioned = own(clauses.map(({ formula }) => formula));
@@ -81,17 +81,19 @@ function pointsOf(procedure: Procedure, layer: Layer): YieldPoint[] {
   const { before } = availabilityOf(procedure);
   const inner = outerStatements(procedure.body ?? []).flatMap((stmt) => {
     if (stmt.kind === 'yield') return [pointAt(procedure, 'yield formula', stmt.clauses, before(stmt))];
-    return stmt.kind === 'while' && isYielding(stmt)
+    return stmt.kind === 'while' && isYielding(stmt) && !stmt.plainHead
       ? [pointAt(procedure, 'loop invariant', stmt.invariants, before(stmt))]
       : [];
   });
   // Without clients, nothing runs before `main` starts.
   const startsAlone = procedure === loneMain(layer) && !layer.program.procedures.some(({ exported }) => exported);
-  const all = [
-    pointAt(procedure, '`requires`', startsAlone ? [] : procedure.requires, heldAtEntry(procedure)),
-    ...inner,
-    pointAt(procedure, '`ensures`', procedure.ensures, heldAtExit(procedure)),
-  ];
+  const all = procedure.ownYields
+    ? inner
+    : [
+        pointAt(procedure, '`requires`', startsAlone ? [] : procedure.requires, heldAtEntry(procedure)),
+        ...inner,
+        pointAt(procedure, '`ensures`', procedure.ensures, heldAtExit(procedure)),
+      ];
   // Points that say the same of the same variables are one check.
   const distinct = new Map<string, YieldPoint>();
   for (const point of all) {
