@@ -47,7 +47,7 @@ async function checkProgram(path: string, pool: SolverPool, options: CheckOption
   const program = elaborated?.program ?? openLayered(path, options);
   const onProgress = ({ settled, obligations }: Omit<Progress, 'path'>): void =>
     options.onProgress?.({ path, settled, obligations });
-  const prover = proverFor(program, pool, { signal: options.signal, onProgress });
+  const prover = proverFor(program, pool, { signal: options.signal, onProgress }, path);
   const replayed = script && (await replayScript(script, elaborated!, prover, options.steps ?? false));
   const { diagnostics } = replayed ?? (await verify(program, prover));
   const verdict = verdictOf(diagnostics);

@@ -17,7 +17,7 @@ export async function movers(path: string, options: MoversOptions = {}): Promise
   if (options.layer !== undefined) requireLayer(program, options.layer);
   const layers = options.layer === undefined ? distinctLayers(program) : [options.layer];
   return withPool(new SolverPool(options), (pool) => {
-    const prover = proverFor(program, pool, { signal: options.signal });
+    const prover = proverFor(program, pool, { signal: options.signal }, path);
     const tabulate = async (layer: number): Promise<LayerMovers> => {
       const rows = await moverMatrix(new Layer(program, layer), prover);
       return {

@@ -4,6 +4,7 @@ import { arbitrary, translate } from '../logic/translate.js';
 import type { Elaborated } from '../program/elaborate/elaborate.js';
 import { lastLayer, type Program } from '../program/program.js';
 import { readProgram } from '../program/read.js';
+import { CachingProver, type CountingProver } from '../solver/cache/prover.js';
 import type { SolverPool } from '../solver/pool.js';
 import { SmtProver, type ProverHooks } from '../solver/prover.js';
 import { Theory } from '../solver/theory.js';
@@ -60,8 +61,12 @@ export function requireLayer(program: Program, layer: number, last = lastLayer(p
   );
 }
 
-export function proverFor(program: Program, pool: SolverPool, hooks?: ProverHooks): SmtProver {
-  return new SmtProver(pool, new Theory(program.axioms.map(({ formula }) => translate(formula, arbitrary()))), hooks);
+/** `path` says where in the cache to look first. */
+export function proverFor(program: Program, pool: SolverPool, hooks?: ProverHooks, path = ''): CountingProver {
+  const axioms = program.axioms.map(({ formula }) => translate(formula, arbitrary()));
+  const prover = new SmtProver(pool, new Theory(axioms), hooks);
+  const { cache } = pool;
+  return cache ? new CachingProver(prover, { cache, path, axioms, hooks, breakdowns: () => pool.breakdowns }) : prover;
 }
 
 /** Runs `work` with solvers, and stops them afterwards. */

@@ -32,6 +32,7 @@ function withSolverOptions(command: Command): Command {
     .option('--timeout <seconds>', 'the limit for one query', seconds, 30)
     .option('--seed <n>', "vary the solver's search", wholeNumber(0))
     .option('--no-cache', 'solve every obligation afresh')
+    .option('--cache-dir <dir>', "where answers are kept (default: LAMINAR_CACHE_DIR, or the user's cache folder)")
     .option('--dump-smt <dir>', 'write each query to this folder')
     .hook('preAction', (self) => {
       if (self.opts<SolverOptions>().solver !== 'embedded') exitOnSignals();
@@ -76,7 +77,7 @@ withSolverOptions(
   .argument('<paths...>', '.lam and .proof files, or folders of them')
   .action((paths: string[], options: SolverOptions & { json?: boolean }) => {
     const pool = new SolverPool(options);
-    pool.warm();
+    if (!pool.cache?.mayCover(paths)) pool.warm();
     return run((commands) => commands.checkCommand(paths, options, pool));
   });
 

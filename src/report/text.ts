@@ -107,6 +107,7 @@ export function formatFile(file: FileReport, options: TextOptions = {}): string 
     ...(verdict === 'verified'
       ? [count(stats.obligations, 'obligation'), count(stats.solverQueries, 'query', 'queries')]
       : []),
+    ...(stats.cached > 0 ? [`${stats.cached} cached`] : []),
   ];
   const word = verdict === 'error' ? 'internal error' : linearizable ? 'verified, linearizable' : verdict;
   return [

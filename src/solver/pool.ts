@@ -4,9 +4,10 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { memoize } from '../program/types.js';
 import { setUp, SolverUnavailable, type SolverName } from './backend.js';
+import { Cache, type CacheOptions } from './cache/cache.js';
 import { Session, type Answer, type Query, type SessionOptions } from './session.js';
 
-export interface SolverOptions {
+export interface SolverOptions extends CacheOptions {
   /** Default: `embedded`, which needs nothing installed. */
   readonly solver?: SolverName;
   /** How many solvers may run at once. Default: one per core, up to 8. */
@@ -15,7 +16,7 @@ export interface SolverOptions {
   readonly timeout?: number;
   /** Varies the solver's search. A robust proof holds under every seed. */
   readonly seed?: number;
-  /** A folder that receives each query as a file. */
+  /** A folder that receives each query as a file. It turns the cache off, so that none is missing. */
   readonly dumpSmt?: string;
 }
 
@@ -33,6 +34,9 @@ interface Job {
 /** Solvers that start on demand, and are replaced when they hang or crash. */
 export class SolverPool {
   readonly options: SessionOptions;
+  readonly cache?: Cache;
+  /** How often a solver has hung or crashed. */
+  breakdowns = 0;
   private readonly jobs: number;
   private readonly sessions = new Set<Session>();
   private readonly idle: Session[] = [];
@@ -45,6 +49,7 @@ export class SolverPool {
   constructor(private readonly given: SolverOptions = {}) {
     this.options = { solver: given.solver ?? 'embedded', timeout: given.timeout ?? 30, seed: given.seed ?? 0 };
     this.jobs = given.jobs ?? Math.min(availableParallelism(), 8);
+    if (given.dumpSmt === undefined) this.cache = Cache.open(given, this.options);
   }
 
   /** Starts a solver now, so that it is ready by the first query. */
@@ -74,6 +79,7 @@ export class SolverPool {
 
   close(): void {
     this.fail(new SolverUnavailable('the solvers were closed'));
+    this.cache?.save();
   }
 
   private fail(error: Error): void {
@@ -138,6 +144,7 @@ export class SolverPool {
       console.error(`${Date.now() - started} ms\t${answer.result}\t${manner}\t${query.script.length} bytes\t${label}`);
     }
     signal?.removeEventListener('abort', abort);
+    if (answer.result === 'broken') this.breakdowns++;
     if (answer.result === 'broken') this.discard(session);
     else if (this.sessions.has(session)) this.idle.push(session);
     resolve(answer);

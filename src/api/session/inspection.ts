@@ -59,10 +59,15 @@ export class Inspector {
     const { path, options } = this;
     try {
       const { program, files } = openProgram(path, options);
-      const prover = proverFor(program, this.pool, {
-        signal,
-        onProgress: (statistics) => options.onProgress?.({ path, ...statistics }),
-      });
+      const prover = proverFor(
+        program,
+        this.pool,
+        {
+          signal,
+          onProgress: (statistics) => options.onProgress?.({ path, ...statistics }),
+        },
+        path,
+      );
       const { results, faults, diagnostics } = await verify(program, prover);
       const proved = results.map(({ obligation, outcome }): ObligationStatus => {
         const { layer, owner, claim, span } = obligation;

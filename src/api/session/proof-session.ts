@@ -101,7 +101,7 @@ export class ProofSession {
     };
     try {
       pool.warm();
-      const { proof, vacuous } = await openProof(program, proverFor(program.program, pool, hooks));
+      const { proof, vacuous } = await openProof(program, proverFor(program.program, pool, hooks, path));
       if (vacuous.length > 0) throw new ProgramError(vacuous);
       return new ProofSession(
         script ? documentOf(script) : emptyDocument(path),
