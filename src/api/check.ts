@@ -9,7 +9,6 @@ import { lineOf, SourceFile } from '../syntax/source.js';
 import type { Exploration } from '../report/exploration.js';
 import { discover, isFolder } from './discover.js';
 import { isStackOverflow, ProgramError } from './errors.js';
-import { explore, NEEDS_THREADS } from './explore.js';
 import { openProgramForScript, openScript, replayScript } from './script.js';
 import { extensionOf, openLayered, proverFor, withPool, type ReadOptions } from './open.js';
 
@@ -90,6 +89,7 @@ async function searchBriefly(
   { sources, signal }: CheckOptions,
 ): Promise<Exploration | undefined> {
   if (diagnostics.some(({ code }) => code === 'vacuous')) return undefined;
+  const { explore, NEEDS_THREADS } = await import('./explore.js');
   let exploration: Exploration | undefined;
   // Spawns count as threads, so a program with `par` may need more to get going at all.
   for (const threads of [2, 3, 4]) {

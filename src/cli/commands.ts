@@ -2,7 +2,7 @@
 import { checkOn } from '../api/check.js';
 import { withPool } from '../api/open.js';
 import { isStackOverflow, ProgramError, UsageError } from '../api/errors.js';
-import { explore, parseSchedule, type ExploreOptions } from '../api/explore.js';
+import type { ExploreOptions } from '../api/explore.js';
 import { EXPLORE_STATUS, type SavedSchedule } from '../report/exploration.js';
 import { readText, UnreadableFile } from '../syntax/files.js';
 import { whyUnwritable, writeAtomically } from '../syntax/write.js';
@@ -95,7 +95,8 @@ export interface ExploreFlags extends Omit<ExploreOptions, 'replay'> {
   readonly maxMemory?: number;
 }
 
-function readSchedule(path: string): SavedSchedule {
+async function readSchedule(path: string): Promise<SavedSchedule> {
+  const { parseSchedule } = await import('../api/explore.js');
   try {
     return parseSchedule(readText(path), path);
   } catch (error) {
@@ -109,13 +110,14 @@ export async function exploreCommand(
 ): Promise<number> {
   if (save && /\.(lam|proof|bpl)$/i.test(save))
     throw new UsageError(`--save would overwrite source; give it a name such as bug.json, not ${save}`);
+  const { explore } = await import('../api/explore.js');
   const status = new StatusLine();
   const onProgress = (states: number, depth: number): void => status.set(`${states} states, depth ${depth}`);
   const settings = {
     ...options,
     seconds: timeout,
     megabytes: maxMemory,
-    replay: replay === undefined ? undefined : readSchedule(replay),
+    replay: replay === undefined ? undefined : await readSchedule(replay),
     onProgress,
   };
   const exploration = await explore(path, settings).finally(() => status.stop());

@@ -9,8 +9,9 @@ import {
 } from 'chevrotain';
 import type { Name } from './ast.js';
 import { Diagnostics, type Diagnostic } from './diagnostic.js';
+import { Integer, T, Text, tokenize, TOKEN_TYPES, Word } from './lexer.js';
 import { lineOf, SourceFile, type Span } from './source.js';
-import { Integer, RESERVED, T, Text, tokenize, TOKEN_TYPES, Word, type Fixed } from './tokens.js';
+import { RESERVED, type Fixed } from './tokens.js';
 
 function describeType(type: TokenType): string {
   if (type === Word) return 'a name';

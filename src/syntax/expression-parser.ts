@@ -1,29 +1,11 @@
 import type { IToken } from 'chevrotain';
 import type { BinaryOperator, BinderKind, Binding, Expr, Name, TypeExpr } from './ast.js';
 import { BaseParser } from './base-parser.js';
+import { Integer, retag, T, Word } from './lexer.js';
+import { PRECEDENCE } from './precedence.js';
 import { joinSpans } from './source.js';
-import { Integer, retag, T, Word } from './tokens.js';
 
-/** How tightly each operator binds. `is` shares the level of the comparisons. */
-export const PRECEDENCE: Readonly<Record<BinaryOperator | 'is', number>> = {
-  '<==>': 1,
-  '==>': 2,
-  '||': 3,
-  '&&': 4,
-  '==': 5,
-  '!=': 5,
-  '<': 5,
-  '<=': 5,
-  '>': 5,
-  '>=': 5,
-  in: 5,
-  is: 5,
-  '+': 6,
-  '-': 6,
-  '*': 7,
-  '/': 7,
-  '%': 7,
-};
+export { PRECEDENCE };
 
 type Link =
   { readonly operator: BinaryOperator; readonly operand: Expr } | { readonly operator: 'is'; readonly name: Name };

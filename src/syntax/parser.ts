@@ -14,7 +14,7 @@ import type {
 import type { Diagnostics } from './diagnostic.js';
 import type { SourceFile } from './source.js';
 import { StatementParser } from './statement-parser.js';
-import { T, Text, Word } from './tokens.js';
+import { T, Text, Word } from './lexer.js';
 import { didYouMean } from './words.js';
 
 const ACTION_MODIFIERS = ['left', 'right', 'both', 'atomic', 'ghost'];

@@ -4,7 +4,7 @@ import type { Diagnostics } from './diagnostic.js';
 import { TACTIC_WORDS, type Label, type Tactic, type TacticBody, type Update } from './script-ast.js';
 import type { SourceFile } from './source.js';
 import { StatementParser } from './statement-parser.js';
-import { T, Text, Word } from './tokens.js';
+import { T, Text, Word } from './lexer.js';
 import { didYouMean, listed } from './words.js';
 
 class ScriptParser extends StatementParser {

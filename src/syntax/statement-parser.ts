@@ -2,7 +2,7 @@ import { EOF } from 'chevrotain';
 import type { Block, Call, Clause, Expr, Layers, LinearMode, Stmt, VariableDecl } from './ast.js';
 import { ExpressionParser } from './expression-parser.js';
 import { excerpt } from './source.js';
-import { Integer, T, Word } from './tokens.js';
+import { Integer, T, Word } from './lexer.js';
 import { didYouMean } from './words.js';
 
 /** A statement before its span and label are known. */

@@ -1,6 +1,4 @@
-import { createToken, Lexer, type IToken, type TokenType } from 'chevrotain';
-import type { Diagnostics } from './diagnostic.js';
-import type { SourceFile } from './source.js';
+// The fixed tokens. The printer needs them too, and must not have to load the lexer.
 
 /** Words that can never be names. Every other keyword is contextual. */
 export const RESERVED = [
@@ -10,82 +8,9 @@ export const RESERVED = [
 ];
 
 // Longest first, so that `==>` is not read as `==`.
-const SYMBOLS = [
+export const SYMBOLS = [
   ...(['<==>', '==>', '::', ':=', '==', '!=', '<=', '>=', '&&', '||', '..', '(', ')', '{', '}', '[', ']'] as const),
   ...(['<', '>', '+', '-', '*', '/', '%', '!', '=', ',', ';', ':', '.', '@', '|'] as const),
 ];
 
 export type Fixed = (typeof RESERVED)[number] | (typeof SYMBOLS)[number];
-
-const WORD = /[\p{L}_][\p{L}\p{M}\p{N}_]*'*/uy;
-
-export const Word = createToken({
-  name: 'Word',
-  line_breaks: false,
-  pattern: (text, offset) => {
-    WORD.lastIndex = offset;
-    return WORD.exec(text);
-  },
-});
-export const Integer = createToken({ name: 'Integer', pattern: /[0-9]+/ });
-export const Text = createToken({ name: 'Text', pattern: /"[^"\r\n]*"/ });
-
-/** The token type of each reserved word and symbol. */
-export const T = Object.fromEntries(
-  [...RESERVED, ...SYMBOLS].map((text) => [text, createToken({ name: text, pattern: Lexer.NA })]),
-) as Record<Fixed, TokenType>;
-
-const FIXED = new Map<string, TokenType>(Object.entries(T));
-
-const Space = createToken({ name: 'Space', pattern: /\s+/, group: Lexer.SKIPPED });
-const Comment = createToken({ name: 'Comment', pattern: /\/\/[^\r\n]*|\/\*[^]*?\*\//, group: 'comments' });
-const OpenComment = createToken({ name: 'OpenComment', pattern: /\/\*[^]*/, group: 'unclosed' });
-const Punctuation = createToken({
-  name: 'Punctuation',
-  pattern: new RegExp(SYMBOLS.map((symbol) => symbol.replace(/./g, '\\$&')).join('|')),
-});
-
-export const TOKEN_TYPES = [Word, Integer, Text, ...FIXED.values()];
-
-const lexer = new Lexer([Space, Comment, OpenComment, Punctuation, Word, Integer, Text], {
-  positionTracking: 'onlyOffset',
-  safeMode: true,
-  skipValidations: true,
-});
-
-export function retag(token: IToken, type: TokenType): IToken {
-  token.tokenType = type;
-  token.tokenTypeIdx = type.tokenTypeIdx!;
-  return token;
-}
-
-export function tokenize(file: SourceFile, diagnostics: Diagnostics): IToken[] {
-  const { tokens, errors, groups } = lexer.tokenize(file.text);
-  for (const { offset, length } of errors) {
-    const character = String.fromCodePoint(file.text.codePointAt(offset)!);
-    diagnostics.error('syntax', file.span(offset, offset + length), ...strayCharacter(character));
-  }
-  for (const { startOffset } of groups.unclosed) {
-    diagnostics.error(
-      'syntax',
-      file.span(startOffset, startOffset + 2),
-      'this comment never ends',
-      'close it with `*/`',
-    );
-  }
-  for (const token of tokens) {
-    const fixed = FIXED.get(token.image);
-    if (fixed) retag(token, fixed);
-  }
-  return tokens;
-}
-
-function strayCharacter(character: string): [message: string, help?: string] {
-  if (character === '"') return ['this string never ends', 'close it with `"` on the same line'];
-  if (character === '&') return ['unexpected `&`', 'conjunction is `&&`'];
-  if (character === '#') return ['unexpected `#`', 'comments start with `//`'];
-  const code = `U+${character.codePointAt(0)!.toString(16).toUpperCase().padStart(4, '0')}`;
-  return [
-    /\p{C}/u.test(character) ? `unexpected character ${code}` : `unexpected character \`${character}\` (${code})`,
-  ];
-}

@@ -4,7 +4,7 @@ import { Diagnostics, type Diagnostic } from '../../syntax/diagnostic.js';
 import type { Tactic } from '../../syntax/script-ast.js';
 import { parseScript } from '../../syntax/script-parser.js';
 import { SourceFile, type Span } from '../../syntax/source.js';
-import { tokenize } from '../../syntax/tokens.js';
+import { tokenize } from '../../syntax/lexer.js';
 import type { Script } from '../script.js';
 
 export interface Entry {
