@@ -2,7 +2,6 @@
 import { build } from 'esbuild';
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { BUNDLES } from '../bin/load.js';
 import { writeBytecode } from './bytecode.js';
 import { defer } from './defer.js';
@@ -42,15 +41,6 @@ const wrapped = {
 // Chevrotain is a third of the code, and only some inputs need it, so it is a bundle of its own.
 const CHEVROTAIN = { contents: "export * from 'chevrotain';", resolveDir: '.' };
 
-// The printer takes only the table of precedences from the parser.
-const PRINTER_WITHOUT_PARSER = {
-  name: 'printer-without-parser',
-  setup: (build) =>
-    build.onResolve({ filter: /syntax\/expression-parser\.js$/ }, () => ({
-      path: resolve('src/syntax/precedence.ts'),
-    })),
-};
-
 await Promise.all([
   build({
     ...common,
@@ -75,7 +65,6 @@ await Promise.all([
         './src/api/script.js': ['openScript', 'openProgramForScript', 'replayScript'],
         diff: ['structuredPatch'],
       }),
-      PRINTER_WITHOUT_PARSER,
     ],
   }),
   build({ ...wrapped, stdin: CHEVROTAIN, outfile: 'dist/chevrotain.cjs' }),

@@ -6,7 +6,7 @@ import type { Procedure, Program, Variable } from '../program/program.js';
 import type { Diagnostics } from '../syntax/diagnostic.js';
 import type { SourceFile } from '../syntax/source.js';
 import { rangeOf, refuseNewerDeclarations } from './attributes.js';
-import { attribute, type Implementation, type Module } from './boogie/ast.js';
+import { attribute, flagged, type Implementation, type Module } from './boogie/ast.js';
 import { unsupported } from './boogie/cursor.js';
 import { parseBoogie } from './boogie/parser.js';
 import { Theory } from './boogie/theory.js';
@@ -41,7 +41,7 @@ function lower(module: Module, file: SourceFile, diagnostics: Diagnostics): Prog
     globals.push(signatures.variable(binding, 'global', rangeOf(binding)));
     theory.values.declare(binding.name, ref(globals.at(-1)!));
   });
-  once(() => theory.define());
+  once(() => theory.define((declaration) => flagged(declaration, 'witness') || flagged(declaration, 'linear')));
   each(module.implementations, (implementation) => {
     const { name, span } = implementation;
     if (implementations.has(name.text)) unsupported(span, 'several implementations of one procedure');

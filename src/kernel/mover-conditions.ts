@@ -1,6 +1,6 @@
 // The four conditions behind mover types, for a step A followed by a step B of another thread.
 import { canProceed, forSome, gateOf, isSafe, run, viewOf, type Run, type Step } from '../logic/action.js';
-import { and, equal, not, or } from '../logic/simplify.js';
+import { and, equal, not, or, replace } from '../logic/simplify.js';
 import { TRUE, type Term } from '../logic/term.js';
 import { arbitrary, call, type Valuation } from '../logic/translate.js';
 import type { Variable } from '../program/program.js';
@@ -34,7 +34,7 @@ export function race(first: Step, second: Step, invariant: Invariant = () => TRU
 }
 
 /** What A's witnesses say of the state between B and A. */
-function guesses({ a, b, shared, aFirst, bSecond, bFirst }: Race): Term[] {
+function guessed({ a, b, shared, aFirst, bSecond, bFirst }: Race): Term | undefined {
   const states = { before: shared, after: bSecond.after, first: aFirst.after, second: bSecond.after };
   const witnesses = (a.step.action?.witnesses ?? []).filter(({ second }) => second === b.step.action);
   const said = witnesses.map(({ global, func, args }) =>
@@ -48,7 +48,7 @@ function guesses({ a, b, shared, aFirst, bSecond, bFirst }: Race): Term[] {
     ),
   );
   const alternatives = (global: Variable): Term => or(said.filter((_, index) => witnesses[index].global === global));
-  return witnesses.length > 0 ? [and(witnesses.map(({ global }) => alternatives(global)))] : [];
+  return witnesses.length > 0 ? and(witnesses.map(({ global }) => alternatives(global))) : undefined;
 }
 
 /** Every outcome of A then B is an outcome of B then A, outputs included. */
@@ -63,10 +63,18 @@ export function commutativity(both: Race): Condition {
   ];
   const swapped = and([bFirst.possible, aSecond.possible, ...same]);
   const choices = [...bFirst.choices, ...aSecond.choices];
-  const guessed = guesses(both).map((guess) => forSome(choices, and([guess, swapped])));
+  const earlier = [...bSecond.choices, ...aFirst.choices];
+  const guess = guessed(both);
+  // A user who gives a witness spares the solver the search for one.
+  const goal = guess
+    ? or([
+        forSome(choices, and([guess, swapped])),
+        replace(swapped, new Map(choices.map((choice, index) => [choice, earlier[index]]))),
+      ])
+    : forSome(choices, swapped, earlier);
   return {
     hypothesis: and([setting, gateOf(aFirst), gateOf(bFirst), aFirst.possible, bSecond.possible]),
-    goal: or([...guessed, forSome(choices, swapped, [...bSecond.choices, ...aFirst.choices])]),
+    goal,
   };
 }
 

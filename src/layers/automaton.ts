@@ -4,8 +4,11 @@ import type { Edge, Graph } from '../program/cfg.js';
 import type { Loop, Mover } from '../program/program.js';
 import type { Span } from '../syntax/source.js';
 
-/** Whether the fragment has made its one step that does not move right. */
-type Phase = 'before' | 'after';
+/**
+ * Whether the fragment has made its one step that does not move right. In `read` it has, but has written nothing from
+ * that step on: a thread that blocks there has shown the others only its right movers.
+ */
+type Phase = 'before' | 'read' | 'after';
 
 /** One letter that an edge feeds to the automaton. */
 export interface Move {
@@ -15,15 +18,17 @@ export interface Move {
   readonly steps: readonly Step[];
   /** Set when no phase accepts the move: why not. */
   readonly impossible?: string;
+  /** It writes no global; or it touches none, and can only block. Only the moves of a .bpl file say so. */
+  readonly harmless?: 'reads' | 'blocks';
 }
 
-function next(phase: Phase, { letter, impossible }: Move): Phase | undefined {
+function next(phase: Phase, { letter, impossible, harmless }: Move): Phase | undefined {
   if (impossible) return undefined;
   if (letter === 'yield') return 'before';
-  if (letter === 'both') return phase;
-  if (letter === 'left') return 'after';
-  if (phase === 'after') return undefined;
-  return letter === 'right' ? 'before' : 'after';
+  if (phase === 'before') return letter === 'right' || letter === 'both' ? 'before' : harmless ? 'read' : 'after';
+  if (phase === 'read' && harmless === 'blocks') return 'read';
+  if (letter === 'right' || letter === 'atomic') return undefined;
+  return phase === 'read' && harmless ? 'read' : 'after';
 }
 
 /** The moves since the last yield, latest first. */
@@ -41,7 +46,7 @@ function unroll(trail: Trail | undefined): Move[] {
 export interface Simulation {
   /** For each move that the automaton refuses, a shortest path from a yield that ends in it. */
   readonly refused: readonly (readonly Move[])[];
-  /** The loops that can repeat, or pass a plain head, in the `after` phase, each with a path that gets there. */
+  /** The loops that can repeat, or pass a plain head, after that step, each with a path that gets there. */
   readonly repeatingAfter: ReadonlyMap<Loop, readonly Move[]>;
 }
 
@@ -50,7 +55,7 @@ export interface Simulation {
  * automaton is deterministic, so a simulation exists exactly if no pair of this relation meets a move that it refuses.
  */
 export function simulate(graph: Graph, movesOf: (edge: Edge) => readonly Move[]): Simulation {
-  const related = { before: new Set([graph.entry]), after: new Set<number>() };
+  const related = { before: new Set([graph.entry]), read: new Set<number>(), after: new Set<number>() };
   const pending: { node: number; phase: Phase; trail?: Trail }[] = [{ node: graph.entry, phase: 'before' }];
   const refused = new Map<Edge, Move[]>();
   const repeatingAfter = new Map<Loop, Move[]>();
@@ -66,7 +71,7 @@ export function simulate(graph: Graph, movesOf: (edge: Edge) => readonly Move[])
         phase = following ?? next('before', move) ?? 'before';
       }
       const loop = edge.stmt?.kind === 'while' && edge.stmt.plainHead ? edge.stmt : edge.repeats;
-      if (loop && phase === 'after' && !repeatingAfter.has(loop)) repeatingAfter.set(loop, unroll(trail));
+      if (loop && phase !== 'before' && !repeatingAfter.has(loop)) repeatingAfter.set(loop, unroll(trail));
       if (related[phase].has(edge.to)) continue;
       related[phase].add(edge.to);
       pending.push({ node: edge.to, phase, trail });

@@ -68,6 +68,15 @@ export class LayerMovers {
 
   /** The letters of a statement. Ghost code and hints have none. */
   movesOf(stmt: Stmt | undefined): Move[] {
+    const moves = this.lettersOf(stmt);
+    if (!this.layer.program.civl) return moves;
+    return moves.map((move) => {
+      const reads = move.steps.length > 0 && move.steps.every(({ writes }) => writes.length === 0);
+      return { ...move, harmless: stmt!.kind === 'assume' ? 'blocks' : reads ? 'reads' : undefined };
+    });
+  }
+
+  private lettersOf(stmt: Stmt | undefined): Move[] {
     if (!stmt || isGhostCall(stmt)) return [];
     const { span } = stmt;
     const yielding: Move = { letter: 'yield', span, steps: [] };

@@ -108,7 +108,7 @@ export function vacuityObligations(program: Program): Obligation[] {
   const threads = and(selves.flatMap((self, index) => selves.slice(0, index).map((other) => not(equal(self, other)))));
   const found: Obligation[] = [];
 
-  if (axioms.some(({ defines }) => !defines)) {
+  if (axioms.some(({ definition }) => !definition)) {
     const help = 'anything follows from a contradiction; weaken or remove an axiom';
     found.push(
       consistency(

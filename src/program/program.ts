@@ -246,8 +246,6 @@ export interface Fact {
   readonly initialises?: Variable;
   /** An axiom that only spells out a declaration. */
   readonly definition?: boolean;
-  /** The function that it defines. It says nothing of any other symbol. */
-  readonly defines?: Func;
 }
 
 /** Something that Laminar takes on trust. */

@@ -1,20 +1,35 @@
-import { postOrder, type Term } from '../logic/term.js';
+import { isBinder, postOrder, type Term } from '../logic/term.js';
 import type { Func } from '../program/program.js';
 import { Script } from './script.js';
+import { usableTriggers } from './triggers.js';
+
+function functionsIn(terms: readonly Term[]): Func[] {
+  return postOrder(terms).flatMap(({ head }) => (head.op === 'apply' ? [head.func] : []));
+}
+
+/** The axiom can matter to a query that has all the functions of one of these lists. */
+function cuesOf(axiom: Term): Func[][] {
+  const triggers = isBinder(axiom) && axiom.head.op === 'forall' ? usableTriggers(axiom) : [];
+  if (triggers.length > 0) return triggers.map(functionsIn);
+  // The solver picks its own triggers among the terms over bound variables.
+  const open = postOrder([axiom]).filter(({ loose }) => loose > 0);
+  const heads = open.flatMap((term) => (term.head.op === 'select' ? term.args[0] : term));
+  const matched = heads.flatMap(({ head }) => (head.op === 'apply' ? [head.func] : []));
+  const functions = matched.length > 0 ? matched : functionsIn([axiom]);
+  return functions.length > 0 ? functions.map((func) => [func]) : [[]];
+}
 
 /** The axioms of a program. */
 export class Theory {
-  private readonly axioms: { readonly formula: Term; readonly symbols: readonly Func[] }[];
+  private readonly axioms: { readonly formula: Term; readonly cues: readonly (readonly Func[])[] }[];
 
   constructor(axioms: readonly Term[]) {
-    const symbolsOf = (formula: Term): Func[] =>
-      postOrder([formula]).flatMap(({ head }) => (head.op === 'apply' ? [head.func] : []));
-    this.axioms = axioms.map((formula) => ({ formula, symbols: symbolsOf(formula) }));
+    this.axioms = axioms.map((formula) => ({ formula, cues: cuesOf(formula) }));
   }
 
   /**
-   * A script that asserts the formula with the axioms that share a symbol with it, or with `all` of them. Leaving an
-   * axiom out can lose a proof, but never makes one.
+   * A script that asserts the formula with the axioms that can matter to it, or with `all` of them. Leaving an axiom out
+   * can lose a proof, but never makes one.
    */
   script(formula: Term, all: boolean): { script: Script; pruned: boolean } {
     const script = new Script();
@@ -23,7 +38,7 @@ export class Theory {
     for (let size = Infinity; left.size < size;) {
       size = left.size;
       for (const axiom of left) {
-        if (!all && axiom.symbols.length > 0 && !axiom.symbols.some((func) => script.symbols.has(func))) continue;
+        if (!all && !axiom.cues.some((cue) => cue.every((func) => script.symbols.has(func)))) continue;
         left.delete(axiom);
         script.assert(axiom.formula);
       }

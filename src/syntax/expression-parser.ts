@@ -5,8 +5,6 @@ import { Integer, retag, T, Word } from './lexer.js';
 import { PRECEDENCE } from './precedence.js';
 import { joinSpans } from './source.js';
 
-export { PRECEDENCE };
-
 type Link =
   { readonly operator: BinaryOperator; readonly operand: Expr } | { readonly operator: 'is'; readonly name: Name };
 

@@ -116,10 +116,10 @@ export class Theory implements Declared {
   }
 
   /**
-   * As in Boogie, only an `{:inline}` function is expanded. Any other stays a symbol with a defining axiom, because
+   * As in Boogie, only an `{:inline}` function is expanded, or one that the caller asks for. Any other stays a symbol with a defining axiom, because
    * proofs rely on it as a trigger.
    */
-  define(): void {
+  define(expanded: (declaration: FunctionDecl) => boolean): void {
     const bodies = new Map<Func, Expr>();
     this.each(this.funcs, ([declaration, func]) => {
       const builtin = attribute(declaration, 'builtin') ?? attribute(declaration, 'bvbuiltin');
@@ -138,7 +138,7 @@ export class Theory implements Declared {
       for (const other of reached)
         if (bodies.has(other)) functionsIn(bodies.get(other)!).forEach((inner) => reached.add(inner));
       const recursive = reached.has(func);
-      if (flagged(declaration, 'inline') && !recursive) func.body = body;
+      if ((flagged(declaration, 'inline') || expanded(declaration)) && !recursive) func.body = body;
       else this.axioms.push(definitionOf(func, body, recursive));
     }
     this.each(this.module.axioms, ({ formula, span }) =>
@@ -156,7 +156,7 @@ function definitionOf(func: Func, body: Expr, recursive: boolean): Fact {
     variables.length === 0
       ? args[0]
       : { kind: 'binder', binder: 'forall', variables, triggers: [[head]], type: BOOL, args };
-  return { formula, span: span!, definition: !recursive, defines: recursive ? undefined : func };
+  return { formula, span: span!, definition: !recursive };
 }
 
 function isInhabited(type: Type, open: readonly Datatype[]): boolean {

@@ -1,4 +1,4 @@
-import { PRECEDENCE } from '../../syntax/expression-parser.js';
+import { PRECEDENCE } from '../../syntax/precedence.js';
 import { SYMBOL_OF } from '../elaborate/operators.js';
 import type { Expr } from '../program.js';
 import { typeName } from '../types.js';
