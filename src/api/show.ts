@@ -24,5 +24,5 @@ export function show(path: string, options: ShowOptions = {}): string {
   requireLayer(program, number, topLayer(program), 'checker programs for layers');
   const layer = new Layer(program, number);
   const heading = `// The checker program of layer ${number}. Each procedure runs alone from any state; each assert is an obligation.`;
-  return `${heading}\n\n${printProgram(asProgram(layer, checkerOf(layer)), { linearity: false })}`;
+  return `${heading}\n\n${printProgram(asProgram(layer, [...checkerOf(layer)]), { linearity: false })}`;
 }

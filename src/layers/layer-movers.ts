@@ -28,14 +28,12 @@ export class LayerMovers {
     this.table = new MoverTable(layer.steps(), layer.number, conditions);
   }
 
-  /** What the declared mover types claim. */
-  claims(): MoverObligation[] {
-    return this.table.steps.flatMap((step) => {
-      const declared = step.action?.mover;
-      return SIDES.filter((side) => declared && movesTo(declared, side)).flatMap((side) =>
-        this.table.obligations(step, side),
-      );
-    });
+  /** What the declared mover type of the step claims. */
+  claims(step: Step): MoverObligation[] {
+    const declared = step.action?.mover;
+    return SIDES.filter((side) => declared && movesTo(declared, side)).flatMap((side) =>
+      this.table.obligations(step, side),
+    );
   }
 
   /** Until a step has been inferred, this is what its footprint alone shows. */

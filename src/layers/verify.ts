@@ -1,11 +1,12 @@
 // Every family of obligations of a layered program.
+import { setImmediate } from 'node:timers/promises';
 import { MoverConditions } from '../kernel/movers.js';
 import type { Obligation, Outcome, Prover } from '../logic/obligation.js';
 import { SEQUENTIAL, type Program } from '../program/program.js';
 import { inSourceOrder, type Diagnostic } from '../syntax/diagnostic.js';
 import { spanKey } from '../syntax/source.js';
 import { checkerOf } from './checker/checker.js';
-import { conditionsOf } from './checker/conditions.js';
+import { conditionsOf, type CheckerObligation } from './checker/conditions.js';
 import { assertCoverage } from './coverage.js';
 import { LayerMovers } from './layer-movers.js';
 import { distinctLayers, hasChecker, Layer } from './layer.js';
@@ -29,16 +30,14 @@ export interface Verification {
 // Finding values costs queries, and nobody reads further than this.
 const MAX_WITH_VALUES = 12;
 
-export function checkerObligations(layer: Layer): Obligation[] {
-  const obligations = checkerOf(layer).flatMap((procedure) => conditionsOf(procedure, layer.number));
-  assertCoverage(layer.whole, layer.number, obligations);
-  return obligations;
-}
-
-function sequentialObligations(program: Program, seen: Set<object>): Obligation[] {
-  if (!program.civl) return [];
-  const layer = new Layer({ ...program, procedures: program.civl.sequential }, SEQUENTIAL);
-  return [...stepObligations(layer, seen), ...checkerObligations(layer)].map((one) => ({ ...one, layer: undefined }));
+/** The obligations of a layer, one owner at a time. */
+function* obligationsOf(layer: Layer, movers: LayerMovers, seen: Set<object>): Generator<readonly Obligation[]> {
+  for (const step of movers.table.steps) yield movers.claims(step);
+  yield stepObligations(layer, seen);
+  if (!hasChecker(layer)) return;
+  const made: CheckerObligation[][] = [];
+  for (const procedure of checkerOf(layer)) yield made[made.push(conditionsOf(procedure, layer.number)) - 1];
+  assertCoverage(layer.whole, layer.number, made.flat());
 }
 
 export async function resultsOf(obligations: readonly Obligation[], prover: Prover): Promise<Result[]> {
@@ -61,36 +60,45 @@ export function diagnose(results: readonly Result[], prover: Prover): Promise<Di
   );
 }
 
-async function verifyLayer(
-  layer: Layer,
-  seen: Set<object>,
-  conditions: MoverConditions,
-  prover: Prover,
-): Promise<Omit<Verification, 'faults'> & { layer: number }> {
-  const checked = hasChecker(layer);
-  const movers = new LayerMovers(layer, conditions);
-  const obligations = [
-    ...movers.claims(),
-    ...stepObligations(layer, seen),
-    ...(checked ? checkerObligations(layer) : []),
-  ];
-  const [results, yields] = await Promise.all([
-    resultsOf(obligations, prover),
-    checked ? checkSufficiency(layer, movers, prover) : [],
-  ]);
-  return { layer: layer.number, results, diagnostics: [...structuralFaults(layer), ...yields] };
+async function faultsOf(layer: Layer, movers: LayerMovers, prover: Prover): Promise<Verification['faults'][number]> {
+  const yields = hasChecker(layer) ? await checkSufficiency(layer, movers, prover) : [];
+  return { layer: layer.number, diagnostics: [...structuralFaults(layer), ...yields] };
 }
+
+function* layersOf(program: Program): Generator<Layer> {
+  if (program.civl) yield new Layer({ ...program, procedures: program.civl.sequential }, SEQUENTIAL);
+  for (const number of distinctLayers(program)) yield new Layer(program, number);
+}
+
+// How long obligations are made before the solvers' answers are heard, so that they do not wait for work.
+const TURN_MS = 4;
 
 export async function verify(program: Program, prover: Prover): Promise<Verification> {
   const seen = new Set<object>();
   // A pair of actions that several layers share is one question.
   const conditions = new MoverConditions();
-  const [vacuity, sequential, ...layers] = await Promise.all([
-    resultsOf(vacuityObligations(program), prover),
-    resultsOf(sequentialObligations(program, seen), prover),
-    ...distinctLayers(program).map((number) => verifyLayer(new Layer(program, number), seen, conditions, prover)),
-  ]);
-  const results = [...vacuity, ...sequential, ...layers.flatMap((layer) => layer.results)];
+  const pending = [resultsOf(vacuityObligations(program), prover)];
+  const faults: Promise<Verification['faults'][number]>[] = [];
+  let failure: { readonly error: unknown } | undefined;
+  const watched = <Value>(work: Promise<Value>): Promise<Value> => (
+    work.catch((error: unknown) => (failure ??= { error })),
+    work
+  );
+  void watched(pending[0]);
+  let turnEnds = 0;
+  for (const layer of layersOf(program)) {
+    const movers = new LayerMovers(layer, conditions);
+    for (const obligations of obligationsOf(layer, movers, seen)) {
+      if (obligations.length > 0) pending.push(watched(resultsOf(obligations, prover)));
+      if (performance.now() < turnEnds) continue;
+      await setImmediate();
+      if (failure) throw failure.error;
+      turnEnds = performance.now() + TURN_MS;
+    }
+    if (layer.number !== SEQUENTIAL) faults.push(watched(faultsOf(layer, movers, prover)));
+  }
+  const [[vacuity, ...others], layers] = await Promise.all([Promise.all(pending), Promise.all(faults)]);
+  const results = [...vacuity, ...others.flat()];
   // Beside a contradiction, a counterexample would only mislead.
   const contradiction = vacuity.find(({ outcome }) => outcome.status === 'failed');
   const found = [

@@ -28,8 +28,13 @@ export type Head =
       readonly triggerSizes: readonly number[];
     };
 
+/** For `intern` alone: the terms whose youngest part this is, by their hash once there are many. */
+interface Users {
+  users: Term[] | Map<number, Term[]> | undefined;
+}
+
 /** A set is an array to `bool`. */
-export interface Term {
+export interface Term extends Users {
   /** Grows with each new term, so a term is younger than all its parts. */
   readonly id: number;
   readonly head: Head;
@@ -46,7 +51,8 @@ export interface Term {
 export type Binder = Term & { readonly head: Extract<Head, { op: BinderOperator }> };
 
 export function isBinder(term: Term): term is Binder {
-  return 'variables' in term.head;
+  const { op } = term.head;
+  return op === 'forall' || op === 'exists' || op === 'lambda';
 }
 
 let nextId = 0;
@@ -58,48 +64,73 @@ function create(head: Head, type: Type, args: readonly Term[]): Term {
     height = Math.max(height, arg.height);
     loose = Math.max(loose, arg.loose);
   }
-  if ('variables' in head && loose <= ++height) loose = 0;
   const { op } = head;
+  if ((op === 'forall' || op === 'exists' || op === 'lambda') && loose <= ++height) loose = 0;
   const comprehension =
     op === 'lambda' || (op === 'store' && args[0].comprehension) || (op === 'ite' && args.some((a) => a.comprehension));
-  return { id: nextId++, head, type, args, height, loose, comprehension };
+  return { id: nextId++, head, type, args, height, loose, comprehension, users: undefined };
 }
 
-const idOf = memoize<object, number>(() => nextId++);
-
-// A term is remembered by its youngest part, so a finished proof leaves nothing behind.
-const tableOf = memoize<object, Map<string, Term>>(() => new Map());
-
-function headKey(head: Head): string {
-  if ('variables' in head) return `${head.op}${head.variables.map((variable) => variable.id)}/${head.triggerSizes}`;
-  switch (head.op) {
+/** What tells two heads of one operator apart. */
+function sameHead(a: Head, b: Head): boolean {
+  if (a.op !== b.op) return false;
+  if ('variables' in a) {
+    const other = b as typeof a;
+    return sameItems(a.variables, other.variables) && sameItems(a.triggerSizes, other.triggerSizes);
+  }
+  switch (a.op) {
     case 'literal':
-      return `#${head.value}`;
+      return a.value === (b as typeof a).value;
     case 'bound':
-      return `bound${head.level}.${head.index}`;
+      return a.level === (b as typeof a).level && a.index === (b as typeof a).index;
     case 'apply':
-      return `apply${idOf(head.func)}`;
+      return a.func === (b as typeof a).func;
     case 'construct':
     case 'is':
-      return `${head.op}${idOf(head.variant)}`;
+      return a.variant === (b as typeof a).variant;
     case 'field':
-      return `field${idOf(head.field)}`;
+      return a.field === (b as typeof a).field;
     default:
-      return head.op;
+      return true;
   }
+}
+
+function sameItems<Item>(these: readonly Item[], those: readonly Item[]): boolean {
+  if (these.length !== those.length) return false;
+  for (let index = 0; index < these.length; index++) if (these[index] !== those[index]) return false;
+  return true;
+}
+
+// A term is remembered by its youngest part, so a finished proof leaves nothing behind.
+const withoutParts = memoize<object, Users>(() => ({ users: undefined }));
+const FEW_USERS = 8;
+
+function hashOf(head: Head, args: readonly Term[]): number {
+  let hash = head.op === 'literal' ? Number(head.value) | 0 : 0;
+  for (const arg of args) hash = (Math.imul(hash, 65599) + arg.id) & 0x3fffffff;
+  return hash;
+}
+
+function bucketOf(table: Map<number, Term[]>, hash: number): Term[] {
+  let bucket = table.get(hash);
+  if (!bucket) table.set(hash, (bucket = []));
+  return bucket;
 }
 
 /** The term as given, with no simplification. */
 export function intern(head: Head, type: Type, args: readonly Term[] = []): Term {
-  let key = `${headKey(head)}:${idOf(type)}`;
   let youngest: Term | undefined;
-  for (const arg of args) {
-    key += `,${arg.id}`;
-    if (arg.head.op !== 'literal' && arg.id > (youngest?.id ?? -1)) youngest = arg;
+  for (const arg of args) if (arg.head.op !== 'literal' && (!youngest || arg.id > youngest.id)) youngest = arg;
+  const owner: Users = youngest ?? withoutParts(head.op === 'apply' ? head.func : type);
+  const users = (owner.users ??= []);
+  const bucket = Array.isArray(users) ? users : bucketOf(users, hashOf(head, args));
+  for (const known of bucket)
+    if (sameItems(known.args, args) && known.type === type && sameHead(known.head, head)) return known;
+  const term = create(head, type, args);
+  if (bucket.push(term) > FEW_USERS && bucket === users) {
+    const table = (owner.users = new Map<number, Term[]>());
+    for (const user of bucket) bucketOf(table, hashOf(user.head, user.args)).push(user);
   }
-  const table = tableOf(youngest ?? (head.op === 'apply' ? head.func : type));
-  let term = table.get(key);
-  if (!term) table.set(key, (term = create(head, type, args)));
   return term;
 }
 

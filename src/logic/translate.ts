@@ -41,8 +41,38 @@ export function call(func: Func, args: readonly Term[], state: Valuation): Term 
   return value;
 }
 
+/** The variables that an expression takes from around it, bound ones too. */
+const freeIn = memoize((expr: Expr): readonly Variable[] => {
+  const free = new Set<Variable>();
+  const visit = (inner: Expr, bound: readonly Variable[]): void => {
+    if (inner.kind === 'variable' && !bound.includes(inner.variable)) free.add(inner.variable);
+    if (inner.kind === 'apply') for (const variable of ambientOf(inner.func)) free.add(variable);
+    if (inner.kind === 'binder')
+      for (const part of [...inner.args, ...inner.triggers.flat()]) visit(part, [...bound, ...inner.variables]);
+    else
+      inner.args.forEach((arg, index) =>
+        visit(arg, inner.kind === 'let' && index > 0 ? [...bound, inner.variable] : bound),
+      );
+  };
+  visit(expr, []);
+  return [...free];
+});
+
+const meanings = memoize<Expr, Map<string, Term>>(() => new Map());
+
 /** `old` must have been replaced already. */
 export function translate(expr: Expr, state: Valuation): Term {
+  if (expr.kind !== 'binder' || expr.type !== BOOL) return meaningOf(expr, state);
+  // A quantifier is costly to build, and an annotation meets the same values again and again.
+  const key = freeIn(expr)
+    .map((variable) => state(variable).id)
+    .join();
+  let term = meanings(expr).get(key);
+  if (!term) meanings(expr).set(key, (term = meaningOf(expr, state)));
+  return term;
+}
+
+function meaningOf(expr: Expr, state: Valuation): Term {
   const args = (): Term[] => expr.args.map((arg) => translate(arg, state));
   switch (expr.kind) {
     case 'literal':

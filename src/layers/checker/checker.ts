@@ -5,12 +5,9 @@ import { instrument } from './instrument.js';
 import { startChecks } from './start.js';
 
 /** The checker program of a layer. Printing and verification both start from this one value. */
-export function checkerOf(layer: Layer): CheckerProcedure[] {
-  const procedures = layer.program.procedures.filter((procedure) => procedure.body);
-  return [
-    ...(layer.program.civl ? [] : startChecks(layer)),
-    ...procedures.map((procedure) => instrument(procedure, layer)),
-  ];
+export function* checkerOf(layer: Layer): Generator<CheckerProcedure> {
+  if (!layer.program.civl) yield* startChecks(layer);
+  for (const procedure of layer.program.procedures) if (procedure.body) yield instrument(procedure, layer);
 }
 
 /** As a program of its own, which is safe exactly if the checker's obligations hold. */

@@ -28,6 +28,8 @@ export interface Claim {
   readonly origin?: Span;
   /** Whether the code after it may use the formula. One that is about to be havocked would only be noise. */
   readonly keep?: boolean;
+  /** A condition under which the formula is a tautology. Where that plainly holds, the formula is not even built. */
+  readonly trivialIf?: Expr;
   /** Values to show beside the trace. */
   readonly shows?: readonly { readonly heading: string; readonly values: readonly Shown[] }[];
   readonly contrast?: Contrast;

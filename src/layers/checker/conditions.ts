@@ -2,7 +2,8 @@
 import { execute } from '../../logic/execute.js';
 import type { Obligation } from '../../logic/obligation.js';
 import { split } from '../../logic/split.js';
-import { arbitrary } from '../../logic/translate.js';
+import { TRUE } from '../../logic/term.js';
+import { arbitrary, translate } from '../../logic/translate.js';
 import { spanKey, type Span } from '../../syntax/source.js';
 import type { CheckerProcedure } from './code.js';
 import { explainClaim, type Event } from './trace.js';
@@ -23,7 +24,8 @@ export function conditionsOf({ procedure, body, claims, marks }: CheckerProcedur
     },
     assert: (stmt, state) => {
       const claim = claims.get(stmt)!;
-      const { code, span, origin } = claim;
+      const { code, span, origin, trivialIf } = claim;
+      if (trivialIf && (state.path.dead || translate(trivialIf, state.values) === TRUE)) return false;
       const history = events.length;
       // Once a fragment has gone wrong, the bookkeeping of all later ones is off too.
       const cause = code === 'refinement' ? `${owner} refinement` : `${owner} ${spanKey(span)} ${claim.message}`;

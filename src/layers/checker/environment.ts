@@ -1,5 +1,5 @@
 // The other threads, as one thread sees them: what it may assume after a yield, and what it owes them before the next.
-import { and, differ, generated, implies, nobody, operation, ref } from '../../program/build.js';
+import { and, differ, equal, generated, implies, nobody, operation, ref } from '../../program/build.js';
 import { localCopy } from '../../program/flatten.js';
 import { globalsOf } from '../../program/footprint.js';
 import { helps } from '../../program/helping.js';
@@ -16,7 +16,7 @@ import { renaming, substitute, type Substitution } from '../../program/substitut
 import { memoize, setType } from '../../program/types.js';
 import { excerpt, type Span } from '../../syntax/source.js';
 import type { Layer } from '../layer.js';
-import type { CodeWriter } from './code.js';
+import type { Claim, CodeWriter } from './code.js';
 import { loneMain, OTHER, yieldPointsOf, type YieldPoint } from './yield-points.js';
 
 const invariantsByGlobal = memoize((layer: Layer): ReadonlyMap<Variable | undefined, readonly Clause[]> => {
@@ -47,6 +47,13 @@ function linkedInvariants(layer: Layer, globals: readonly Variable[]): readonly 
 
 const linearGlobals = memoize((layer: Layer) => holdersOf(layer.program.globals));
 
+interface Duty {
+  readonly formula: Expr;
+  readonly claim: Claim;
+}
+
+const DUTIES_KEPT = 4;
+
 export class Environment {
   /** The value at the start of the fragment, for each global that the procedure can write. */
   readonly snapshot: Substitution;
@@ -57,6 +64,7 @@ export class Environment {
   private readonly latest: Variable[];
   private readonly assumed: readonly Clause[];
   private readonly points: readonly YieldPoint[];
+  private readonly duties: { readonly parts: readonly object[]; readonly duties: readonly Duty[] }[] = [];
   /** The permissions of this thread and the globals at the start of the fragment. */
   private readonly heldAtStart: ReadonlyMap<Domain, Variable>;
 
@@ -133,36 +141,61 @@ export class Environment {
         help: 'if the fragment cannot start in this state, say why in the formula of the yield before it, or in an invariant',
       });
     }
+    const threads = [nobody, self, ...this.armSelves];
+    for (const { formula, claim } of this.noninterference(owner, threads, holders, !child))
+      code.assert(formula, { ...claim, parties: [ending] });
+  }
+
+  /** Most fragments of a procedure end with the same holders, and so owe the same formulas. */
+  private noninterference(
+    owner: string,
+    threads: readonly Expr[],
+    holders: readonly Holder[],
+    own: boolean,
+  ): readonly Duty[] {
+    const { layer, procedure } = this;
+    const parts = [...threads, ...holders.map(({ value }) => value)].map((part) =>
+      part.kind === 'variable' ? part.variable : part,
+    );
+    const known = this.duties.find(
+      (entry) => entry.parts.length === parts.length && entry.parts.every((part, index) => part === parts[index]),
+    );
+    if (known) return known.duties;
     const atStart = [...this.heldAtStart].map(([domain, held]): Holder => ({
       value: ref(held),
       linear: { mode: 'linear', domain },
     }));
     const mine = [...atStart, ...linearGlobals(layer), ...holders];
-    const someoneElse = [nobody, self, ...this.armSelves].map((thread) => differ(ref(OTHER), thread));
-    for (const point of this.points) {
-      if (!child && point.procedure === procedure && procedure === loneMain(layer)) continue;
-      const waiting = and([
-        ...someoneElse,
-        ...point.given,
-        ...pairwiseDisjoint(point.holders),
-        ...disjointFrom(point.holders, mine),
-        ...point.clauses.map(({ formula }) => substitute(formula, this.snapshot)),
-      ]);
-      for (const { formula, span: place } of point.clauses) {
-        if (!globalsOf(formula).some((global) => this.snapshot.has(global))) continue;
-        code.assert(implies(waiting, formula), {
-          code: 'interference',
-          claim: `${owner} keeps \`${excerpt(formula.span!, 50)}\` for a thread in ${point.procedure.name}`,
-          message: `another thread, running ${owner}, can break this ${point.what} of ${point.procedure.name} at layer ${layer.number}`,
-          span: place,
-          parties: [ending],
-          shows: [{ heading: `The thread that waits in ${point.procedure.name} has`, values: point.values }],
-          help:
-            point.what === '`ensures`' && point.procedure.inputs.some(({ linear }) => linear?.mode === 'linear_in')
-              ? 'a `linear_in` permission is not held at the `ensures`; if the formula needs it, declare it `linear`'
-              : 'weaken the formula; or, if the two threads cannot be in these states together, say why: with a lock owner, a permission or an invariant',
+    const duties = this.points
+      .filter((point) => !(own && point.procedure === procedure && procedure === loneMain(layer)))
+      .flatMap((point) => {
+        const waiting = and([
+          ...threads.map((thread) => differ(ref(OTHER), thread)),
+          ...point.given,
+          ...pairwiseDisjoint(point.holders),
+          ...disjointFrom(point.holders, mine),
+          ...point.clauses.map(({ formula }) => substitute(formula, this.snapshot)),
+        ]);
+        return point.clauses.flatMap(({ formula, span }): Duty[] => {
+          const exposed = globalsOf(formula).filter((global) => this.snapshot.has(global));
+          if (exposed.length === 0) return [];
+          const claim: Claim = {
+            code: 'interference',
+            claim: `${owner} keeps \`${excerpt(formula.span!, 50)}\` for a thread in ${point.procedure.name}`,
+            message: `another thread, running ${owner}, can break this ${point.what} of ${point.procedure.name} at layer ${layer.number}`,
+            span,
+            trivialIf: and(exposed.map((global) => equal(ref(global), this.snapshot.get(global)!))),
+            shows: [{ heading: `The thread that waits in ${point.procedure.name} has`, values: point.values }],
+            help:
+              point.what === '`ensures`' && point.procedure.inputs.some(({ linear }) => linear?.mode === 'linear_in')
+                ? 'a `linear_in` permission is not held at the `ensures`; if the formula needs it, declare it `linear`'
+                : 'weaken the formula; or, if the two threads cannot be in these states together, say why: with a lock owner, a permission or an invariant',
+          };
+          return [{ formula: implies(waiting, formula), claim }];
         });
-      }
-    }
+      });
+    this.duties.unshift({ parts, duties });
+    this.duties.length = Math.min(this.duties.length, DUTIES_KEPT);
+    return duties;
   }
 }
