@@ -6,7 +6,6 @@ import { SolverUnavailable } from '../solver/backend.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import type { Code } from '../syntax/diagnostic.js';
 import { lineOf, SourceFile } from '../syntax/source.js';
-import type { Exploration } from '../report/exploration.js';
 import { discover, isFolder } from './discover.js';
 import { isStackOverflow, ProgramError } from './errors.js';
 import { openProgramForScript, openScript, replayScript } from './script.js';
@@ -80,25 +79,10 @@ async function checkFile(path: string, pool: SolverPool, options: CheckOptions):
   }
 }
 
-// Counted in states, so that the same is found on any machine. The time is only a backstop.
-const BRIEF = { maxStates: 15_000, seconds: 5, deadlocks: false };
-
-/** The verdict does not depend on it, so nothing that goes wrong in it matters. */
-async function searchBriefly(
-  { path, diagnostics }: FileReport,
-  { sources, signal }: CheckOptions,
-): Promise<Exploration | undefined> {
-  if (diagnostics.some(({ code }) => code === 'vacuous')) return undefined;
-  const { explore, NEEDS_THREADS } = await import('./explore.js');
-  let exploration: Exploration | undefined;
-  // Spawns count as threads, so a program with `par` may need more to get going at all.
-  for (const threads of [2, 3, 4]) {
-    const next = await explore(path, { ...BRIEF, threads, sources, signal }).catch(() => undefined);
-    if (!next || next.verdict === 'invalid' || (exploration && next.verdict === 'incomplete')) break;
-    exploration = next;
-    if (next.verdict !== 'none' || !next.notes.includes(NEEDS_THREADS)) break;
-  }
-  return exploration;
+async function withSearch(file: FileReport, { explore, sources, signal }: CheckOptions): Promise<FileReport> {
+  if (!explore || file.verdict !== 'failed' || file.diagnostics.some(({ code }) => code === 'vacuous')) return file;
+  const { searchBriefly } = await import('./explore.js');
+  return { ...file, exploration: await searchBriefly(file.path, { sources, signal }) };
 }
 
 /** As `check`, on solvers that the caller owns. */
@@ -106,12 +90,7 @@ export async function checkOn(pool: SolverPool, paths: readonly string[], option
   const files: FileReport[] = [];
   for (const path of discover(paths, options.sources)) {
     options.signal?.throwIfAborted();
-    const file = await checkFile(path, pool, options);
-    files.push(
-      options.explore && file.verdict === 'failed'
-        ? { ...file, exploration: await searchBriefly(file, options) }
-        : file,
-    );
+    files.push(await withSearch(await checkFile(path, pool, options), options));
     options.onFile?.(files.at(-1)!);
   }
   return { version: 1, files };

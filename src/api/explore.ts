@@ -8,6 +8,7 @@ import { entryPoints, type Program } from '../program/program.js';
 import type { Exploration, SavedSchedule } from '../report/exploration.js';
 import { findingOf } from '../report/report.js';
 import { isStackOverflow, ProgramError, UsageError } from './errors.js';
+import { EXPLORE_DEFAULTS } from './explore-defaults.js';
 import { extensionOf, openProgram, requireLayer, type ReadOptions } from './open.js';
 import { openScript } from './script.js';
 
@@ -18,33 +19,12 @@ export interface ExploreOptions extends ReadOptions, Partial<Bounds>, Partial<Se
   readonly replay?: SavedSchedule;
 }
 
-export const NEEDS_THREADS = 'some runs start more threads than the bounds allow; raise --threads to cover them';
-
-function settings(options: ExploreOptions): SearchOptions {
-  const {
-    maxStates = 5_000_000,
-    seconds = 600,
-    megabytes = 2048,
-    hashing = true,
-    symmetry = true,
-    partialOrder = true,
-    deadlocks = true,
-  } = options;
-  return {
-    maxStates,
-    seconds,
-    megabytes,
-    hashing,
-    symmetry,
-    partialOrder,
-    deadlocks,
-    signal: options.signal,
-    onProgress: options.onProgress,
-  };
-}
+const NEEDS_THREADS = 'some runs start more threads than the bounds allow; raise --threads to cover them';
 
 export async function exploreProgram(path: string, program: Program, options: ExploreOptions): Promise<Exploration> {
-  const { threads = 2, ops = 2, values = 2, layer = 1 } = options.replay?.bounds ?? options;
+  const given = Object.entries({ ...options, ...options.replay?.bounds }).filter(([, value]) => value !== undefined);
+  const settings = { ...EXPLORE_DEFAULTS, ...(Object.fromEntries(given) as ExploreOptions) };
+  const { threads, ops, values, layer } = settings;
   requireLayer(program, layer);
   const bounds = { threads, ops, values, layer };
   const base = { path, bounds, diagnostics: [], notes: [], stats: { states: 0, transitions: 0 } };
@@ -65,8 +45,8 @@ export async function exploreProgram(path: string, program: Program, options: Ex
   if (options.replay) return { ...base, ...reexecuted(machineFor(options.replay.aliased), options.replay.steps) };
 
   const attempt = async (aliased: boolean): Promise<Exploration | undefined> => {
-    const transitions = new Transitions(machineFor(aliased), settings(options));
-    const { found, incomplete, outside, noStart, ...stats } = await search(transitions, settings(options));
+    const transitions = new Transitions(machineFor(aliased), settings);
+    const { found, incomplete, outside, noStart, ...stats } = await search(transitions, settings);
     if (noStart && !aliased) return undefined;
     if (found) {
       const result = reexecuted(transitions.machine, scheduleOf(transitions, found));
@@ -80,21 +60,52 @@ export async function exploreProgram(path: string, program: Program, options: Ex
         ? ['nothing runs: the program has neither `main` nor an `export proc`']
         : []),
     ];
-    return { ...base, stats, notes, verdict: incomplete ? 'incomplete' : 'none', reason: incomplete };
+    return {
+      ...base,
+      stats,
+      notes,
+      needsThreads: outside || undefined,
+      verdict: incomplete ? 'incomplete' : 'none',
+      reason: incomplete,
+    };
   };
   // Named constants are taken to differ, unless the axioms rule that out.
   return (await attempt(false)) ?? (await attempt(true))!;
 }
 
+function openRunnable(path: string, options: ReadOptions): Program {
+  const script = extensionOf(path) === '.proof' ? openScript(path, options) : undefined;
+  return openProgram(script?.programPath ?? path, { ...options, runnable: true }, script?.header).program;
+}
+
+// Counted in states, so that the same is found on any machine. The time is only a backstop.
+const BRIEF = { maxStates: 15_000, seconds: 5, deadlocks: false };
+
+/** The search that follows a failed check. The verdict does not depend on it, so nothing that goes wrong in it matters. */
+export async function searchBriefly(
+  path: string,
+  { sources, signal }: ExploreOptions,
+): Promise<Exploration | undefined> {
+  let exploration: Exploration | undefined;
+  try {
+    const program = openRunnable(path, { sources });
+    // Spawns count as threads, so a program with `par` may need more to get going at all.
+    for (const threads of [2, 3, 4]) {
+      const next = await exploreProgram(path, program, { ...BRIEF, threads, signal });
+      if (exploration && next.verdict === 'incomplete') break;
+      exploration = next;
+      if (next.verdict !== 'none' || !next.needsThreads) break;
+    }
+  } catch {
+    // What was found so far stands.
+  }
+  return exploration;
+}
+
 /** Searches the interleavings of a finite instance of a program, or of the program that a script names. */
 export async function explore(path: string, options: ExploreOptions = {}): Promise<Exploration> {
   try {
-    const script = extensionOf(path) === '.proof' ? openScript(path, options) : undefined;
-    return await exploreProgram(
-      path,
-      openProgram(script?.programPath ?? path, { ...options, runnable: true }, script?.header).program,
-      options,
-    );
+    return await exploreProgram(path, openRunnable(path, options), options);
   } catch (error) {
     const stats = { states: 0, transitions: 0 };
     if (isStackOverflow(error))

@@ -1,6 +1,7 @@
 // Parses the command line. The rest of Laminar is loaded only after the solver has begun to start.
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { readFileSync } from 'node:fs';
+import { EXPLORE_DEFAULTS } from '../api/explore-defaults.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import { packagePath } from '../syntax/installation.js';
 import type { ExploreFlags } from './commands.js';
@@ -74,7 +75,7 @@ withSolverOptions(
     .option('--no-explore', 'after a failure, do not search for a real violation'),
 )
   .description('verify programs, and replay proof scripts')
-  .argument('<paths...>', '.lam and .proof files, or folders of them')
+  .argument('<paths...>', '.lam, .proof and .bpl files, or folders of them')
   .action((paths: string[], options: SolverOptions & { json?: boolean }) => {
     const pool = new SolverPool(options);
     if (!pool.cache?.mayCover(paths)) pool.warm();
@@ -84,7 +85,7 @@ withSolverOptions(
 laminar
   .command('show')
   .description('print the program of one layer')
-  .argument('<file>', 'a .lam file')
+  .argument('<file>', 'a .lam or .bpl file')
   .option('--layer <n>', 'the layer; 1 is the most concrete', wholeNumber(0), 1)
   .option('--checker', 'print the checker program, whose asserts are the obligations')
   .action((path: string, options: { layer: number; checker?: boolean }) =>
@@ -98,7 +99,7 @@ withSolverOptions(
     .option('--json', 'print one JSON object'),
 )
   .description('print the mover types, and the pairwise table behind them')
-  .argument('<file>', 'a .lam file')
+  .argument('<file>', 'a .lam or .bpl file')
   .action((path: string, options: SolverOptions) => run((commands) => commands.moversCommand(path, options)));
 
 withSolverOptions(
@@ -122,16 +123,21 @@ laminar
   .command('explore')
   .description('search the interleavings of a finite instance for real bugs')
   .argument('<file>', 'a .lam file, or a script that names one')
-  .option('--threads <n>', 'the threads beside main', wholeNumber(0), 2)
-  .option('--ops <n>', 'the calls of each client', wholeNumber(1), 2)
-  .option('--values <n>', 'the values of each uninterpreted type, argument and havoc', wholeNumber(1), 2)
-  .option('--layer <n>', 'the layer to explore', wholeNumber(0), 1)
+  .option('--threads <n>', 'the threads beside main', wholeNumber(0), EXPLORE_DEFAULTS.threads)
+  .option('--ops <n>', 'the calls of each client', wholeNumber(1), EXPLORE_DEFAULTS.ops)
+  .option(
+    '--values <n>',
+    'the values of each uninterpreted type, argument and havoc',
+    wholeNumber(1),
+    EXPLORE_DEFAULTS.values,
+  )
+  .option('--layer <n>', 'the layer to explore', wholeNumber(0), EXPLORE_DEFAULTS.layer)
   .option('--json', 'print one JSON object')
   .option('--save <file>', 'write the schedule of a violation')
   .option('--replay <file>', 'run a saved schedule, and do not search')
-  .option('--max-states <n>', 'give up after this many states', wholeNumber(1), 5_000_000)
-  .option('--timeout <seconds>', 'give up after this long', seconds, 600)
-  .option('--max-memory <mb>', 'give up at this much memory', wholeNumber(1), 2048)
+  .option('--max-states <n>', 'give up after this many states', wholeNumber(1), EXPLORE_DEFAULTS.maxStates)
+  .option('--timeout <seconds>', 'give up after this long', seconds, EXPLORE_DEFAULTS.seconds)
+  .option('--max-memory <mb>', 'give up at this much memory', wholeNumber(1), EXPLORE_DEFAULTS.megabytes)
   .option('--no-deadlocks', 'do not report deadlocks')
   .option('--no-symmetry', 'explore symmetric states apart')
   .option('--no-partial-order', 'explore every order of independent steps')

@@ -1,7 +1,7 @@
 // The four conditions behind mover types, for a step A followed by a step B of another thread.
 import { canProceed, forSome, gateOf, isSafe, run, viewOf, type Run, type Step } from '../logic/action.js';
-import { and, equal, not, or, replace } from '../logic/simplify.js';
-import { TRUE, type Term } from '../logic/term.js';
+import { and, equal, not, or } from '../logic/simplify.js';
+import { FALSE, TRUE, type Term } from '../logic/term.js';
 import { arbitrary, call, type Valuation } from '../logic/translate.js';
 import type { Variable } from '../program/program.js';
 import { coexist, threadAt, type Thread } from './threads.js';
@@ -51,6 +51,12 @@ function guessed({ a, b, shared, aFirst, bSecond, bFirst }: Race): Term | undefi
   return witnesses.length > 0 ? and(witnesses.map(({ global }) => alternatives(global))) : undefined;
 }
 
+/** A stronger goal that leaves the solver nothing to guess, for where the user has given a witness. */
+function withoutSearch(goal: Term): Term {
+  const { op } = goal.head;
+  return op === 'exists' ? FALSE : op === 'and' || op === 'or' ? { and, or }[op](goal.args.map(withoutSearch)) : goal;
+}
+
 /** Every outcome of A then B is an outcome of B then A, outputs included. */
 export function commutativity(both: Race): Condition {
   const { a, b, aFirst, bSecond, bFirst, aSecond, setting } = both;
@@ -65,13 +71,8 @@ export function commutativity(both: Race): Condition {
   const choices = [...bFirst.choices, ...aSecond.choices];
   const earlier = [...bSecond.choices, ...aFirst.choices];
   const guess = guessed(both);
-  // A user who gives a witness spares the solver the search for one.
-  const goal = guess
-    ? or([
-        forSome(choices, and([guess, swapped])),
-        replace(swapped, new Map(choices.map((choice, index) => [choice, earlier[index]]))),
-      ])
-    : forSome(choices, swapped, earlier);
+  const general = forSome(choices, swapped, earlier);
+  const goal = guess ? or([forSome(choices, and([guess, swapped])), withoutSearch(general)]) : general;
   return {
     hypothesis: and([setting, gateOf(aFirst), gateOf(bFirst), aFirst.possible, bSecond.possible]),
     goal,

@@ -21,6 +21,8 @@ export interface Exploration {
   readonly reason?: string;
   readonly diagnostics: readonly Finding[];
   readonly notes: readonly string[];
+  /** Some runs start more threads than the bounds allow. */
+  readonly needsThreads?: boolean;
   readonly schedule?: SavedSchedule;
   readonly stats: { readonly states: number; readonly transitions: number };
 }

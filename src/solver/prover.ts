@@ -66,8 +66,13 @@ export class SmtProver implements Prover {
     statistics.obligations += obligations.length;
     this.hooks.onProgress?.(statistics);
     const batches = new Map<string, Task[]>();
+    const checks = obligations.filter(({ consistency }) => consistency);
+    const together = this.consistent(checks);
     const outcomeOf = (obligation: Obligation): Promise<Outcome> | Outcome => {
-      if (obligation.consistency) return this.consistent(obligation);
+      if (obligation.consistency)
+        return together.then((outcome) =>
+          outcome === PROVED || checks.length === 1 ? outcome : this.consistent([obligation]),
+        );
       const formula = refutation(obligation);
       if (formula === FALSE) return PROVED;
       const key = obligation.layer === undefined ? obligation.owner : `${obligation.owner} layer ${obligation.layer}`;
@@ -190,8 +195,10 @@ export class SmtProver implements Prover {
         : FAILED;
   }
 
-  /** A contradiction counts only if the solver shows it, so every other answer passes. */
-  private async consistent({ hypothesis, claim }: Obligation): Promise<Outcome> {
+  /** Whether the hypotheses can hold at once. A contradiction counts only if the solver shows it, so every other answer passes. */
+  private async consistent(checks: readonly Obligation[]): Promise<Outcome> {
+    if (checks.length === 0) return PROVED;
+    const [hypothesis, { claim }] = [and(checks.map((check) => check.hypothesis)), checks[0]];
     if (hypothesis === FALSE) return FAILED;
     const { script } = this.theory.script(hypothesis, true);
     const query = { script: String(script), isolated: false, budget: CONSISTENCY };

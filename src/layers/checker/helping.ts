@@ -1,15 +1,28 @@
 // The tables of pending calls: what a call writes in its own record, and what `linearize` does with another's.
-import { and, conditional, differ, equal, FALSE, generated, nobody, not } from '../../program/build.js';
-import { operation, or, quantified, ref, TRUE } from '../../program/build.js';
-import { globalsWritten, isGlobal } from '../../program/footprint.js';
+import {
+  and,
+  conditional,
+  differ,
+  equal,
+  FALSE,
+  generated,
+  nobody,
+  not,
+  operation,
+  or,
+  quantified,
+  ref,
+  TRUE,
+} from '../../program/build.js';
+import { globalsWritten } from '../../program/footprint.js';
 import { helpedAt, recordOf, STATUS_FIELDS } from '../../program/helping.js';
-import { SELF, type Expr, type Procedure, type StmtOf, type Variable } from '../../program/program.js';
+import { SELF, type Expr, type Procedure, type StmtOf } from '../../program/program.js';
 import { fieldOf, THREAD } from '../../program/types.js';
 import type { Span } from '../../syntax/source.js';
 import type { Layer } from '../layer.js';
 import { shown, type CodeWriter } from './code.js';
 import type { Frame } from './frame.js';
-import { specificationOf } from './specification.js';
+import { calledWith, specificationOf } from './specification.js';
 
 /** One thread's entry in the table of a procedure. */
 export class CallRecord {
@@ -72,11 +85,10 @@ export function noCallsYet(layer: Layer): Expr[] {
 
 function perform(code: CodeWriter, record: CallRecord, thread: Expr, span: Span): void {
   const { spec, name } = record.procedure;
-  const before = (variable: Variable): Expr =>
-    isGlobal(variable) ? ref(variable) : variable === SELF ? thread : record.inputs[spec.inputs.indexOf(variable)];
+  const binding = calledWith(spec, record.inputs, thread);
   // If the gate of a pending call is false, the next layer fails.
-  code.assume(specificationOf(spec).gate({ before }));
-  code.assert(specificationOf(spec).enabled({ before }), {
+  code.assume(specificationOf(spec).gate(binding));
+  code.assert(specificationOf(spec).enabled(binding), {
     code: 'blocking',
     claim: `${spec.name} can run where it is linearized`,
     message: `this can linearize a call of ${name} in a state where ${spec.name} has to wait`,

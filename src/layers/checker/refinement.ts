@@ -9,7 +9,7 @@ import type { Layer } from '../layer.js';
 import { shown, type Claim, type CodeWriter } from './code.js';
 import type { Environment } from './environment.js';
 import { CallRecord, recordsOf } from './helping.js';
-import { specificationOf, type Binding } from './specification.js';
+import { calledWith, specificationOf, type Binding } from './specification.js';
 
 export class Refinement {
   /** Some fragment has changed the next layer's variables. */
@@ -35,10 +35,7 @@ export class Refinement {
 
   private binding(results: readonly Variable[], stutter = false): Binding {
     const { spec, inputs } = this.procedure;
-    const before = (variable: Variable): Expr =>
-      isGlobal(variable)
-        ? this.environment.before(variable)
-        : ref(variable === SELF ? SELF : inputs[spec.inputs.indexOf(variable)]);
+    const { before } = calledWith(spec, inputs.map(ref), ref(SELF), (global) => this.environment.before(global));
     const after = (variable: Variable): Expr =>
       isGlobal(variable) ? (stutter ? before : ref)(variable) : ref(results[spec.outputs.indexOf(variable)]);
     return { before, after };

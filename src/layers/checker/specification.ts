@@ -6,6 +6,7 @@ import { and, equal } from '../../logic/simplify.js';
 import { occurring, type Term } from '../../logic/term.js';
 import { arbitrary } from '../../logic/translate.js';
 import { apply, generated, ref } from '../../program/build.js';
+import { isGlobal } from '../../program/footprint.js';
 import { SELF, type Action, type Expr, type Variable } from '../../program/program.js';
 import { BOOL, memoize } from '../../program/types.js';
 
@@ -13,6 +14,19 @@ import { BOOL, memoize } from '../../program/types.js';
 export interface Binding {
   before(variable: Variable): Expr;
   after(variable: Variable): Expr;
+}
+
+/** The action's variables for one call of it: by `self` with `inputs`, in the state that `global` gives. */
+export function calledWith(
+  action: Action,
+  inputs: readonly Expr[],
+  self: Expr = ref(SELF),
+  global: (variable: Variable) => Expr = ref,
+): Pick<Binding, 'before'> {
+  return {
+    before: (variable) =>
+      isGlobal(variable) ? global(variable) : variable === SELF ? self : inputs[action.inputs.indexOf(variable)],
+  };
 }
 
 export interface Specification {

@@ -1,22 +1,20 @@
 // The checks that belong to no procedure's body: what must hold in the initial state, and the gate of `main`.
 import { differ, generated, nobody, ref } from '../../program/build.js';
 import { localCopy } from '../../program/flatten.js';
-import { globalsOf, globalsWritten, isGlobal } from '../../program/footprint.js';
+import { globalsOf, globalsWritten } from '../../program/footprint.js';
 import { heldAtEntry } from '../../program/linearity.js';
 import { disjointFrom, holdersOf, pairwiseDisjoint } from '../../program/permissions.js';
-import { isMain, SELF, type Expr, type Procedure, type Variable } from '../../program/program.js';
+import { isMain, SELF, type Expr, type Procedure } from '../../program/program.js';
 import { pairUp, substitute } from '../../program/substitute.js';
 import { THREAD } from '../../program/types.js';
 import { excerpt } from '../../syntax/source.js';
 import type { Layer } from '../layer.js';
 import { CodeWriter, shown, type CheckerProcedure, type Claim } from './code.js';
 import { noCallsYet } from './helping.js';
-import { specificationOf } from './specification.js';
+import { calledWith, specificationOf } from './specification.js';
 
 function mainGate({ spec, inputs }: Procedure): Expr {
-  const before = (variable: Variable): Expr =>
-    ref(isGlobal(variable) || variable === SELF ? variable : inputs[spec.inputs.indexOf(variable)]);
-  return specificationOf(spec).gate({ before });
+  return specificationOf(spec).gate(calledWith(spec, inputs.map(ref)));
 }
 
 function initially(layer: Layer, main: Procedure | undefined): CheckerProcedure {
