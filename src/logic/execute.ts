@@ -1,10 +1,12 @@
 // Symbolic execution of code without loops or calls. Branches are joined, so the result is linear in the code.
-import { rootOf } from '../program/build.js';
-import type { Location, Stmt, StmtOf, Target, Variable } from '../program/program.js';
+import { conjunctsOf, rootOf } from '../program/build.js';
+import type { Expr, Location, Stmt, StmtOf, Target, Variable } from '../program/program.js';
+import { BOOL } from '../program/types.js';
+import { Cut } from './cut.js';
 import { Path } from './path.js';
 import { equal, ite, not } from './simplify.js';
 import { lookup, merged, updated, type Store } from './store.js';
-import { FALSE, fresh, type Term } from './term.js';
+import { FALSE, fresh, TRUE, type Term } from './term.js';
 import { freshChoice, translate, written, type Valuation } from './translate.js';
 
 export interface State {
@@ -13,8 +15,10 @@ export interface State {
 }
 
 export interface Observer {
+  /** The statements after which to cut. */
+  readonly cutAfter?: ReadonlySet<Stmt>;
   /** Meets every assert, on a dead path too. Returns whether the code after it may assume its formula. */
-  assert(stmt: StmtOf<'assert'>, state: State): boolean;
+  assert(stmt: StmtOf<'assert'>, state: State, cut: Cut | undefined): boolean;
   /** Meets each statement when it has run. */
   after?(stmt: Stmt, state: State): void;
 }
@@ -31,17 +35,37 @@ interface Point {
 
 const RETURN: Target = {};
 
+/** The case of the value that the path has chosen, as after a test of a `cas`. */
+function onPath(value: Term, path: Path): Term {
+  if (value.head.op !== 'ite') return value;
+  const [condition, then, otherwise] = value.args;
+  return path.knows(condition) ? then : path.knows(not(condition)) ? otherwise : value;
+}
+
+/** A formula within the fact, and a value that it has wherever the fact holds. */
+function statedValue(fact: Expr, values: Valuation): [Expr, Term] {
+  const [first, second] = fact.args;
+  const operator = fact.kind === 'operation' && fact.operator;
+  if (operator === 'not') return [first, FALSE];
+  if (operator === 'iff' || (operator === 'eq' && first.type === BOOL)) return [first, translate(second, values)];
+  return [fact, TRUE];
+}
+
 export function execute(body: readonly Stmt[], initial: Valuation, observer: Observer): Execution {
   const choices: Term[] = [];
   const variables: Variable[] = [];
   const slots = new Map<Variable, number>();
   const exits = new Map<Target, Point[]>();
+  // In long code, what the path says of a value is applied at once, or each step would carry all those before it.
+  const long = Boolean(observer.cutAfter?.size);
+  let cut = long ? new Cut(Path.START.condition, initial) : undefined;
 
   const valuesAt =
-    ({ store }: Point): Valuation =>
+    ({ store, path }: Point): Valuation =>
     (variable) => {
       const slot = slots.get(variable);
-      return (slot === undefined ? undefined : lookup(store, slot)) ?? initial(variable);
+      const value = (slot === undefined ? undefined : lookup(store, slot)) ?? initial(variable);
+      return long ? onPath(value, path) : value;
     };
   const set = (point: Point, variable: Variable, value: Term): Point => {
     if (!slots.has(variable)) slots.set(variable, variables.push(variable) - 1);
@@ -57,6 +81,15 @@ export function execute(body: readonly Stmt[], initial: Valuation, observer: Obs
   };
   const choose = (value: Term): Term => (choices.push(value), value);
 
+  function assume(point: Point, formula: Expr): Point {
+    const next = { store: point.store, path: point.path.assume(translate(formula, valuesAt(point))) };
+    if (!long) return next;
+    return conjunctsOf(formula).reduce((known: Point, part) => {
+      const [flag, value] = statedValue(part, valuesAt(point));
+      return flag.kind === 'variable' ? set(known, flag.variable, value) : known;
+    }, next);
+  }
+
   function join(first: Point, second: Point): Point {
     if (first.path.dead || second.path.dead) return first.path.dead ? second : first;
     const { path, wasFirst } = Path.join(first.path, second.path);
@@ -68,13 +101,22 @@ export function execute(body: readonly Stmt[], initial: Valuation, observer: Obs
   function block(target: Target, statements: readonly Stmt[], start: Point): Point {
     const leaving: Point[] = [];
     exits.set(target, leaving);
-    const end = statements.reduce(step, start);
+    const end = sequence(statements, start);
     return leaving.reduceRight((later, earlier) => join(earlier, later), end);
+  }
+
+  /** Not every way to the code that follows passes the cuts inside, so they are forgotten. */
+  function sequence(statements: readonly Stmt[], start: Point): Point {
+    const outer = cut;
+    const end = statements.reduce(step, start);
+    cut = outer;
+    return end;
   }
 
   function step(point: Point, stmt: Stmt): Point {
     const next = transfer(point, stmt);
     observer.after?.(stmt, { values: valuesAt(next), path: next.path });
+    if (observer.cutAfter?.has(stmt) && !next.path.dead) cut = new Cut(next.path.condition, valuesAt(next), cut);
     return next;
   }
 
@@ -100,15 +142,13 @@ export function execute(body: readonly Stmt[], initial: Valuation, observer: Obs
           point,
         );
       case 'assert':
-        return observer.assert(stmt, { values, path })
-          ? { store, path: path.assume(translate(stmt.formula, values)) }
-          : point;
+        return observer.assert(stmt, { values, path }, cut) ? assume(point, stmt.formula) : point;
       case 'assume':
-        return { store, path: path.assume(translate(stmt.formula, values)) };
+        return assume(point, stmt.formula);
       case 'if': {
         const condition = stmt.condition ? translate(stmt.condition, values) : choose(freshChoice());
-        const then = stmt.then.reduce(step, { store, path: path.branch(condition) });
-        return join(then, stmt.else.reduce(step, { store, path: path.branch(not(condition)) }));
+        const then = sequence(stmt.then, { store, path: path.branch(condition) });
+        return join(then, sequence(stmt.else, { store, path: path.branch(not(condition)) }));
       }
       case 'block':
         return block(stmt.target, stmt.body, point);

@@ -1,5 +1,7 @@
+import type { Expr } from '../program/program.js';
 import type { Code, Diagnostic } from '../syntax/diagnostic.js';
 import type { Span } from '../syntax/source.js';
+import type { Cut } from './cut.js';
 import type { Term } from './term.js';
 
 /** The values of a countermodel. It knows the terms that the explanation asked to watch. */
@@ -26,6 +28,8 @@ export interface Obligation {
   readonly owner: string;
   readonly hypothesis: Term;
   readonly goal: Term;
+  /** In a long procedure: the latest cut before it, and the asserted formula. They only guide the search for a proof. */
+  readonly place?: { readonly cut: Cut; readonly formula: Expr };
   /** Turns the obligation round: it fails exactly when the hypothesis is shown to be contradictory. */
   readonly consistency?: boolean;
   /** Failures with the same key have one cause, and only the first is reported. */

@@ -296,6 +296,10 @@ export function replace(term: Term, replacements: ReadonlyMap<Term, Term>): Term
   return rewrite([term], replacements)[0];
 }
 
+export function replaceAll(terms: readonly Term[], replacements: ReadonlyMap<Term, Term>): Term[] {
+  return rewrite(terms, replacements);
+}
+
 /** The body and trigger terms of a closed binder, with values for its variables. */
 export function instantiate(binder: Binder, values: readonly Term[]): Term[] {
   return rewrite(binder.args, new Map(binder.head.variables.map((variable, index) => [variable, values[index]])));

@@ -7,6 +7,7 @@ import type { Strategy } from './backend.js';
 import { Countermodel, Probes } from './model.js';
 import type { SolverPool } from './pool.js';
 import type { Answer, Query } from './session.js';
+import { StretchProver } from './stretches.js';
 import type { Theory } from './theory.js';
 
 // Budgets in the solver's steps. A second buys between about 100,000 and 2,000,000 of them.
@@ -44,6 +45,7 @@ export interface ProverHooks {
 interface Task {
   readonly formula: Term;
   readonly label: string;
+  readonly obligation: Obligation;
   settle(outcome: Outcome): void;
 }
 
@@ -80,7 +82,7 @@ export class SmtProver implements Prover {
         if (!batches.has(key)) batches.set(key, []);
         this.outcomes.set(
           formula,
-          new Promise((settle) => batches.get(key)!.push({ formula, label: obligation.claim, settle })),
+          new Promise((settle) => batches.get(key)!.push({ formula, label: obligation.claim, obligation, settle })),
         );
       }
       return this.outcomes.get(formula)!;
@@ -92,7 +94,7 @@ export class SmtProver implements Prover {
       return outcome;
     });
     const tasks = [...batches.values()].flat();
-    const solving = Promise.all([...batches].map(([label, batch]) => this.solve(batch, label))).catch(
+    const solving = Promise.all([...batches].map(([label, batch]) => this.solveOwner(batch, label))).catch(
       (error: unknown) => {
         // An abandoned task has no outcome for a later call to wait for.
         for (const { formula } of tasks) this.outcomes.delete(formula);
@@ -148,17 +150,34 @@ export class SmtProver implements Prover {
     return this.pool.ask({ ...query, budget }, label, this.hooks.signal);
   }
 
-  /** Most obligations hold, so one query tries them all. */
-  private async solve(batch: readonly Task[], label: string): Promise<void> {
-    if (batch.length === 1) return batch[0].settle(await this.decide(batch[0]));
-    const whole = this.theory.script(or(batch.map((task) => task.formula)), false).script;
+  /** One try at many obligations, with a budget that grows with their text. */
+  private async attempt(formula: Term, label: string): Promise<Answer['result']> {
+    const whole = this.theory.script(formula, false).script;
     const script = String(whole);
     // Steps that mix sequences with quantifiers are many times slower, and the parts are far easier than the whole.
     const budget = (BATCH + 10 * script.length) / (whole.quantified && script.includes('(seq.') ? 10 : 1);
-    const { result } = await this.ask(
-      { script, strategy: 'matching', isolated: false, budget: Math.ceil(budget) },
-      label,
-    );
+    return (await this.ask({ script, strategy: 'matching', isolated: false, budget: Math.ceil(budget) }, label)).result;
+  }
+
+  /** What a long procedure's stretches do not prove is decided with its whole history. */
+  private async solveOwner(batch: readonly Task[], label: string): Promise<void> {
+    const open = new Map(batch.map((task) => [task.obligation, task]));
+    if (batch.some(({ obligation }) => obligation.place)) {
+      const stretches = new StretchProver(
+        async (formula) => (await this.attempt(formula, `a stretch of ${label}`)) === 'unsat',
+      );
+      await stretches.prove([...open.keys()], (obligation) => {
+        open.get(obligation)!.settle(PROVED);
+        open.delete(obligation);
+      });
+    }
+    if (open.size > 0) await this.solve([...open.values()], label);
+  }
+
+  /** Most obligations hold, so one query tries them all. */
+  private async solve(batch: readonly Task[], label: string): Promise<void> {
+    if (batch.length === 1) return batch[0].settle(await this.decide(batch[0]));
+    const result = await this.attempt(or(batch.map((task) => task.formula)), label);
     if (result === 'unsat') return batch.forEach((task) => task.settle(PROVED));
     // Halving finds a few quick failures cheaply; where effort ran out, it would only spend the same effort again.
     const quick = result === 'sat' || result === 'incomplete';
@@ -169,7 +188,10 @@ export class SmtProver implements Prover {
     await Promise.all(parts.map((part) => this.solve(part, label)));
   }
 
-  private async decide({ formula, label }: Omit<Task, 'settle'>, secondOpinion = SECOND_OPINION): Promise<Outcome> {
+  private async decide(
+    { formula, label }: Pick<Task, 'formula' | 'label'>,
+    secondOpinion = SECOND_OPINION,
+  ): Promise<Outcome> {
     const { script, pruned } = this.theory.script(formula, false);
     let answer = await this.ask(
       { script: String(script), strategy: 'matching', isolated: false, budget: FIRST_TRY },

@@ -1,4 +1,5 @@
 // The verification conditions of a checker procedure: one obligation for each part of each assert.
+import { cutPoints } from '../../logic/cut.js';
 import { execute } from '../../logic/execute.js';
 import type { Obligation } from '../../logic/obligation.js';
 import { split } from '../../logic/split.js';
@@ -18,11 +19,12 @@ export function conditionsOf({ procedure, body, claims, marks }: CheckerProcedur
   const events: Event[] = [];
   const owner = procedure.name;
   execute(body, arbitrary(), {
+    cutAfter: cutPoints(body),
     after: (stmt, state) => {
       const mark = marks.get(stmt);
       if (mark && !state.path.dead) events.push({ mark, state });
     },
-    assert: (stmt, state) => {
+    assert: (stmt, state, cut) => {
       const claim = claims.get(stmt)!;
       const { code, span, origin, trivialIf } = claim;
       if (trivialIf && (state.path.dead || translate(trivialIf, state.values) === TRUE)) return false;
@@ -42,6 +44,7 @@ export function conditionsOf({ procedure, body, claims, marks }: CheckerProcedur
           cause,
           hypothesis: part.hypothesis,
           goal: part.goal,
+          place: cut && { cut, formula: stmt.formula },
           explain,
         });
       }
