@@ -1,6 +1,6 @@
 // Cost is counted in bytes sent to the solver, which no load on the machine changes.
-import { describe, expect, test, vi } from 'vitest';
-import { counting, earlyReturns, yields } from './bench/generated.js';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { counting, earlyReturns, modules, yields } from './bench/generated.js';
 import { checkText, pool } from './support/check.js';
 
 /** No solver runs: every query counts as proved. */
@@ -20,6 +20,16 @@ describe('four times the size', () => {
     const [small, large] = [await bytesSent(generate(30)), await bytesSent(generate(120))];
     expect(large.total / small.total).toBeLessThan(4.8);
     expect(large.largest / small.largest).toBeLessThan(1.2);
+  });
+});
+
+describe('one of many modules', () => {
+  test('checks its gate without the invariants of the others', async () => {
+    const ask = vi.spyOn(pool, 'ask').mockResolvedValue({ result: 'unsat' });
+    onTestFinished(() => ask.mockRestore());
+    await checkText(modules(17));
+    const [[{ script }]] = ask.mock.calls.filter(([, label]) => label === 'the gate of INCREMENT7 can hold');
+    expect(script.match(/declare-const count/g)).toHaveLength(1);
   });
 });
 

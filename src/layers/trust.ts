@@ -25,6 +25,7 @@ import { THREAD } from '../program/types.js';
 import { callsOf, outerStatements } from '../program/walk.js';
 import type { Party } from '../syntax/diagnostic.js';
 import { excerpt, type Span } from '../syntax/source.js';
+import { linkedInvariants } from './linked-invariants.js';
 
 const clauseText = (span: Span): string => excerpt(span, 200).replace(/;$/, '');
 
@@ -140,6 +141,7 @@ export function vacuityObligations(program: Program): Obligation[] {
     );
   }
 
+  const linear = program.globals.filter((global) => global.linear);
   const callable = (procedure: Procedure): Obligation[] => {
     const { name, spec, requires, exported, inputs } = procedure;
     const disjoint = all(pairwiseDisjoint(holdersOf(heldAtEntry(procedure))).map((formula) => ({ formula })));
@@ -157,7 +159,6 @@ export function vacuityObligations(program: Program): Obligation[] {
         ),
       );
     }
-    const linear = program.globals.filter((global) => global.linear);
     const apart = disjointFrom(holdersOf(heldAtEntry(procedure)), holdersOf(linear)).map((formula) => ({ formula }));
     if (apart.length > 0 && (exported || isMain(procedure))) {
       // Unless some step writes a linear global, it keeps its initial permissions for ever.
@@ -179,7 +180,7 @@ export function vacuityObligations(program: Program): Obligation[] {
     if (!hasGate(step)) return checks;
     const gate = gateOf(run(step, extend(state, spec.inputs, inputs.map(state))));
     const invariants = exported
-      ? all(program.invariants.filter(({ layers }) => covers(layers, procedure.layer)))
+      ? all(linkedInvariants(program, step.reads).filter(({ layers }) => covers(layers, procedure.layer)))
       : TRUE;
     const message = `the gate of ${spec.name} never holds${exported ? ` when ${name} is called` : ''}`;
     const help = 'any procedure refines an action that always fails; weaken its asserts';

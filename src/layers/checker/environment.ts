@@ -17,33 +17,8 @@ import { memoize, setType } from '../../program/types.js';
 import { excerpt, type Span } from '../../syntax/source.js';
 import type { Layer } from '../layer.js';
 import type { Claim, CodeWriter } from './code.js';
+import { invariantsByGlobal, linkedInvariants } from '../linked-invariants.js';
 import { loneMain, OTHER, yieldPointsOf, type YieldPoint } from './yield-points.js';
-
-const invariantsByGlobal = memoize((layer: Layer): ReadonlyMap<Variable | undefined, readonly Clause[]> => {
-  const index = new Map<Variable | undefined, Clause[]>();
-  for (const invariant of layer.program.invariants) {
-    const globals = globalsOf(invariant.formula);
-    for (const key of globals.length > 0 ? globals : [undefined])
-      if (!index.get(key)?.push(invariant)) index.set(key, [invariant]);
-  }
-  return index;
-});
-
-// With more invariants than this, a procedure assumes only those that are linked to its own globals.
-const ASSUME_ALL_UP_TO = 32;
-
-function linkedInvariants(layer: Layer, globals: readonly Variable[]): readonly Clause[] {
-  if (layer.program.invariants.length <= ASSUME_ALL_UP_TO) return layer.program.invariants;
-  const found = new Set<Clause>();
-  const reached = new Set<Variable | undefined>([undefined, ...globals]);
-  for (const global of reached) {
-    for (const invariant of invariantsByGlobal(layer).get(global) ?? []) {
-      if (!found.has(invariant)) globalsOf(invariant.formula).forEach((other) => reached.add(other));
-      found.add(invariant);
-    }
-  }
-  return [...found];
-}
 
 const linearGlobals = memoize((layer: Layer) => holdersOf(layer.program.globals));
 
@@ -80,7 +55,7 @@ export class Environment {
     this.latest = helps(procedure) ? written.map((global) => localCopy(global, `${global.name}_latest`)) : this.copies;
     this.points = [...new Set(written.flatMap((global) => yieldPointsOf(layer).get(global) ?? []))];
     const waitedOn = this.points.flatMap(({ clauses }) => clauses.flatMap(({ formula }) => globalsOf(formula)));
-    this.assumed = linkedInvariants(layer, [...written, ...mentioned, ...waitedOn]);
+    this.assumed = linkedInvariants(layer.program, [...written, ...mentioned, ...waitedOn]);
     const domains = domainsOf(this.points.flatMap((point) => point.holders));
     this.heldAtStart = new Map(
       domains.map((domain) => [domain, generated(`held_${domain.name ?? 'before'}`, setType(domain.permission))]),
@@ -131,7 +106,9 @@ export class Environment {
     const { layer, procedure, code } = this;
     const { name: owner, self } = child ?? { name: procedure.name, self: ref(SELF) };
     const ending = { span, label: 'the fragment ends here' };
-    for (const invariant of new Set(this.written.flatMap((global) => invariantsByGlobal(layer).get(global) ?? []))) {
+    for (const invariant of new Set(
+      this.written.flatMap((global) => invariantsByGlobal(layer.program).get(global) ?? []),
+    )) {
       code.assert(invariant.formula, {
         code: 'invariant',
         claim: `${owner} keeps \`${excerpt(invariant.formula.span!, 50)}\``,
