@@ -4,7 +4,7 @@ import { gateOf, run, stepOfAction } from '../logic/action.js';
 import type { Obligation } from '../logic/obligation.js';
 import { and, apply, equal, not } from '../logic/simplify.js';
 import { FALSE, fresh, TRUE, type Term } from '../logic/term.js';
-import { arbitrary, extend, translate } from '../logic/translate.js';
+import { arbitrary, extend, translate, type Valuation } from '../logic/translate.js';
 import { globalsOf, globalsTouched, globalsWritten } from '../program/footprint.js';
 import { heldAtEntry } from '../program/linearity.js';
 import { disjointFrom, holdersOf, pairwiseDisjoint } from '../program/permissions.js';
@@ -98,8 +98,10 @@ function mayWrite(body: readonly Stmt[], globals: readonly Variable[]): boolean 
 export function vacuityObligations(program: Program): Obligation[] {
   const { axioms, init, procedures } = program;
   const state = arbitrary();
-  const all = (formulas: readonly { formula: Expr }[]): Term =>
-    and(formulas.map(({ formula }) => translate(formula, state)));
+  const allIn =
+    (values: Valuation) =>
+    (formulas: readonly { formula: Expr }[]): Term =>
+      and(formulas.map(({ formula }) => translate(formula, values)));
   const spans = (facts: readonly { span: Span }[]): Span[] => facts.map(({ span }) => span);
   // The checks speak of this thread, one other, and the arms of one `par`.
   const arms = procedures
@@ -132,7 +134,7 @@ export function vacuityObligations(program: Program): Obligation[] {
     const help = 'a program that never starts proves anything; weaken `init` or an initial value';
     found.push(
       consistency(
-        all(init),
+        allIn(state)(init),
         'an initial state exists',
         'no state meets the initial conditions',
         spans([...involved]),
@@ -144,6 +146,9 @@ export function vacuityObligations(program: Program): Obligation[] {
   const linear = program.globals.filter((global) => global.linear);
   const callable = (procedure: Procedure): Obligation[] => {
     const { name, spec, requires, exported, inputs } = procedure;
+    // Each check has a state of its own, so that several can be asked at once.
+    const state = extend(arbitrary(), [SELF], [selves[1]]);
+    const all = allIn(state);
     const disjoint = all(pairwiseDisjoint(holdersOf(heldAtEntry(procedure))).map((formula) => ({ formula })));
     const entry = exported ? and([threads, disjoint, all(requires)]) : threads;
     const checks: Obligation[] = [];

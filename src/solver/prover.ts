@@ -18,6 +18,7 @@ const SECOND_OPINION = 80_000;
 // Where a failure is an ordinary answer, it must come quickly.
 const SECOND_GLANCE = 25_000;
 const CONSISTENCY = 30_000;
+const CONSISTENT_AT_ONCE = 12;
 const EXPLANATION = 100_000;
 
 const MAX_TRIAL_BYTES = 10_000;
@@ -68,13 +69,9 @@ export class SmtProver implements Prover {
     statistics.obligations += obligations.length;
     this.hooks.onProgress?.(statistics);
     const batches = new Map<string, Task[]>();
-    const checks = obligations.filter(({ consistency }) => consistency);
-    const together = this.consistent(checks);
+    const consistent = this.consistencyOf(obligations.filter(({ consistency }) => consistency));
     const outcomeOf = (obligation: Obligation): Promise<Outcome> | Outcome => {
-      if (obligation.consistency)
-        return together.then((outcome) =>
-          outcome === PROVED || checks.length === 1 ? outcome : this.consistent([obligation]),
-        );
+      if (obligation.consistency) return consistent.get(obligation)!;
       const formula = refutation(obligation);
       if (formula === FALSE) return PROVED;
       const key = obligation.layer === undefined ? obligation.owner : `${obligation.owner} layer ${obligation.layer}`;
@@ -217,9 +214,23 @@ export class SmtProver implements Prover {
         : FAILED;
   }
 
+  /** Most hypotheses can even hold at once, so one query tries several. */
+  private consistencyOf(checks: readonly Obligation[]): Map<Obligation, Promise<Outcome>> {
+    const outcomes = new Map<Obligation, Promise<Outcome>>();
+    for (let start = 0; start < checks.length; start += CONSISTENT_AT_ONCE) {
+      const group = checks.slice(start, start + CONSISTENT_AT_ONCE);
+      const together = this.consistent(group);
+      for (const check of group)
+        outcomes.set(
+          check,
+          together.then((outcome) => (outcome === PROVED || group.length === 1 ? outcome : this.consistent([check]))),
+        );
+    }
+    return outcomes;
+  }
+
   /** Whether the hypotheses can hold at once. A contradiction counts only if the solver shows it, so every other answer passes. */
   private async consistent(checks: readonly Obligation[]): Promise<Outcome> {
-    if (checks.length === 0) return PROVED;
     const [hypothesis, { claim }] = [and(checks.map((check) => check.hypothesis)), checks[0]];
     if (hypothesis === FALSE) return FAILED;
     const { script } = this.theory.script(hypothesis, true);
