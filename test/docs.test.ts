@@ -1,7 +1,7 @@
 // Runs the examples of README.md and docs/. Each page gets a scratch folder, with links to `examples` and `proofs`,
 // and its fenced blocks are taken in order:
 //
-//   ```lam NAME.lam, ```proof NAME.proof   is written to the folder, replacing any earlier file of that name
+//   ```lam NAME.lam, or proof, or bpl     is written to the folder, replacing any earlier file of that name
 //   ```console                             holds `$ laminar ...` commands, each followed by its output;
 //                                          a line `...` stands for any number of lines
 //
@@ -81,7 +81,7 @@ test.concurrent.each(PAGES)('%s', async (page) => {
     const blocks: string[] = [];
     for (const [block, tag, body] of text.matchAll(FENCE)) {
       const [language, name] = tag.split(' ');
-      if (name && ['lam', 'proof'].includes(language)) {
+      if (name && ['lam', 'proof', 'bpl'].includes(language)) {
         mkdirSync(dirname(join(folder, name)), { recursive: true });
         writeFileSync(join(folder, name), body);
       }
