@@ -6,6 +6,7 @@ import type { Diagnostic } from '../syntax/diagnostic.js';
 import type { Strategy } from './backend.js';
 import { Countermodel, Probes } from './model.js';
 import type { SolverPool } from './pool.js';
+import { Script } from './script.js';
 import type { Answer, Query } from './session.js';
 import { StretchProver } from './stretches.js';
 import type { Theory } from './theory.js';
@@ -198,14 +199,17 @@ export class SmtProver implements Prover {
     if (answer.result === 'sat' && !pruned) return FAILED;
     if (answer.result === 'broken') return { status: 'unknown', reason: answer.reason };
     const whole = pruned ? this.theory.script(formula, true).script : script;
-    const alone = (strategy: Strategy, budget: number): Promise<Answer> =>
-      this.ask({ script: String(whole), strategy, isolated: true, budget }, label);
+    const alone = (strategy: Strategy, budget: number, text = String(whole)): Promise<Answer> =>
+      this.ask({ script: text, strategy, isolated: true, budget }, label);
     if (answer.result === 'exhausted') {
       const search = await alone('search', FIRST_TRY);
       if (search.result === 'unsat' || search.result === 'sat') return search.result === 'unsat' ? PROVED : FAILED;
       answer = await alone(whole.quantified ? 'matching' : 'search', Infinity);
-    } else if ((await alone('search', secondOpinion)).result === 'unsat') {
-      return PROVED;
+    } else {
+      const reworded = String(this.theory.script(formula, true, new Script(true)).script);
+      if (reworded !== String(whole) && (await alone('matching', secondOpinion, reworded)).result === 'unsat')
+        return PROVED;
+      if ((await alone('search', secondOpinion)).result === 'unsat') return PROVED;
     }
     return answer.result === 'unsat'
       ? PROVED

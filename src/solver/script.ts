@@ -20,6 +20,7 @@ const FUNCTIONS: Readonly<Record<string, string>> = {
 
 // Longer text gets a name, which bounds the nesting that the solver's parser meets.
 const INLINE_UP_TO = 400;
+const STORES_READ = 4;
 
 const sizeOf = memoize((set: Type): Func => ({ name: 'size', inputs: [generated('s', set)], result: INT }));
 
@@ -30,6 +31,12 @@ export class Script {
   private readonly texts = new Map<Term, string>();
   /** Whether the solver will meet a quantifier. */
   quantified = false;
+
+  /**
+   * With `readThrough`, a quantifier that reads an updated map reads the map before the update. It then matches more
+   * terms, which finds some proofs and slows others.
+   */
+  constructor(private readonly readThrough = false) {}
 
   assert(formula: Term): void {
     this.commands.push(`(assert ${this.term(formula)})`);
@@ -132,7 +139,10 @@ export class Script {
     let lets = '';
     let depth = 0;
     for (const term of order) {
-      let text = this.node(term, textOf);
+      let text =
+        share && this.readThrough && term.head.op === 'select'
+          ? this.read(term.args[0], textOf(term.args[1]), textOf)
+          : this.node(term, textOf);
       if (share && term.args.length > 0 && uses.get(term)! > 1) {
         const name = this.symbols.name({}, 'l');
         lets += `(let ((${name} ${text})) `;
@@ -142,6 +152,12 @@ export class Script {
       local.set(term, text);
     }
     return lets + textOf(root) + ')'.repeat(depth);
+  }
+
+  private read(array: Term, key: string, textOf: (term: Term) => string, depth = 0): string {
+    if (array.head.op !== 'store' || depth === STORES_READ) return `(select ${textOf(array)} ${key})`;
+    const [before, at, value] = array.args;
+    return `(ite (= ${key} ${textOf(at)}) ${textOf(value)} ${this.read(before, key, textOf, depth + 1)})`;
   }
 
   private sorted(variables: readonly Term[]): string {

@@ -31,8 +31,7 @@ export class Theory {
    * A script that asserts the formula with the axioms that can matter to it, or with `all` of them. Leaving an axiom out
    * can lose a proof, but never makes one.
    */
-  script(formula: Term, all: boolean): { script: Script; pruned: boolean } {
-    const script = new Script();
+  script(formula: Term, all: boolean, script = new Script()): { script: Script; pruned: boolean } {
     script.assert(formula);
     const left = new Set(this.axioms);
     for (let size = Infinity; left.size < size;) {
