@@ -7,10 +7,10 @@ import { writeBytecode } from './bytecode.js';
 import { defer } from './defer.js';
 
 /** Part of every cache key, so that no answer outlives the code that obtained it. */
-function solverSources() {
+function sources() {
   const hash = createHash('sha256');
-  for (const name of readdirSync('src/solver', { recursive: true }).sort())
-    if (name.endsWith('.ts')) hash.update(readFileSync(`src/solver/${name}`));
+  for (const name of readdirSync('src', { recursive: true }).sort())
+    if (name.endsWith('.ts')) hash.update(readFileSync(`src/${name}`));
   return hash.digest('hex');
 }
 
@@ -23,7 +23,7 @@ const common = {
   platform: 'node',
   target: 'node20',
   external: ['z3-solver', 'ink', 'react'],
-  define: { SOLVER_SOURCES: JSON.stringify(solverSources()) },
+  define: { SOURCES: JSON.stringify(sources()) },
   logLevel: 'warning',
 };
 

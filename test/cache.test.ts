@@ -64,7 +64,7 @@ describe('the command', () => {
     const env = { ...onPath(folder), LAMINAR_CACHE_DIR: '', XDG_CACHE_HOME: join(folder, 'xdg') };
     const run = (...flags: string[]) => laminar([...ARGS, ...flags], folder, env).stdout;
     expect(run()).toContain('2 queries)');
-    expect(readdirSync(join(folder, 'xdg/laminar'))).toHaveLength(1);
+    expect(readdirSync(join(folder, 'xdg/laminar'))).toHaveLength(2);
     rmSync(join(folder, 'z3.log'));
     expect(run()).toContain('0 queries, 2 cached)');
     expect(existsSync(join(folder, 'z3.log'))).toBe(false);
@@ -75,13 +75,23 @@ describe('the command', () => {
     expect(run()).toContain('2 queries)');
   });
 
+  test('does not recall a proof once an imported file has changed', () => {
+    const part = (value: number) => `const N: int = ${value};`;
+    const folder = scratch({ 'a.lam': 'import "b.lam"; export proc P() { assert N > 0; }', 'b.lam': part(1) });
+    const run = () => laminar(['check', '--cache-dir', 'c', '--no-explore', 'a.lam'], folder);
+    expect(run().status).toBe(0);
+    expect(run().stdout).toMatch(/verified \((\d+) obligations?, 0 queries, \1 cached/);
+    writeFileSync(join(folder, 'b.lam'), part(0));
+    expect(run().status).toBe(1);
+  });
+
   test('shares a folder with concurrent runs', async () => {
     const folder = scratch({ 'a.lam': program(2), z3: AGREEABLE });
     const options = { cwd: folder, env: environment(onPath(folder)) };
     const run = () => promisify(execFile)(process.execPath, [LAMINAR, ...ARGS, '--cache-dir', 'c/d'], options);
     await Promise.all([run(), run(), run()]);
     expect((await run()).stdout).toContain('0 queries, 2 cached)');
-    expect(readdirSync(join(folder, 'c/d'))).toHaveLength(1);
+    expect(readdirSync(join(folder, 'c/d'))).toHaveLength(2);
   });
 });
 

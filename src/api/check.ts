@@ -42,24 +42,36 @@ function refused(path: string, code: Code, message: string): FileReport {
 async function checkProgram(path: string, pool: SolverPool, options: CheckOptions): Promise<FileReport> {
   const script = extensionOf(path) === '.proof' ? openScript(path, options) : undefined;
   const elaborated = script && openProgramForScript(script.programPath, options, script.header);
-  const program = elaborated?.program ?? openLayered(path, options);
+  const { program, files } = elaborated ?? openLayered(path, options);
+  const sources = script ? [script.file, ...files] : files;
+  const idle = entryPoints(program).length === 0 && !program.civl;
+  const base: FileReport = {
+    ...unchecked(path, []),
+    assumptions: assumptionsOf(program).map(({ text, span }) => `${text} (${span.file.path}:${lineOf(span)})`),
+    notes: idle ? ['nothing runs: the program has neither `main` nor an `export proc`'] : [],
+  };
+  const known = options.steps ? undefined : pool.cache?.recall(path, sources);
+  if (known) {
+    const { linearizable, obligations } = known;
+    return { ...base, linearizable, stats: { obligations, solverQueries: 0, cached: obligations } };
+  }
   const onProgress = ({ settled, obligations }: Omit<Progress, 'path'>): void =>
     options.onProgress?.({ path, settled, obligations });
+  const { breakdowns } = pool;
   const prover = proverFor(program, pool, { signal: options.signal, onProgress }, path);
   const replayed = script && (await replayScript(script, elaborated!, prover, options.steps ?? false));
   const { diagnostics } = replayed ?? (await verify(program, prover));
   const verdict = verdictOf(diagnostics);
   const { obligations, solverQueries, cached } = prover.statistics;
+  const linearizable =
+    verdict === 'verified' && (replayed ? replayed.proof.closed!.linearizable : statesLinearizability(program));
+  // A solver that hung may have missed a contradiction.
+  if (verdict === 'verified' && pool.breakdowns === breakdowns)
+    pool.cache?.remember(path, sources, { obligations, linearizable });
   return {
-    path,
+    ...base,
     verdict,
-    linearizable:
-      verdict === 'verified' && (replayed ? replayed.proof.closed!.linearizable : statesLinearizability(program)),
-    assumptions: assumptionsOf(program).map(({ text, span }) => `${text} (${span.file.path}:${lineOf(span)})`),
-    notes:
-      entryPoints(program).length === 0 && !program.civl
-        ? ['nothing runs: the program has neither `main` nor an `export proc`']
-        : [],
+    linearizable,
     diagnostics: diagnostics.map(findingOf),
     stats: { obligations, solverQueries, cached },
     ...(replayed && options.steps ? { steps: replayed.steps } : {}),

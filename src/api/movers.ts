@@ -13,7 +13,7 @@ export interface MoversOptions extends SolverOptions, ReadOptions {
 
 /** The mover type of each action, and the pairwise table behind it. */
 export async function movers(path: string, options: MoversOptions = {}): Promise<LayerMovers[]> {
-  const program = openLayered(path, options);
+  const { program } = openLayered(path, options);
   if (options.layer !== undefined) requireLayer(program, options.layer);
   const layers = options.layer === undefined ? distinctLayers(program) : [options.layer];
   return withPool(new SolverPool(options), (pool) => {

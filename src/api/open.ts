@@ -10,12 +10,18 @@ import { SmtProver, type ProverHooks } from '../solver/prover.js';
 import { Theory } from '../solver/theory.js';
 import { Diagnostics } from '../syntax/diagnostic.js';
 import { readSource, type Overlay } from '../syntax/load.js';
-import type { Span } from '../syntax/source.js';
+import type { SourceFile, Span } from '../syntax/source.js';
 import { asUsageError, ProgramError, UsageError } from './errors.js';
 
 export interface ReadOptions {
   /** Texts that stand in for files on disk, by path. */
   readonly sources?: Overlay;
+}
+
+export interface Opened {
+  readonly program: Program;
+  /** All that it was read from. */
+  readonly files: readonly SourceFile[];
 }
 
 export function extensionOf(path: string): string {
@@ -27,7 +33,7 @@ export function openProgram(
   path: string,
   { sources, runnable }: ReadOptions & { readonly runnable?: boolean },
   namedAt?: Span,
-): Elaborated & { readonly files: readonly string[] } {
+): Elaborated & Opened {
   const diagnostics = new Diagnostics();
   const root = readSource(path, diagnostics, sources, namedAt);
   if (root && extensionOf(path) === '.proof') {
@@ -41,17 +47,17 @@ export function openProgram(
     );
   const reading = root && !diagnostics.any ? readProgram(root, diagnostics, sources) : undefined;
   if (!reading?.result || (diagnostics.any && !runnable)) throw new ProgramError(diagnostics.all);
-  return { ...reading.result, files: reading.sources.files.map((file) => file.path) };
+  return { ...reading.result, files: reading.sources.files };
 }
 
 /** A layered program in either language. */
-export function openLayered(path: string, options: ReadOptions): Program {
-  if (extensionOf(path) !== '.bpl') return openProgram(path, options).program;
+export function openLayered(path: string, options: ReadOptions): Opened {
+  if (extensionOf(path) !== '.bpl') return openProgram(path, options);
   const diagnostics = new Diagnostics();
   const file = readSource(path, diagnostics, options.sources);
   const program = file && readCivl(file, diagnostics);
   if (!program) throw new ProgramError(diagnostics.all);
-  return program;
+  return { program, files: [program.span.file] };
 }
 
 export function requireLayer(program: Program, layer: number, last = lastLayer(program), what = 'layers'): void {

@@ -15,7 +15,7 @@ import type { Proof } from '../tactics/proof.js';
 import { obstaclesOf, openProof, replay } from '../tactics/replay.js';
 import { viewOf } from '../tactics/view.js';
 import { ProgramError } from './errors.js';
-import { openProgram, type ReadOptions } from './open.js';
+import { openProgram, type Opened, type ReadOptions } from './open.js';
 
 export interface Script {
   readonly file: SourceFile;
@@ -38,7 +38,7 @@ export function openScript(path: string, { sources }: ReadOptions): Script {
   ]);
 }
 
-export function openProgramForScript(path: string, options: ReadOptions, namedAt?: Span): Elaborated {
+export function openProgramForScript(path: string, options: ReadOptions, namedAt?: Span): Elaborated & Opened {
   const program = openProgram(path, options, namedAt);
   const unfit = unfitForScripts(program.program);
   if (unfit.length > 0) throw new ProgramError(unfit);

@@ -14,7 +14,7 @@ export interface ShowOptions extends ReadOptions {
 
 /** The program of one layer, as source. */
 export function show(path: string, options: ShowOptions = {}): string {
-  const program = openLayered(path, options);
+  const { program } = openLayered(path, options);
   const { layer: number = 1, checker = false } = options;
   if (!checker) {
     requireLayer(program, number);

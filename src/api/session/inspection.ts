@@ -111,7 +111,7 @@ export class Inspector {
         obligations: [...proved, ...structural],
         checkers: topLayer(program),
         programs: lastLayer(program),
-        files,
+        files: files.map((file) => file.path),
       };
     } catch (error) {
       if (!(error instanceof ProgramError)) throw asUsageError(error);

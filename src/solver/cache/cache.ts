@@ -2,10 +2,11 @@
 import { statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute, join, resolve } from 'node:path';
+import type { SourceFile } from '../../syntax/source.js';
 import type { SessionOptions } from '../session.js';
 import { digest } from './digest.js';
 import { attempt, PackFolder } from './folder.js';
-import { identityOf } from './identity.js';
+import { BUILD, identityOf } from './identity.js';
 import { Shelf } from './shelf.js';
 
 export interface CacheOptions {
@@ -23,6 +24,12 @@ function defaultFolder(): string {
   // With an empty HOME, a checked-out project could supply the cache.
   if (!isAbsolute(homedir())) throw new Error('there is no home folder');
   return join(homedir(), process.platform === 'darwin' ? 'Library/Caches' : '.cache', 'laminar');
+}
+
+/** What is kept of a file that was verified. */
+export interface Proved {
+  readonly obligations: number;
+  readonly linearizable: boolean;
 }
 
 export class Cache {
@@ -54,6 +61,29 @@ export class Cache {
   shelf(path: string, axioms: string): Shelf {
     this.save();
     return (this.current = new Shelf(this.folder, this.prefixOf(path), digest(this.identity + axioms, 'hex')));
+  }
+
+  /** The last proof of the file, if that had exactly these sources. It spares even the making of obligations. */
+  recall(path: string, sources: readonly SourceFile[]): Proved | undefined {
+    const { name, key } = this.placeOfProof(path, sources);
+    const [head, count] = this.folder.read(name) ?? [];
+    if (!BUILD || head?.[0] !== key || !count) return undefined;
+    this.folder.touch(name);
+    return { linearizable: head[1], obligations: Number(count[0]) };
+  }
+
+  remember(path: string, sources: readonly SourceFile[], { linearizable, obligations }: Proved): void {
+    const { name, key } = this.placeOfProof(path, sources);
+    if (BUILD)
+      this.folder.write(name, [
+        [key, linearizable],
+        [String(obligations).padStart(key.length), true],
+      ]);
+  }
+
+  private placeOfProof(path: string, sources: readonly SourceFile[]): { name: string; key: string } {
+    const texts = JSON.stringify(sources.map((file) => [file.path, file.text]));
+    return { name: `${this.prefixOf(path)}-${'0'.repeat(16)}.pack`, key: digest(this.identity + texts, 'binary') };
   }
 
   save(): void {

@@ -8,8 +8,10 @@ import type { SessionOptions } from '../session.js';
 import { attempt } from './folder.js';
 import { HEADER } from './pack.js';
 
-/** A hash of the sources that turn terms into answers. The build defines it. */
-declare const SOLVER_SOURCES: string | undefined;
+declare const SOURCES: string | undefined;
+
+/** A hash of Laminar's own sources. Only a build has one. */
+export const BUILD = typeof SOURCES === 'string' ? SOURCES : undefined;
 
 function versionIn(manifest: string): string {
   return (JSON.parse(readFileSync(manifest, 'utf8')) as { version: string }).version;
@@ -37,8 +39,7 @@ function solverIdentity(solver: SolverName): string | undefined {
 export function identityOf({ solver, seed, timeout }: SessionOptions): string | undefined {
   return attempt(() => {
     const build = solverIdentity(solver);
-    const sources = typeof SOLVER_SOURCES === 'string' ? SOLVER_SOURCES : '';
     const laminar = versionIn(packagePath('package.json'));
-    return build && JSON.stringify([HEADER, laminar, sources, solver, build, seed, timeout]);
+    return build && JSON.stringify([HEADER, laminar, BUILD, solver, build, seed, timeout]);
   });
 }
