@@ -58,7 +58,8 @@ export class Signatures {
         value: { ...action, mover, layers: rangeOf(declaration) },
       };
     }
-    if (!yielding && written && marked((owner) => flagged(owner, 'inline')))
+    // Without a depth, Boogie does not expand the procedure, and verifies it like any other.
+    if (!yielding && written && marked((owner) => flagged(owner, 'inline') && attribute(owner, 'inline')!.args[0]))
       return { kind: 'inline', declaration, implementation: written, value: { ...action, ghost: true } };
     const skipped = marked((owner) => attribute(owner, 'verify') && !flagged(owner, 'verify'));
     const implementation = skipped ? undefined : written;

@@ -141,7 +141,9 @@ class Definition {
       (stmt, index) => stmt.kind === 'assert' && index > 0 && statements[index - 1].kind !== 'assert',
     );
     if (late && !ghost) refuse('type', late.span, "an action's asserts come before its other statements");
-    action.body = this.withSnapshots([...requires.map(claim), ...withoutReturns(body, name), ...ensures.map(claim)]);
+    // Boogie drops the `free` clauses of a procedure that it expands.
+    const [before, after] = [requires, ensures].map((clauses) => clauses.filter(({ free }) => !free).map(claim));
+    action.body = this.withSnapshots([...before, ...withoutReturns(body, name), ...after]);
   }
 
   private body(old: Scope['old'], dialect: (scope: Scope) => Omit<Dialect, 'call'>): Stmt[] | undefined {

@@ -41,8 +41,10 @@ export class Theory implements Declared {
       this.constants.push(func);
       if (!isUnique) return;
       const others = unique.get(func.result) ?? [];
+      // Any other type may have too few values, and then this is an axiom that can be contradictory.
+      const definition = func.result.kind === 'int' || func.result.kind === 'opaque';
       if (others.length > 0)
-        this.axioms.push({ formula: and(others.map((other) => differ(other, value))), span, definition: true });
+        this.axioms.push({ formula: and(others.map((other) => differ(other, value))), span, definition });
       unique.set(func.result, [...others, value]);
     });
     this.each(module.functions, (declaration) =>
