@@ -16,6 +16,8 @@ const NEWER = [
 export function refuseNewer({ attributes }: Attributed): void {
   const found = attributes.find(({ name }) => NEWER.includes(name));
   if (found) newerSyntax(found.span, `\`{:${found.name}}\``);
+  const bare = attributes.find(({ name, args }) => /^linear(_in|_out)?$/.test(name) && args.length === 0);
+  if (bare) newerSyntax(bare.span, `\`{:${bare.name}}\` without a domain`);
 }
 
 export function refuseNewerDeclarations({ types, functions, globals, procedures }: Module): void {

@@ -111,6 +111,7 @@ export class ExpressionParser extends Cursor {
     const { kind, text } = this.peek();
     if (kind === 'fixed' && BEYOND[text]) unsupported(this.here(), BEYOND[text]);
     if (this.at('->')) newerSyntax(this.here(), 'the field access `->`');
+    if (kind === 'word' && text === 'is') newerSyntax(this.here(), 'the constructor test `is`');
     return operand;
   }
 

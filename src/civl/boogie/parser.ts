@@ -1,3 +1,4 @@
+import { refuse } from '../../program/elaborate/scope.js';
 import type { SourceFile } from '../../syntax/source.js';
 import type { Attribute, Binding, Body, Call, Clause, Expr, Module, Name, Signature, Stmt } from './ast.js';
 import { newerSyntax, unsupported } from './cursor.js';
@@ -44,11 +45,13 @@ class Parser extends ExpressionParser {
     else if (this.accept('const')) this.constants();
     else if (this.at('function')) this.function();
     else if (this.at('procedure')) this.procedure();
-    else if (this.at('implementation')) module.implementations.push({ ...this.signature(), body: this.body() });
+    else if (this.at('implementation')) this.implementation();
     else if (NEWER_DECLARATIONS.includes(first.text)) {
       const words = ['action', 'datatype'].includes(first.text) ? first.text : `${first.text} ${this.peek(1).text}`;
       newerSyntax(this.here(), `\`${words}\``);
-    } else this.expected('a declaration');
+    } else if (['<', '>', '->'].some((arrow) => this.at(arrow)))
+      newerSyntax(this.here(), 'a mover type written as an arrow');
+    else this.expected('a declaration');
   }
 
   private ended<Value>(value: Value): Value {
@@ -117,6 +120,13 @@ class Parser extends ExpressionParser {
     const formals = (): Binding[] => this.parenthesised(() => this.bindingGroup()).flat();
     const inputs = formals();
     return { name, attributes, inputs, outputs: this.accept('returns') ? formals() : [], span: this.since(first) };
+  }
+
+  private implementation(): void {
+    const signature = this.signature();
+    const [mark] = [...signature.inputs, ...signature.outputs].flatMap(({ attributes }) => attributes);
+    if (mark) refuse('type', mark.span, "an implementation's parameters take their attributes from its procedure");
+    this.module.implementations.push({ ...signature, body: this.body() });
   }
 
   private procedure(): void {
@@ -222,8 +232,17 @@ class Parser extends ExpressionParser {
 
   private target(): Expr {
     const { text, span } = this.name();
+    const target = this.indexed({ kind: 'name', name: text, span });
     if (this.at('->')) newerSyntax(this.here(), 'the field access `->`');
-    return this.indexed({ kind: 'name', name: text, span });
+    if (this.at('(') && this.unpacks()) newerSyntax(span, 'an assignment that unpacks a constructor');
+    return target;
+  }
+
+  /** Tells `C(x) := e` from a call that lacks its `call`. */
+  private unpacks(): boolean {
+    let ahead = 1;
+    while (this.peek(ahead).kind === 'word' || this.at(',', ahead)) ahead++;
+    return this.at(')', ahead) && this.at(':=', ahead + 1);
   }
 
   private call(attributes: readonly Attribute[]): Call {

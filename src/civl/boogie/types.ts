@@ -2,7 +2,12 @@ import { refuse } from '../../program/elaborate/scope.js';
 import { BOOL, INT, mapType, typeName, type Datatype, type OpaqueType, type Type } from '../../program/types.js';
 import { count, didYouMean } from '../../syntax/words.js';
 import { flagged, type Name, type TypeDecl, type TypeExpr } from './ast.js';
-import { unsupported } from './cursor.js';
+import { newerSyntax, unsupported } from './cursor.js';
+
+// prettier-ignore
+const NEWER_TYPES = [
+  'Set', 'Map', 'One', 'Vec', 'Seq', 'Option', 'Loc', 'Cell', 'Node', 'Ref', 'Tag', 'Fraction', 'Lval', 'Lset', 'Lmap', 'Lheap',
+];
 
 /** Things by name, each declared once. */
 export class Table<Entry> extends Map<string, Entry> {
@@ -44,6 +49,8 @@ export class Types {
     const known = text === 'int' ? INT : text === 'bool' ? BOOL : bound.get(text);
     if (known) return known;
     if (/^(real|rmode|bv\d+|float\d+e\d+)$/.test(text)) unsupported(span, `the type \`${text}\``);
+    if (NEWER_TYPES.includes(text) && type.args.length > 0 && !this.declarations.has(text))
+      newerSyntax(span, `the library type \`${text}\``);
     const declaration = this.declarations.find({ text, span });
     const { parameters, synonym } = declaration;
     const args = type.args.map(inner);
