@@ -150,6 +150,8 @@ export class ProgramPrinter {
     }
     if (printer.lines.length > 0) printer.lines.push({ depth: 0, text: '{' });
     else head += ' {';
+    if (callable.kind === 'procedure' && callable.ownYields && !callable.body)
+      printer.lines.push({ depth: 1, text: '// The source has no body to check.' });
     printer.body(callable.locals, callable.body ?? [], 1);
     if (printer.lines.length === 0) return [{ depth: 0, text: `${head} }` }];
     return [{ depth: 0, text: head }, ...printer.lines, { depth: 0, text: '}' }];
