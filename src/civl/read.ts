@@ -3,6 +3,7 @@ import { ref } from '../program/build.js';
 import { attempt, refuse } from '../program/elaborate/scope.js';
 import { checkLinearity } from '../program/linearity.js';
 import type { Procedure, Program, Variable } from '../program/program.js';
+import { annotationsOf } from '../program/walk.js';
 import type { Diagnostics } from '../syntax/diagnostic.js';
 import type { SourceFile } from '../syntax/source.js';
 import { rangeOf, refuseNewerDeclarations } from './attributes.js';
@@ -65,7 +66,8 @@ function lower(module: Module, file: SourceFile, diagnostics: Diagnostics): Prog
   const proceduresOf = (kind: Callee['kind']): Procedure[] =>
     all.flatMap((callee) => (callee.kind === kind && callee.value.kind === 'procedure' ? [callee.value] : []));
   const [procedures, sequential] = [proceduresOf('yielding'), proceduresOf('sequential')];
-  const layers = [...new Set(procedures.map(({ layer }) => layer))];
+  const claimed = procedures.flatMap(annotationsOf).map(({ layers }) => layers.low);
+  const layers = [...new Set([...procedures.map(({ layer }) => layer), ...claimed])];
   for (const procedure of procedures) checkBrackets(procedure, layers, diagnostics);
   checkLinearity({ procedures: [...procedures, ...sequential] }, diagnostics);
   return {

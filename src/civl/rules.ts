@@ -92,10 +92,12 @@ class Rules {
     for (const local of [...procedure.inputs, ...procedure.outputs, ...procedure.locals])
       if (local.layers.low > layer)
         this.error(local.span ?? span, `\`${local.name}\` has a layer above that of \`${name}\``);
+    for (const { layers, span: at } of [...procedure.requires, ...procedure.ensures])
+      if (layers.low < layer && !this.layers.has(layers.low))
+        this.error(at, `a contract cannot name layer ${layers.low}: no procedure has that layer`);
     for (const { formula, layers, span: at } of annotationsOf(procedure)) {
-      const why = layers.low > layer ? `\`${name}\` ends at layer ${layer}` : 'no procedure has that layer';
-      if (layers.low > layer || !this.layers.has(layers.low))
-        this.error(at, `this would never be checked at layer ${layers.low}: ${why}`);
+      if (layers.low > layer)
+        this.error(at, `this would never be checked at layer ${layers.low}: \`${name}\` ends at layer ${layer}`);
       for (const variable of [...readsOf(formula)].filter((read) => !includes(read.layers, layers)))
         this.error(
           at,

@@ -76,9 +76,14 @@ function isAnonymousAction(stmt: Stmt): boolean {
   );
 }
 
+/** In a .bpl file, an assert can name a layer that no procedure has. */
+const layersNamedBy = memoize((procedure: Procedure): number[] => [
+  ...new Set([procedure.layer, ...annotationsOf(procedure).map(({ layers }) => layers.low)]),
+]);
+
 /** Whether the layer has a checker program. At any other, only the mover types that are declared there are left to prove. */
 export function hasChecker({ whole, number }: Layer): boolean {
-  return whole.civl ? whole.procedures.some(({ layer }) => layer === number) : number <= topLayer(whole);
+  return whole.civl ? whole.procedures.some((p) => layersNamedBy(p).includes(number)) : number <= topLayer(whole);
 }
 
 /** Whether the loop is trusted to end. */
@@ -90,7 +95,7 @@ export function isTrusted({ invariants }: Loop): boolean {
 export function distinctLayers(program: Program): number[] {
   const { procedures, globals, actions, invariants } = program;
   if (program.civl) {
-    const starts = [...procedures.map(({ layer }) => layer), ...actions.flatMap(({ layers }) => layers?.low ?? [])];
+    const starts = [...procedures.flatMap(layersNamedBy), ...actions.flatMap(({ layers }) => layers?.low ?? [])];
     return [...new Set(starts)].sort((a, b) => a - b);
   }
   const variables = [...globals, ...procedures.flatMap((p) => [...p.inputs, ...p.outputs, ...p.locals])];
