@@ -1,7 +1,7 @@
 // Each program under programs/ states its own result:
 //   // expect: verified [linearizable]
 //   // expect: rejected CODE...
-//   // rule: NAME      for a script: the kernel rule that refuses it
+//   // rule: NAME      for a script: the kernel rule that refuses it; for a .bpl file: words of the rule's message
 // A rejected program reports exactly those codes, so it shows that one rule alone catches it. The conformance cases
 // are written for any implementation, and list the codes of which one must appear.
 import { readFileSync } from 'node:fs';
@@ -11,7 +11,7 @@ import { checkFile, checkText, filesUnder } from './support/check.js';
 
 const CHECKER_CODES = ['gate', 'invariant', 'interference', 'refinement'];
 
-const cases = ['.lam', '.proof']
+const cases = ['.lam', '.proof', '.bpl']
   .flatMap((extension) => filesUnder('test/programs', extension))
   .flatMap((path) => {
     const [want, ...words] = /^\/\/ expect: (.+)$/m.exec(readFileSync(path, 'utf8'))?.[1].trim().split(/\s+/) ?? [];
@@ -30,7 +30,7 @@ function* printedLayers(path: string, checker: boolean) {
 }
 
 test.each(cases)('$path', async ({ path, want, words }) => {
-  const { verdict, linearizable, codes, text, steps } = await checkFile(path);
+  const { verdict, linearizable, codes, text, steps, diagnostics } = await checkFile(path);
   if (want === 'verified') {
     expect({ verdict, linearizable }, text).toEqual({
       verdict: 'verified',
@@ -47,6 +47,11 @@ test.each(cases)('$path', async ({ path, want, words }) => {
   }
   // A refused script names the rule, which must be the one that the script tests.
   const rule = /^\/\/ rule: (.+)$/m.exec(readFileSync(path, 'utf8'))?.[1];
+  if (path.endsWith('.bpl')) {
+    // Its layers print as .lam source, whose rules differ, so they are not checked again.
+    if (rule) expect(diagnostics.map(({ message, help }) => `${message} ${help}`).join('\n')).toContain(rule);
+    return;
+  }
   if (rule) expect(text).toContain(`refused by the rule "${rule}"`);
   if (verdict === 'invalid' || codes.includes('linear')) return;
   if (steps) {

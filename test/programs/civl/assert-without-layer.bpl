@@ -1,0 +1,3 @@
+// expect: rejected layer
+// rule: must list its layers
+procedure {:yields} {:layer 1} Work() { yield; assert false; }

@@ -1,0 +1,10 @@
+// expect: rejected mover
+// rule: must be a left mover
+var {:layer 0,1} n: int;
+
+procedure {:atomic} {:layer 1} BUMP()
+modifies n;
+{ n := n + 1; }
+
+procedure {:yields} {:layer 0} {:refines "BUMP"} Bump();
+procedure {:yields} {:layer 1} Work() { yield; async call Bump(); yield; }

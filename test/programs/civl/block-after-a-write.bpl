@@ -1,0 +1,10 @@
+// expect: rejected yield
+// rule: this step can block
+var {:layer 0,1} n: int;
+
+procedure {:atomic} {:layer 1} BUMP()
+modifies n;
+{ n := n + 1; }
+
+procedure {:yields} {:layer 0} {:refines "BUMP"} Bump();
+procedure {:yields} {:layer 1} Work(k: int) { yield; call Bump(); assume k > 0; yield; }

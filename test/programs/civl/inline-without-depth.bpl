@@ -1,0 +1,3 @@
+// expect: rejected gate
+// rule: may not hold
+procedure {:inline} Work() { assert false; }

@@ -1,0 +1,3 @@
+// expect: rejected termination
+// rule: mark the callee `{:terminates}`
+procedure {:yields} {:left} {:layer 1} Spin() { call Spin(); }

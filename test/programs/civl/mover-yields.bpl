@@ -1,0 +1,3 @@
+// expect: rejected layer
+// rule: cannot yield
+procedure {:yields} {:left} {:layer 1} Work() { yield; }

@@ -1,0 +1,3 @@
+// expect: rejected type
+// rule: no collector
+var {:linear "key"} owner: int;
