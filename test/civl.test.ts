@@ -75,6 +75,7 @@ test.each([
   '>-< action {:layer 1} A() { }',
   'datatype Pair { Pair(a: int, b: int) }',
   'var s: Set int;',
+  'const c: int uses { axiom c > 0; }',
   'procedure P({:linear} t: One int) { }',
   'procedure P(t: T) { assert t->a > 0; }',
   'procedure P(t: T) { assert t is Pair; }',

@@ -80,6 +80,7 @@ class Parser extends ExpressionParser {
     const attributes = this.attributes();
     const unique = this.accept('unique');
     const bindings = this.bindingGroup(attributes);
+    if (this.peek().text === 'uses') newerSyntax(this.here(), '`uses`');
     if (this.peek().text === 'extends') unsupported(this.here(), '`extends`');
     this.module.constants.push(...this.ended(bindings).map((binding) => ({ ...binding, unique })));
   }
@@ -109,7 +110,9 @@ class Parser extends ExpressionParser {
       : [(this.expect(':'), this.type())];
     const span = this.since(first);
     const body = this.accept('{') ? this.expression() : undefined;
-    this.expect(body ? '}' : ';');
+    if (body) this.expect('}');
+    if (this.peek().text === 'uses') newerSyntax(this.here(), '`uses`');
+    if (!body) this.expect(';');
     this.module.functions.push({ name, attributes, inputs, result: result ?? this.expected('a result'), body, span });
   }
 
