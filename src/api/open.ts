@@ -61,9 +61,10 @@ export function openLayered(path: string, options: ReadOptions): Opened {
 }
 
 export function requireLayer(program: Program, layer: number, last = lastLayer(program), what = 'layers'): void {
-  if (Number.isInteger(layer) && layer >= 1 && layer <= last) return;
+  const first = program.civl ? 0 : 1;
+  if (Number.isInteger(layer) && layer >= first && layer <= last) return;
   throw new UsageError(
-    `there is no layer ${layer}: this program has ${what} ${last === 1 ? '1 only' : `1 to ${last}`}`,
+    `there is no layer ${layer}: this program has ${what} ${last === first ? `${first} only` : `${first} to ${last}`}`,
   );
 }
 

@@ -34,7 +34,7 @@ export function gateClaim(frame: Frame, assert: Span, action?: string, call?: Sp
     keep: true,
     help:
       help ??
-      'if the program can reach this state, it is wrong. If it cannot, say why in an invariant, or in the formula of the last yield',
+      `if the program can reach this state, it is wrong. If it cannot, say why in ${frame.procedure.ownYields ? 'an assert after' : 'an invariant, or in the formula of'} the last yield`,
   };
 }
 

@@ -22,6 +22,13 @@ import { loneMain, OTHER, yieldPointsOf, type YieldPoint } from './yield-points.
 
 const linearGlobals = memoize((layer: Layer) => holdersOf(layer.program.globals));
 
+export function ruleOutStart({ program }: Layer): string {
+  const where = program.civl
+    ? 'an assert after the yield before it'
+    : 'the formula of the yield before it, or in an invariant';
+  return `if the fragment cannot start in this state, say why in ${where}`;
+}
+
 interface Duty {
   readonly formula: Expr;
   readonly claim: Claim;
@@ -115,7 +122,7 @@ export class Environment {
         message: `${owner} can break this invariant at layer ${layer.number}`,
         span: invariant.span,
         parties: [ending],
-        help: 'if the fragment cannot start in this state, say why in the formula of the yield before it, or in an invariant',
+        help: ruleOutStart(layer),
       });
     }
     const threads = [nobody, self, ...this.armSelves];

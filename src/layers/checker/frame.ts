@@ -117,7 +117,7 @@ export class Frame {
       const message = `this ${what} of ${this.procedure.name} ${fault}${this.layer.at}`;
       const help =
         globalsOf(clause.formula).length > 0
-          ? 'after a yield, only its formulas and the invariants are known of the globals. Add what is missing there, or weaken this'
+          ? `after a yield, only its formulas ${this.procedure.ownYields ? '' : 'and the invariants '}are known of the globals. Add what is missing there, or weaken this`
           : 'weaken it, or state what it needs in a `requires` or a loop invariant';
       const claim = `the ${what} \`${excerpt(clause.formula.span!, 50)}\` holds`;
       this.code.assert(this.formula(clause), { code: 'invariant', claim, message, span, origin: span, help, ...extra });

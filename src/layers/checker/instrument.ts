@@ -62,7 +62,10 @@ class Instrumenter {
     const { code } = frame;
     switch (stmt.kind) {
       case 'hint':
-        return frame.assertClauses([stmt.clause], 'hint', 'may not hold', { code: 'gate', keep: true });
+        return frame.assertClauses([stmt.clause], frame.procedure.ownYields ? 'assertion' : 'hint', 'may not hold', {
+          code: 'gate',
+          keep: true,
+        });
       case 'yield':
         frame.suspend(stmt.span, frame.holdersAt(stmt));
         frame.assertClauses(stmt.clauses, 'yield formula', 'may not hold');

@@ -7,7 +7,7 @@ import { BOOL } from '../../program/types.js';
 import type { Span } from '../../syntax/source.js';
 import type { Layer } from '../layer.js';
 import { shown, type Claim, type CodeWriter } from './code.js';
-import type { Environment } from './environment.js';
+import { ruleOutStart, type Environment } from './environment.js';
 import { CallRecord, recordsOf } from './helping.js';
 import { calledWith, specificationOf, type Binding } from './specification.js';
 
@@ -94,8 +94,9 @@ export class Refinement {
     const { spec, outputs } = this.procedure;
     const { writes, inputs, reads } = stepOfAction(spec);
     const strayWrite = (global: Variable): Claim => {
-      const hide =
-        global.layers.high === Infinity
+      const hide = this.procedure.ownYields
+        ? `if \`${global.name}\` belongs to the implementation, hide it: \`{:layer ${global.layers.low},${this.layer.number}}\``
+        : global.layers.high === Infinity
           ? `if \`${global.name}\` belongs to the implementation, hide it: \`${global.name}@[${global.layers.low},${this.layer.number}]\``
           : `\`${global.name}\` is hidden above layer ${global.layers.high}; to use it as part of the implementation, write \`${this.procedure.name}@${global.layers.high}\``;
       const fault = spec.implicit
@@ -135,8 +136,7 @@ export class Refinement {
         stepWithSomeResults(this.binding([])),
         outputs.length > 0 ? step(this.binding(outputs)) : FALSE,
       ]);
-      const help =
-        'if the fragment cannot start in this state, say why in the formula of the yield before it, or in an invariant';
+      const help = ruleOutStart(this.layer);
       const from = new Map(
         [SELF, ...inputs, ...reads, ...writes].map((variable) => [variable, this.binding([]).before(variable)]),
       );
@@ -187,7 +187,7 @@ export class Refinement {
     const was = generated('committed_before_loop', BOOL);
     code.assign([was], [ref(committed)]);
     if (!loop.invariants.some(({ formula }) => readsOf(formula).has(COMMITTED))) {
-      const help = 'leave the loop at once, or say when it has happened: `invariant committed == ...;`';
+      const help = `leave the loop at once${loop.plainHead ? '' : ', or say when it has happened: `invariant committed == ...;`'}`;
       const claim = this.claim(
         loop.span,
         'does not repeat this loop once it has committed in it',
