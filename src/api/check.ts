@@ -6,8 +6,9 @@ import { SolverUnavailable } from '../solver/backend.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import type { Code } from '../syntax/diagnostic.js';
 import { lineOf, SourceFile } from '../syntax/source.js';
+import { withEnoughStack } from './deep-stack.js';
 import { discover, isFolder } from './discover.js';
-import { isStackOverflow, ProgramError } from './errors.js';
+import { isStackOverflow, ProgramError, UsageError } from './errors.js';
 import { openProgramForScript, openScript, replayScript } from './script.js';
 import { extensionOf, openLayered, proverFor, withPool, type ReadOptions } from './open.js';
 
@@ -81,10 +82,12 @@ async function checkProgram(path: string, pool: SolverPool, options: CheckOption
 async function checkFile(path: string, pool: SolverPool, options: CheckOptions): Promise<FileReport> {
   if (isFolder(path)) return refused(path, 'name', `found no file to check in ${path}`);
   try {
-    return await checkProgram(path, pool, options);
+    const deeply = { ...options, ...pool.given, explore: false };
+    const here = async (): Promise<Report> => ({ version: 1, files: [await checkProgram(path, pool, options)] });
+    return (await withEnoughStack(here, 'check', path, deeply)).files[0];
   } catch (error) {
     if (error instanceof ProgramError) return unchecked(path, error.diagnostics);
-    if (error instanceof SolverUnavailable || options.signal?.aborted) throw error;
+    if (error instanceof SolverUnavailable || error instanceof UsageError || options.signal?.aborted) throw error;
     if (isStackOverflow(error)) return refused(path, 'limit', `${path} is nested too deeply`);
     if (process.env.LAMINAR_DEBUG) console.error(error);
     return { ...unchecked(path, []), verdict: 'error', error: error instanceof Error ? error.message : String(error) };

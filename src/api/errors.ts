@@ -12,9 +12,12 @@ export class ProgramError extends Error {
   override readonly name = 'ProgramError';
   readonly diagnostics: readonly Finding[];
 
-  constructor(diagnostics: readonly Diagnostic[]) {
+  constructor(diagnostics: readonly Diagnostic[] | readonly Finding[]) {
     super(diagnostics[0].message);
-    this.diagnostics = inSourceOrder(diagnostics).map(findingOf);
+    this.diagnostics =
+      'span' in diagnostics[0]
+        ? inSourceOrder(diagnostics as readonly Diagnostic[]).map(findingOf)
+        : (diagnostics as readonly Finding[]);
   }
 }
 

@@ -7,6 +7,7 @@ import { Transitions } from '../explore/transitions.js';
 import { entryPoints, type Program } from '../program/program.js';
 import type { Exploration, SavedSchedule } from '../report/exploration.js';
 import { findingOf } from '../report/report.js';
+import { withEnoughStack } from './deep-stack.js';
 import { isStackOverflow, ProgramError, UsageError } from './errors.js';
 import { EXPLORE_DEFAULTS } from './explore-defaults.js';
 import { extensionOf, openProgram, requireLayer, type ReadOptions } from './open.js';
@@ -105,7 +106,12 @@ export async function searchBriefly(
 /** Searches the interleavings of a finite instance of a program, or of the program that a script names. */
 export async function explore(path: string, options: ExploreOptions = {}): Promise<Exploration> {
   try {
-    return await exploreProgram(path, openRunnable(path, options), options);
+    return await withEnoughStack(
+      () => exploreProgram(path, openRunnable(path, options), options),
+      'explore',
+      path,
+      options,
+    );
   } catch (error) {
     const stats = { states: 0, transitions: 0 };
     if (isStackOverflow(error))

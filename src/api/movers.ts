@@ -3,6 +3,7 @@ import { moverMatrix } from '../layers/mover-matrix.js';
 import type { LayerMovers } from '../report/movers.js';
 import { placeOf } from '../report/report.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
+import { withEnoughStack } from './deep-stack.js';
 import { openLayered, proverFor, requireLayer, withPool, type ReadOptions } from './open.js';
 
 export interface MoversOptions extends SolverOptions, ReadOptions {
@@ -12,7 +13,11 @@ export interface MoversOptions extends SolverOptions, ReadOptions {
 }
 
 /** The mover type of each action, and the pairwise table behind it. */
-export async function movers(path: string, options: MoversOptions = {}): Promise<LayerMovers[]> {
+export function movers(path: string, options: MoversOptions = {}): Promise<LayerMovers[]> {
+  return withEnoughStack(() => tabulateMovers(path, options), 'movers', path, options);
+}
+
+function tabulateMovers(path: string, options: MoversOptions): Promise<LayerMovers[]> {
   const { program } = openLayered(path, options);
   if (options.layer !== undefined) requireLayer(program, options.layer);
   const layers = options.layer === undefined ? distinctLayers(program) : [options.layer];

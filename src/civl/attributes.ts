@@ -1,6 +1,7 @@
 // What Civl's attributes say.
 import { refuse } from '../program/elaborate/scope.js';
 import { ALL_LAYERS, type Mover, type Range } from '../program/program.js';
+import { MAX_LAYER } from '../syntax/limits.js';
 import { attribute, type Attribute, type Attributed, type Module } from './boogie/ast.js';
 import { newerSyntax } from './boogie/cursor.js';
 
@@ -36,7 +37,9 @@ export function layersOf({ attributes }: Attributed): number[] {
       args.map((arg) => {
         if (typeof arg === 'string' || arg.kind !== 'literal' || typeof arg.value !== 'bigint')
           return refuse('layer', span, 'a layer is a whole number');
-        return arg.value <= 1_000_000n ? Number(arg.value) : refuse('limit', span, 'a layer is at most 1000000');
+        return arg.value <= MAX_LAYER
+          ? Number(arg.value)
+          : refuse('limit', span, `layer numbers go up to ${MAX_LAYER}`);
       }),
     );
 }

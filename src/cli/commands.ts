@@ -1,5 +1,6 @@
 // What each command does, once its arguments are parsed. Each returns the exit status.
 import { checkOn } from '../api/check.js';
+import { withEnoughStack } from '../api/deep-stack.js';
 import { withPool } from '../api/open.js';
 import { isStackOverflow, ProgramError, UsageError } from '../api/errors.js';
 import type { ExploreOptions } from '../api/explore.js';
@@ -63,8 +64,8 @@ export async function checkCommand(
   return exitStatus(report);
 }
 
-export function showCommand(path: string, options: ShowOptions): number {
-  print(show(path, options));
+export async function showCommand(path: string, options: ShowOptions): Promise<number> {
+  print(await withEnoughStack(() => show(path, options), 'show', path, options));
   return 0;
 }
 

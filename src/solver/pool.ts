@@ -46,7 +46,7 @@ export class SolverPool {
   private failure?: Error;
   private dumped = 0;
 
-  constructor(private readonly given: SolverOptions = {}) {
+  constructor(readonly given: SolverOptions = {}) {
     this.options = { solver: given.solver ?? 'embedded', timeout: given.timeout ?? 30, seed: given.seed ?? 0 };
     this.jobs = given.jobs ?? Math.min(availableParallelism(), 8);
     if (given.dumpSmt === undefined) this.cache = Cache.open(given, this.options);

@@ -9,7 +9,8 @@ import {
 } from 'chevrotain';
 import type { Name } from './ast.js';
 import { Diagnostics, type Diagnostic } from './diagnostic.js';
-import { Integer, T, Text, tokenize, TOKEN_TYPES, Word } from './lexer.js';
+import { MAX_NESTING, OUTER_LEVELS, TOO_DEEP } from './limits.js';
+import { endOf, Integer, T, Text, tokenize, TOKEN_TYPES, Word } from './lexer.js';
 import { lineOf, SourceFile, type Span } from './source.js';
 import { RESERVED, type Fixed } from './tokens.js';
 
@@ -41,6 +42,8 @@ export abstract class BaseParser extends EmbeddedActionsParser {
   protected diagnostics = new Diagnostics();
   /** Lines from which the lexer dropped something. What the parser then misses there is no news. */
   private garbledLines = new Set<number>();
+  private depth = 0;
+  private abandoned = false;
 
   constructor() {
     super(TOKEN_TYPES, { maxLookahead: 1, skipValidations: true, errorMessageProvider: expectations });
@@ -48,6 +51,7 @@ export abstract class BaseParser extends EmbeddedActionsParser {
 
   protected open(file: SourceFile, diagnostics: Diagnostics): void {
     this.file = file;
+    this.abandoned = false;
     this.diagnostics = diagnostics;
     const before = diagnostics.all.length;
     this.input = tokenize(file, diagnostics);
@@ -56,7 +60,7 @@ export abstract class BaseParser extends EmbeddedActionsParser {
 
   protected spanOf(token: IToken): Span {
     if (token.tokenType === EOF) return this.file.span(this.file.text.trimEnd().length);
-    return this.file.span(token.startOffset, token.startOffset + token.image.length);
+    return this.file.span(token.startOffset, endOf(token));
   }
 
   /** From `first` to the last token consumed. */
@@ -82,6 +86,24 @@ export abstract class BaseParser extends EmbeddedActionsParser {
 
   protected reject(span: Span, message: string, help?: string): never {
     throw new Rejection({ code: 'syntax', span, message, help });
+  }
+
+  /** Gives up on the whole text. */
+  protected overLimit(span: Span, [message, help]: readonly [string, string]): never {
+    this.diagnostics.error('limit', span, message, help);
+    while (this.LA(1).tokenType !== EOF) this.SKIP_TOKEN();
+    this.abandoned = true;
+    throw new Rejection({ code: 'limit', span, message, help });
+  }
+
+  /** Parses what may contain itself. */
+  protected nested<Item>(item: () => Item): Item {
+    try {
+      if (++this.depth > MAX_NESTING + OUTER_LEVELS) this.overLimit(this.spanOf(this.LA(1)), TOO_DEEP);
+      return item();
+    } finally {
+      this.depth--;
+    }
   }
 
   /** Rejects the next token. */
@@ -120,6 +142,7 @@ export abstract class BaseParser extends EmbeddedActionsParser {
       return item();
     } catch (error) {
       this.record(error);
+      if (this.abandoned) return undefined;
       let depth = 0;
       const track = (token: IToken): void => {
         if (token.tokenType === T['{']) depth++;
@@ -141,6 +164,7 @@ export abstract class BaseParser extends EmbeddedActionsParser {
   }
 
   protected record(error: unknown): void {
+    if (this.abandoned) return;
     if (error instanceof Rejection) return this.diagnostics.add(error.diagnostic);
     if (!(error instanceof Error) || !isRecognitionException(error)) throw error;
     const diagnostic = this.explain(error.message, (error as IRecognitionException).token, this.LA(0));
@@ -163,6 +187,8 @@ export abstract class BaseParser extends EmbeddedActionsParser {
 function habit(expected: string, found: string): string | undefined {
   if (found === '=') return expected === '`:=`' ? 'assignment is `:=`' : 'equality is `==`';
   if (found === ':=' && expected === '`;`') return 'a declaration takes its value with `=`, as in `var i: int = 0;`';
+  if (['and', 'or', 'not'].includes(found)) return 'the connectives are `&&`, `||` and `!`';
+  if (expected === '`:=`' && ['+', '-', '*'].includes(found)) return `write it out, as in \`i := i ${found} 1;\``;
   if (expected === '`(`') return 'conditions and arguments go in parentheses';
   if (expected === '`{`') return 'the body goes in braces';
   if (expected === '`::`') return 'write `forall x: T :: body`';

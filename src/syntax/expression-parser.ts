@@ -3,6 +3,7 @@ import type { BinaryOperator, BinderKind, Binding, Expr, Name, TypeExpr } from '
 import { BaseParser } from './base-parser.js';
 import { Integer, retag, T, Word } from './lexer.js';
 import { PRECEDENCE } from './precedence.js';
+import { MAX_CHAIN, TOO_LONG } from './limits.js';
 import { joinSpans } from './source.js';
 
 type Link =
@@ -47,7 +48,7 @@ export abstract class ExpressionParser extends BaseParser {
     let args: TypeExpr[] = [];
     this.OPTION(() => {
       this.CONSUME(T['<']);
-      args = this.commaSeparated(1, () => this.SUBRULE(this.type));
+      args = this.commaSeparated(1, () => this.nested(() => this.SUBRULE(this.type)));
       this.OR1({
         DEF: [{ ALT: () => this.CONSUME(T['>']) }, { GATE: () => this.splitGreaterEqual(), ALT: () => undefined }],
         ERR_MSG: '`>`',
@@ -78,11 +79,18 @@ export abstract class ExpressionParser extends BaseParser {
   );
 
   protected readonly expression = this.RULE('expression', (): Expr => {
-    const first = this.SUBRULE(this.unary);
     const links: Link[] = [];
-    this.MANY(() => links.push(this.SUBRULE(this.link)));
+    const first = this.nested(() => {
+      const operand = this.SUBRULE(this.unary);
+      this.MANY(() => this.chained(links.push(this.SUBRULE(this.link))));
+      return operand;
+    });
     return this.ACTION(() => associate(first, links));
   });
+
+  private chained(length: number): void {
+    if (length > MAX_CHAIN) this.overLimit(this.spanOf(this.LA(0)), TOO_LONG);
+  }
 
   private readonly operators = OPERATORS.map((operator) => ({
     ALT: (): BinaryOperator => (this.CONSUME(T[operator]), operator),
@@ -108,7 +116,9 @@ export abstract class ExpressionParser extends BaseParser {
 
   private readonly unary = this.RULE('unary', (): Expr => {
     const prefixes: IToken[] = [];
-    this.MANY(() => prefixes.push(this.OR([{ ALT: () => this.CONSUME(T['!']) }, { ALT: () => this.CONSUME(T['-']) }])));
+    this.MANY(() =>
+      this.chained(prefixes.push(this.OR([{ ALT: () => this.CONSUME(T['!']) }, { ALT: () => this.CONSUME(T['-']) }]))),
+    );
     const operand = this.SUBRULE(this.postfix);
     return prefixes.reduceRight<Expr>(
       (inner, token) => ({
@@ -124,7 +134,11 @@ export abstract class ExpressionParser extends BaseParser {
   protected readonly postfix = this.RULE('postfix', (): Expr => {
     const first = this.LA(1);
     let target = this.SUBRULE(this.primary);
-    this.MANY(() => (target = this.SUBRULE(this.suffix, { ARGS: [target, first] })));
+    let length = 0;
+    this.MANY(() => {
+      target = this.SUBRULE(this.suffix, { ARGS: [target, first] });
+      this.chained(++length);
+    });
     return target;
   });
 

@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import type { Code } from './diagnostic.js';
-
-export const MAX_FILE_BYTES = 10_000_000;
+import { decode, encodingOf } from './encoding.js';
+import { MAX_FILE_BYTES } from './limits.js';
 
 /** Why a file has no text. The message continues a sentence that starts with its path. */
 export class UnreadableFile extends Error {
@@ -21,14 +21,21 @@ const REASONS: Readonly<Record<string, string>> = {
   ENAMETOOLONG: 'is too long a name for a file',
 };
 
-function decode(bytes: Buffer): string {
-  const utf16 =
-    bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : bytes[0] === 0xfe && bytes[1] === 0xff ? 'utf-16be' : '';
-  const text = new TextDecoder(utf16 || 'utf-8').decode(bytes);
+const tooLarge = (): UnreadableFile => new UnreadableFile('limit', `is larger than ${MAX_FILE_BYTES / 1e6} MB`);
+
+export function withinSize(text: string): string {
+  if (text.length > MAX_FILE_BYTES) throw tooLarge();
+  return text;
+}
+
+function textOf(bytes: Buffer): string {
+  const encoding = encodingOf(bytes);
+  if (encoding.name === 'utf-32') throw new UnreadableFile('syntax', 'is in UTF-32; save it as UTF-8');
+  const text = decode(bytes, encoding);
   const sample = text.slice(0, 4096);
   // eslint-disable-next-line no-control-regex -- control characters are what tells a binary file
-  const noise = sample.match(/[\x01-\x08\x0e-\x1f\ufffd]/g)?.length ?? 0;
-  if (text.includes('\0') || noise > sample.length / 4)
+  const noise = sample.match(/[\x01-\x08\x0e-\x1f]/g)?.length ?? 0;
+  if (text.includes('\0') || noise > sample.length / 16 + 4)
     throw new UnreadableFile('syntax', 'is a binary file, not text');
   return text;
 }
@@ -37,8 +44,8 @@ export function readText(path: string): string {
   try {
     const stats = statSync(path);
     if (stats.isDirectory()) throw new UnreadableFile('name', 'is a folder, not a file');
-    if (stats.size > MAX_FILE_BYTES) throw new UnreadableFile('limit', `is larger than ${MAX_FILE_BYTES / 1e6} MB`);
-    return decode(readFileSync(path));
+    if (stats.size > MAX_FILE_BYTES) throw tooLarge();
+    return textOf(readFileSync(path));
   } catch (error) {
     if (error instanceof UnreadableFile) throw error;
     const { code = '', message } = error as NodeJS.ErrnoException;

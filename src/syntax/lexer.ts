@@ -1,4 +1,5 @@
 import { createToken, Lexer, type IToken, type TokenType } from 'chevrotain';
+import { PAPER_SYMBOLS, SPACE, strayCharacter } from './characters.js';
 import type { Diagnostics } from './diagnostic.js';
 import type { SourceFile } from './source.js';
 import { RESERVED, SYMBOLS, type Fixed } from './tokens.js';
@@ -23,12 +24,14 @@ export const T = Object.fromEntries(
 
 const FIXED = new Map<string, TokenType>(Object.entries(T));
 
-const Space = createToken({ name: 'Space', pattern: /\s+/, group: Lexer.SKIPPED });
+const Space = createToken({ name: 'Space', pattern: SPACE, group: Lexer.SKIPPED });
 const Comment = createToken({ name: 'Comment', pattern: /\/\/[^\r\n]*|\/\*[^]*?\*\//, group: 'comments' });
 const OpenComment = createToken({ name: 'OpenComment', pattern: /\/\*[^]*/, group: 'unclosed' });
 const Punctuation = createToken({
   name: 'Punctuation',
-  pattern: new RegExp(SYMBOLS.map((symbol) => symbol.replace(/./g, '\\$&')).join('|')),
+  pattern: new RegExp(
+    [...SYMBOLS, ...Object.keys(PAPER_SYMBOLS)].map((symbol) => symbol.replace(/[ -~]/g, '\\$&')).join('|'),
+  ),
 });
 
 export const TOKEN_TYPES = [Word, Integer, Text, ...FIXED.values()];
@@ -43,6 +46,11 @@ export function retag(token: IToken, type: TokenType): IToken {
   token.tokenType = type;
   token.tokenTypeIdx = type.tokenTypeIdx!;
   return token;
+}
+
+/** The offset just after a token. */
+export function endOf(token: IToken): number {
+  return token.endOffset! + 1;
 }
 
 export function tokenize(file: SourceFile, diagnostics: Diagnostics): IToken[] {
@@ -60,18 +68,12 @@ export function tokenize(file: SourceFile, diagnostics: Diagnostics): IToken[] {
     );
   }
   for (const token of tokens) {
+    // The image is what the token means; the offsets are where it stands.
+    token.endOffset = token.startOffset + token.image.length - 1;
+    if (token.tokenType === Punctuation) token.image = PAPER_SYMBOLS[token.image] ?? token.image;
+    else if (token.tokenType === Word) token.image = token.image.normalize();
     const fixed = FIXED.get(token.image);
     if (fixed) retag(token, fixed);
   }
   return tokens;
-}
-
-function strayCharacter(character: string): [message: string, help?: string] {
-  if (character === '"') return ['this string never ends', 'close it with `"` on the same line'];
-  if (character === '&') return ['unexpected `&`', 'conjunction is `&&`'];
-  if (character === '#') return ['unexpected `#`', 'comments start with `//`'];
-  const code = `U+${character.codePointAt(0)!.toString(16).toUpperCase().padStart(4, '0')}`;
-  return [
-    /\p{C}/u.test(character) ? `unexpected character ${code}` : `unexpected character \`${character}\` (${code})`,
-  ];
 }

@@ -2,7 +2,7 @@ import { realpathSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import type { Decl } from './ast.js';
 import type { Diagnostics } from './diagnostic.js';
-import { readText, UnreadableFile } from './files.js';
+import { readText, UnreadableFile, withinSize } from './files.js';
 import { packagePath } from './installation.js';
 import { parseProgram } from './parser.js';
 import { SourceFile, type Span } from './source.js';
@@ -40,7 +40,7 @@ export function readSource(
 ): SourceFile | undefined {
   const given = Object.entries(overlay).find(([name]) => resolve(name) === resolve(path));
   try {
-    return new SourceFile(path, given?.[1] ?? readText(path));
+    return new SourceFile(path, given ? withinSize(given[1].replace(/^\ufeff/, '')) : readText(path));
   } catch (error) {
     if (!(error instanceof UnreadableFile)) throw error;
     diagnostics.error(error.code, namedAt ?? new SourceFile(path, '').span(0), `${path} ${error.message}`);

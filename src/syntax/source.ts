@@ -1,3 +1,5 @@
+import { legible } from './encoding.js';
+
 /** A range of UTF-16 offsets in a source file. */
 export interface Span {
   readonly file: SourceFile;
@@ -38,7 +40,7 @@ export class SourceFile {
   /** The text of a line, without its line end. */
   line(line: number): string {
     const starts = this.lineStarts();
-    return this.text.slice(starts[line - 1], starts[line]).replace(/[\r\n]+$/, '');
+    return legible(this.text.slice(starts[line - 1], starts[line]).replace(/[\r\n]+$/, ''));
   }
 
   private lineStarts(): number[] {
@@ -57,8 +59,7 @@ export function lineOf(span: Span): number {
 
 /** The source of a span on one line, shortened to fit in a message. */
 export function excerpt(span: Span, width = 70): string {
-  const text = span.file.text
-    .slice(span.start, Math.min(span.end, span.start + 20 * width))
+  const text = legible(span.file.text.slice(span.start, Math.min(span.end, span.start + 20 * width)))
     .replace(/\/\/.*|\/\*[^]*?\*\//g, ' ')
     .replace(/\s+/g, ' ')
     .trim();

@@ -1,6 +1,7 @@
 import { EOF } from 'chevrotain';
 import type { Block, Call, Clause, Expr, Layers, LinearMode, Stmt, VariableDecl } from './ast.js';
 import { ExpressionParser } from './expression-parser.js';
+import { MAX_LAYER } from './limits.js';
 import { excerpt } from './source.js';
 import { Integer, T, Word } from './lexer.js';
 import { didYouMean } from './words.js';
@@ -8,10 +9,17 @@ import { didYouMean } from './words.js';
 /** A statement before its span and label are known. */
 type Bare<S = Stmt> = S extends Stmt ? Omit<S, 'span' | 'label'> : never;
 
-export const MAX_LAYER = 10_000;
-
 const STATEMENT_WORDS =
   'var havoc assert assume yield atomic ghost if while break continue return call par async linearize'.split(' ');
+
+const FOREIGN_STATEMENTS: Readonly<Record<string, string>> = {
+  int: 'declare a local as `var i: int = 0;`',
+  bool: 'declare a local as `var b: bool = false;`',
+  for: 'write `var i: int = 0; while (i < n) { ...; i := i + 1; }`',
+  do: 'write `while (true) { ...; if (!c) { break; } }`',
+  elif: 'write `else if`',
+  goto: 'label a block or a loop, and leave it with `break LABEL;`',
+};
 
 export abstract class StatementParser extends ExpressionParser {
   /** Whether the next tokens can only start a declaration: a sign that a `}` is missing. */
@@ -100,7 +108,7 @@ export abstract class StatementParser extends ExpressionParser {
       (depth <= 0 && (this.at('}') || this.at(';', 0) || this.atLineStart()) && !this.at('else') && !this.at(';'));
     this.ACTION(() => {
       while (!ended()) {
-        const statement = this.recovering(() => this.SUBRULE(this.statement), resumes);
+        const statement = this.recovering(() => this.nested(() => this.SUBRULE(this.statement)), resumes);
         if (statement) statements.push(statement);
       }
       if (!this.at('}')) this.reject(this.spanOf(first), 'this `{` is never closed', 'add the missing `}`');
@@ -210,6 +218,8 @@ export abstract class StatementParser extends ExpressionParser {
       if (kind === 'apply' && this.at(';')) {
         this.reject(span, 'a call starts with `call`', `write \`call ${excerpt(span)};\``);
       }
+      if (Object.hasOwn(FOREIGN_STATEMENTS, first.image))
+        this.reject(this.spanOf(first), `\`${first.image}\` starts no statement`, FOREIGN_STATEMENTS[first.image]);
       if (keyword && first.image.length > 2)
         this.reject(this.spanOf(first), `\`${first.image}\` starts no statement`, keyword);
     });
@@ -258,7 +268,7 @@ export abstract class StatementParser extends ExpressionParser {
           { ALT: () => this.SUBRULE1(this.block) },
           {
             ALT: () => {
-              const chained = this.SUBRULE(this.ifStatement);
+              const chained = this.nested(() => this.SUBRULE(this.ifStatement));
               const span = this.since(first);
               return { statements: [{ ...chained, span }], span };
             },

@@ -1,5 +1,18 @@
-import { closeSync, fsyncSync, openSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  existsSync,
+  fsyncSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { decode, encode, encodingOf, lineEndOf } from './encoding.js';
 import { canonicalPath } from './load.js';
 
 /** Replaces a file in one step: a reader, or a crash, sees the old contents or the new. Links and permissions stay. */
@@ -19,6 +32,16 @@ export function writeAtomically(path: string, contents: string | Uint8Array): vo
     rmSync(temporary, { force: true });
     throw error;
   }
+}
+
+/** Writes source text atomically, in the encoding and with the line ends of the file that it replaces. */
+export function writeSource(path: string, text: string): void {
+  const before = existsSync(path) ? readFileSync(path) : Buffer.alloc(0);
+  const encoding = encodingOf(before);
+  const ended = before.length > 0 ? text.replace(/\r\n?|\n/g, lineEndOf(decode(before, encoding))) : text;
+  // Renaming would replace even a file that the user has made read-only.
+  if (before.length > 0) accessSync(path, constants.W_OK);
+  writeAtomically(path, encode(ended, encoding));
 }
 
 const REASONS: Readonly<Record<string, string>> = {

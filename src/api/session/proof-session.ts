@@ -14,7 +14,7 @@ import type { Detail } from '../../syntax/diagnostic.js';
 import { canonicalPath } from '../../syntax/load.js';
 import type { Tactic } from '../../syntax/script-ast.js';
 import { SourceFile } from '../../syntax/source.js';
-import { whyUnwritable, writeAtomically } from '../../syntax/write.js';
+import { whyUnwritable, writeSource } from '../../syntax/write.js';
 import { hintsFor, whyOf, type Hint } from '../../tactics/advice.js';
 import { applyTactic, type Applied } from '../../tactics/apply.js';
 import { sitesAt, statementsIn } from '../../tactics/lookup.js';
@@ -304,7 +304,7 @@ export class ProofSession {
     for (let suffix = 2; backup && existsSync(backup); suffix++) backup = `${path}.bak${suffix}`;
     try {
       if (backup) copyFileSync(path, backup);
-      writeAtomically(path, this.scriptFor(path));
+      writeSource(path, this.scriptFor(path));
     } catch (error) {
       throw new UsageError(`cannot write ${path}: ${whyUnwritable(error)}`);
     }

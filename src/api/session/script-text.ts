@@ -1,10 +1,11 @@
 // A script as the user wrote it: steps with the comments around them, so that saving loses nothing.
 import { dirname, relative, resolve, sep } from 'node:path';
 import { Diagnostics, type Diagnostic } from '../../syntax/diagnostic.js';
+import { lineEndOf } from '../../syntax/encoding.js';
 import type { Tactic } from '../../syntax/script-ast.js';
 import { parseScript } from '../../syntax/script-parser.js';
 import { SourceFile, type Span } from '../../syntax/source.js';
-import { tokenize } from '../../syntax/lexer.js';
+import { endOf, tokenize } from '../../syntax/lexer.js';
 import type { Script } from '../script.js';
 
 export interface Entry {
@@ -56,7 +57,7 @@ export function emptyDocument(programPath: string): Document {
 /** Typed tactics. The last `;` may be missing. */
 export function parseEntries(text: string): { entries: Entry[]; errors: Diagnostic[] } {
   const last = tokenize(new SourceFile('', text), new Diagnostics()).at(-1);
-  const end = last ? last.startOffset + last.image.length : 0;
+  const end = last ? endOf(last) : 0;
   const file = new SourceFile('input', last && last.image !== ';' ? `${text.slice(0, end)};${text.slice(end)}` : text);
   const diagnostics = new Diagnostics();
   const tactics = parseScript(file, diagnostics);
@@ -101,5 +102,5 @@ export function render({ head, entries, tail, programPath }: Document, applied: 
   const isTyped = (index: number): boolean => entries[index]?.loaded === false;
   const text =
     parts.map((part, index) => (/[\r\n]$/.test(part) || !isTyped(index) ? part : `${part}\n`)).join('') + tail;
-  return head.span?.file.text.includes('\r\n') ? text.replace(/\r?\n/g, '\r\n') : text;
+  return text.replace(/\r\n?|\n/g, lineEndOf(head.span?.file.text ?? ''));
 }

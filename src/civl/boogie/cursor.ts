@@ -1,5 +1,7 @@
 // Boogie's tokens, and a cursor over them. A parser library would take longer to load than most files take to check.
 import { refuse } from '../../program/elaborate/scope.js';
+import { PAPER_SYMBOLS, SPACE, strayCharacter } from '../../syntax/characters.js';
+import { MAX_CHAIN, MAX_NESTING, OUTER_LEVELS, TOO_DEEP, TOO_LONG } from '../../syntax/limits.js';
 import type { SourceFile, Span } from '../../syntax/source.js';
 import type { Name } from './ast.js';
 
@@ -18,10 +20,7 @@ const KEYWORDS = new Set([
 ]);
 
 // prettier-ignore
-const UNICODE: Readonly<Record<string, string>> = {
-  '⇔': '<==>', '⇒': '==>', '⇐': '<==', '∧': '&&', '∨': '||', '≠': '!=', '≤': '<=', '≥': '>=', '¬': '!', '∀': 'forall',
-  '∃': 'exists', 'λ': 'lambda', '•': '::', '−': '-',
-};
+const UNICODE: Readonly<Record<string, string>> = { ...PAPER_SYMBOLS, '⇐': '<==', 'λ': 'lambda' };
 
 const TOKEN =
   /(\s+|\/\/[^\r\n]*)|(\/\*)|\\?([A-Za-z'~#$^_.?`][\w'~#$^.?`]*)|(\d+(?:bv\d+|\.\d+(?:e-?\d+)?|e-?\d+)?)|"((?:\\"|[^"\r\n])*)"|(<==>|==>|<==|->|::|:=|==|!=|<=|>=|<:|&&|\|\||\|\{|\+\+|\*\*|[-+*/<>!=(){}[\],;:|])|[^]/uy;
@@ -44,12 +43,12 @@ function tokenize(file: SourceFile): Token[] {
     TOKEN.lastIndex = start;
     const [all, space, comment, word, number, string, symbol = UNICODE[all]] = TOKEN.exec(file.text)!;
     end = comment ? commentEnd(file, start) : start + all.length;
-    if (space || comment) continue;
+    if (space || comment || (!word && string === undefined && SPACE.test(all))) continue;
     if (word) tokens.push({ kind: KEYWORDS.has(all) ? 'fixed' : 'word', text: word, start, end });
     else if (number) tokens.push({ kind: 'number', text: number, start, end });
     else if (string !== undefined) tokens.push({ kind: 'string', text: string, start, end });
     else if (symbol) tokens.push({ kind: 'fixed', text: symbol, start, end });
-    else refuse('syntax', file.span(start, end), all === '"' ? 'this string never ends' : `unexpected \`${all}\``);
+    else refuse('syntax', file.span(start, end), ...strayCharacter(all));
   }
   const { length } = file.text.trimEnd();
   return [...tokens, { kind: 'end', text: '', start: length, end: length }];
@@ -71,6 +70,7 @@ export function newerSyntax(span: Span, construct: string): never {
 export class Cursor {
   private readonly tokens: readonly Token[];
   private position = 0;
+  private depth = 0;
 
   constructor(private readonly file: SourceFile) {
     this.tokens = tokenize(file);
@@ -115,6 +115,18 @@ export class Cursor {
   /** From `first` to the last token taken. */
   protected since(first: { readonly start: number }): Span {
     return this.file.span(first.start, this.peek(-1).end);
+  }
+
+  /** Parses what may contain itself. */
+  protected nested<Item>(item: () => Item): Item {
+    if (++this.depth > MAX_NESTING + OUTER_LEVELS) refuse('limit', this.here(), ...TOO_DEEP);
+    const result = item();
+    this.depth--;
+    return result;
+  }
+
+  protected chained(length: number): void {
+    if (length > MAX_CHAIN) refuse('limit', this.here(), ...TOO_LONG);
   }
 
   protected name(): Name {

@@ -31,6 +31,10 @@ export class ExpressionParser extends Cursor {
   }
 
   protected type(withArguments = true): TypeExpr {
+    return this.nested(() => this.bareType(withArguments));
+  }
+
+  private bareType(withArguments: boolean): TypeExpr {
     const first = this.peek();
     this.noTypeParameters();
     if (this.accept('(')) {
@@ -63,7 +67,7 @@ export class ExpressionParser extends Cursor {
   }
 
   protected expression(): Expr {
-    return this.leftAssociative(['<==>'], () => this.implication());
+    return this.nested(() => this.leftAssociative(['<==>'], () => this.implication()));
   }
 
   private operation(operator: string, args: Expr[], first: { readonly start: number } = args[0].span): Expr {
@@ -72,13 +76,14 @@ export class ExpressionParser extends Cursor {
 
   private leftAssociative(operators: readonly string[], operand: () => Expr): Expr {
     let left = operand();
-    while (operators.some((operator) => this.at(operator))) left = this.operation(this.next().text, [left, operand()]);
+    for (let length = 1; operators.some((operator) => this.at(operator)); this.chained(length++))
+      left = this.operation(this.next().text, [left, operand()]);
     return left;
   }
 
   private implication(): Expr {
     let left = this.junction();
-    if (this.accept('==>')) return this.operation('==>', [left, this.implication()]);
+    if (this.accept('==>')) return this.operation('==>', [left, this.nested(() => this.implication())]);
     while (this.accept('<==')) left = this.operation('==>', [this.junction(), left], left.span);
     return left;
   }
@@ -102,7 +107,7 @@ export class ExpressionParser extends Cursor {
   private unary(): Expr {
     const first = this.peek();
     if (this.accept('!') || this.accept('-'))
-      return this.operation(first.text === '!' ? '!' : 'neg', [this.unary()], first);
+      return this.operation(first.text === '!' ? '!' : 'neg', [this.nested(() => this.unary())], first);
     let operand = this.indexed(this.atom());
     while (this.accept(':')) {
       if (this.peek().kind === 'number') unsupported(this.here(), 'bit vectors');
@@ -117,7 +122,7 @@ export class ExpressionParser extends Cursor {
 
   protected indexed(start: Expr): Expr {
     let map = start;
-    while (this.accept('[')) {
+    for (let length = 1; this.accept('['); this.chained(length++)) {
       const keys = this.separated(() => this.expression());
       const value = this.accept(':=') ? this.expression() : undefined;
       this.expect(']');

@@ -170,7 +170,7 @@ class Parser extends ExpressionParser {
   /** Up to and with the closing brace. */
   private statements(): Stmt[] {
     const statements: Stmt[] = [];
-    while (!this.accept('}')) statements.push(this.statement());
+    while (!this.accept('}')) statements.push(this.nested(() => this.statement()));
     return statements;
   }
 
@@ -215,7 +215,11 @@ class Parser extends ExpressionParser {
     }
     if (this.accept('if')) {
       const [condition, span, then] = [this.guard(), this.since(first), this.block()];
-      const otherwise = !this.accept('else') ? [] : this.at('if') ? [this.statement()] : this.block();
+      const otherwise = !this.accept('else')
+        ? []
+        : this.at('if')
+          ? [this.nested(() => this.statement())]
+          : this.block();
       return { kind: 'if', condition, then, else: otherwise, span };
     }
     if (this.accept('while')) {
