@@ -5,6 +5,7 @@ import ts from 'typescript-eslint';
 // A stage imports only from the stages before it.
 const STAGES = [
   'syntax',
+  'format',
   'program',
   'civl',
   'logic',
@@ -21,7 +22,7 @@ const STAGES = [
 
 // The explorer is a witness against the prover, so the two share nothing but the typed program.
 const forbidden = (stage) =>
-  stage === 'explore' ? STAGES.slice(2).filter((other) => other !== stage) : STAGES.slice(STAGES.indexOf(stage) + 1);
+  stage === 'explore' ? STAGES.filter((other) => !['syntax', 'program', stage].includes(other)) : STAGES.slice(STAGES.indexOf(stage) + 1);
 
 export default ts.config(
   { ignores: ['dist'] },
