@@ -16,7 +16,7 @@ export function isFolder(path: string): boolean {
   }
 }
 
-function filesIn(folder: string, visited: Set<string>): string[] {
+export function filesIn(folder: string, visited: Set<string>): string[] {
   if (visited.has(canonicalPath(folder))) return [];
   visited.add(canonicalPath(folder));
   let names: string[];
