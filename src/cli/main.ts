@@ -144,6 +144,15 @@ laminar
   .option('--no-hashing', 'remember visited states in full')
   .action((path: string, options: ExploreFlags) => run((commands) => commands.exploreCommand(path, options)));
 
+laminar
+  .command('fmt')
+  .description('format programs and proof scripts in place')
+  .argument('<paths...>', '.lam and .proof files, or folders of them')
+  .option('--check', 'write nothing; name the files that would change, with status 1')
+  .action((paths: string[], options: { check?: boolean }) =>
+    run(async () => (await import('./format-command.js')).formatCommand(paths, options)),
+  );
+
 process.on('uncaughtException', fault);
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   // A reader that has gone away does not change the verdict. Any other lost output must not pass for success.
