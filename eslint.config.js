@@ -22,7 +22,9 @@ const STAGES = [
 
 // The explorer is a witness against the prover, so the two share nothing but the typed program.
 const forbidden = (stage) =>
-  stage === 'explore' ? STAGES.filter((other) => !['syntax', 'program', stage].includes(other)) : STAGES.slice(STAGES.indexOf(stage) + 1);
+  stage === 'explore'
+    ? STAGES.filter((other) => !['syntax', 'program', stage].includes(other))
+    : STAGES.slice(STAGES.indexOf(stage) + 1);
 
 export default ts.config(
   { ignores: ['dist'] },
@@ -30,7 +32,7 @@ export default ts.config(
   ...ts.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['bin/laminar', 'bin/*.js'],
+    files: ['bin/laminar', 'bin/*.js', 'lang/vscode/*.js'],
     languageOptions: { sourceType: 'commonjs' },
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
