@@ -11,12 +11,10 @@ import { readSource } from '../src/syntax/load.js';
 import { parseProgram } from '../src/syntax/parser.js';
 import { parseScript } from '../src/syntax/script-parser.js';
 import { SourceFile } from '../src/syntax/source.js';
-import { filesUnder } from './support/check.js';
 import { laminar, scratch } from './support/cli.js';
+import { sourcesIn } from './support/sources.js';
 
 const formatted = (text: string, path = 'a.lam'): string => format(path, { sources: { [path]: text } });
-const sourcesIn = (...folders: string[]): string[] =>
-  folders.flatMap((folder) => [...filesUnder(folder, '.lam'), ...filesUnder(folder, '.proof')]);
 const SHIPPED = sourcesIn('examples', 'proofs', 'lang/std');
 
 /** The tokens and comments. The `>=` of `set<int>= {}` is two tokens, so every one is taken apart. */

@@ -13,7 +13,7 @@ import { TACTIC_WORDS } from '../src/syntax/script-ast.js';
 import { parseScript } from '../src/syntax/script-parser.js';
 import { SourceFile } from '../src/syntax/source.js';
 import { RESERVED } from '../src/syntax/tokens.js';
-import { filesUnder } from './support/check.js';
+import { sourcesIn } from './support/sources.js';
 
 const EXTENSION = 'lang/vscode';
 const KEYWORD = /^(keyword|storage|constant\.language|variable\.language)/;
@@ -81,9 +81,8 @@ test.each([
 });
 
 test('in the examples and proofs, the keywords and comments are those that the parser finds', () => {
-  const paths = ['examples', 'proofs', 'lang/std'].flatMap((folder) => filesUnder(folder, '.lam'));
   const wrong: string[] = [];
-  for (const path of [...paths, ...filesUnder('proofs', '.proof')]) {
+  for (const path of sourcesIn('examples', 'proofs', 'lang/std')) {
     const file = new SourceFile(path, readFileSync(path, 'utf8'));
     const isScript = path.endsWith('.proof');
     const scopes = scopesOf(isScript ? script : program, file.text);
