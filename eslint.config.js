@@ -17,6 +17,7 @@ const STAGES = [
   'report',
   'api',
   'tui',
+  'lsp',
   'cli',
 ];
 

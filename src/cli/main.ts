@@ -153,6 +153,15 @@ laminar
     run(async () => (await import('./format-command.js')).formatCommand(paths, options)),
   );
 
+withSolverOptions(laminar.command('lsp'))
+  .description('serve an editor, by the Language Server Protocol')
+  .option('--stdio', 'use standard input and output (the default)')
+  .option('--clientProcessId <pid>', 'exit when this process does')
+  .action(async (options: SolverOptions) => {
+    exitOnSignals();
+    (await import('../lsp/server.js')).serve(options, version);
+  });
+
 process.on('uncaughtException', fault);
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   // A reader that has gone away does not change the verdict. Any other lost output must not pass for success.

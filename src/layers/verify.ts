@@ -106,10 +106,12 @@ export async function verify(program: Program, prover: Prover): Promise<Verifica
     ...layers.flatMap((layer) => layer.diagnostics),
   ];
   // A fault that several layers share is reported at the lowest.
-  const reported = new Set<string>();
-  const isNew = ({ span, message }: Diagnostic): boolean => {
-    const key = `${spanKey(span)} ${message.replace(/layer \d+/, '')}`;
-    return !reported.has(key) && Boolean(reported.add(key));
-  };
-  return { results, faults: layers, diagnostics: inSourceOrder(found.filter(isNew)) };
+  const reported = new Map<string, Diagnostic>();
+  for (const diagnostic of found) {
+    const key = `${spanKey(diagnostic.span)} ${diagnostic.message.replace(/layer \d+/, '')}`;
+    const first = reported.get(key) ?? diagnostic;
+    const yieldAt = first.yieldAt && diagnostic.yieldAt && { low: first.yieldAt.low, high: diagnostic.yieldAt.high };
+    reported.set(key, yieldAt ? { ...first, yieldAt } : first);
+  }
+  return { results, faults: layers, diagnostics: inSourceOrder([...reported.values()]) };
 }

@@ -26,6 +26,8 @@ export interface Finding extends Place {
   readonly help?: string;
   /** The solver gave up: the claim is neither proved nor refuted. */
   readonly undecided: boolean;
+  /** A yield before the step, at these layers, removes the fault. */
+  readonly yieldAt?: Diagnostic['yieldAt'];
 }
 
 export interface StepReport {
@@ -82,6 +84,7 @@ export function findingOf({
   details = [],
   help,
   undecided = false,
+  yieldAt,
 }: Diagnostic): Finding {
   return {
     code,
@@ -91,6 +94,7 @@ export function findingOf({
     details,
     help,
     undecided,
+    ...(yieldAt && { yieldAt }),
   };
 }
 

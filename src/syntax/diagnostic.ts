@@ -40,6 +40,8 @@ export interface Diagnostic {
   readonly help?: string;
   /** The solver gave up: the claim is neither proved nor refuted. */
   readonly undecided?: boolean;
+  /** A yield before the step, at these layers, removes the fault. */
+  readonly yieldAt?: { readonly low: number; readonly high: number };
 }
 
 /** Whether the code says that the input is not a program, as opposed to a program that is not proved. */

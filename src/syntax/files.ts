@@ -40,10 +40,12 @@ function textOf(bytes: Buffer): string {
   return text;
 }
 
-export function readText(path: string): string {
+/** Reading a device or a pipe may never end, so with `regular` they are refused. */
+export function readText(path: string, regular = false): string {
   try {
     const stats = statSync(path);
     if (stats.isDirectory()) throw new UnreadableFile('name', 'is a folder, not a file');
+    if (regular && !stats.isFile()) throw new UnreadableFile('name', 'is not a regular file');
     if (stats.size > MAX_FILE_BYTES) throw tooLarge();
     return textOf(readFileSync(path));
   } catch (error) {

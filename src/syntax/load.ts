@@ -40,7 +40,7 @@ export function readSource(
 ): SourceFile | undefined {
   const given = Object.entries(overlay).find(([name]) => resolve(name) === resolve(path));
   try {
-    return new SourceFile(path, given ? withinSize(given[1].replace(/^\ufeff/, '')) : readText(path));
+    return new SourceFile(path, given ? withinSize(given[1].replace(/^\ufeff/, '')) : readText(path, Boolean(namedAt)));
   } catch (error) {
     if (!(error instanceof UnreadableFile)) throw error;
     diagnostics.error(error.code, namedAt ?? new SourceFile(path, '').span(0), `${path} ${error.message}`);
