@@ -3,12 +3,12 @@ import { mayBlock, MOVER_LETTER, movesTo, type Side } from '../kernel/movers.js'
 import type { Prover } from '../logic/obligation.js';
 import type { Term } from '../logic/term.js';
 import { controlFlowGraph, type Graph } from '../program/cfg.js';
-import type { Loop, Mover, Procedure } from '../program/program.js';
+import type { Loop, Mover, Procedure, Range } from '../program/program.js';
 import type { Detail, Diagnostic, Party } from '../syntax/diagnostic.js';
 import { excerpt, lineOf } from '../syntax/source.js';
 import { simulate, type Move } from './automaton.js';
 import type { LayerMovers } from './layer-movers.js';
-import { isTrusted, isYielding, type Layer } from './layer.js';
+import { distinctLayers, isTrusted, isYielding, type Layer } from './layer.js';
 
 /** A fault that better mover types for the steps of `path` might remove. */
 interface Fault {
@@ -29,6 +29,12 @@ const MAX_EXPLAINED = 3;
 
 const mayNotEnd = (loop: Loop): boolean => loop.measures.length === 0 && !isTrusted(loop);
 const commits = ({ letter }: Move): boolean => letter === 'left' || letter === 'atomic';
+const isRepeat = (first: Move, last: Move): boolean => first.steps[0] === last.steps[0] && first.span === last.span;
+
+function inOneStatement(first: Move, last: Move): boolean {
+  const [inner, outer] = [first.span, last.span];
+  return !isRepeat(first, last) && inner.file === outer.file && outer.start <= inner.start && inner.end <= outer.end;
+}
 
 function pathDetail(path: readonly Move[], heading: string): Detail {
   const row = ({ letter, span }: Move): string[] => [
@@ -103,20 +109,23 @@ class Sufficiency {
           ),
         ],
         help: this.remedy(commit, last),
+        yieldAt: inOneStatement(commit, last) || this.procedure.ownYields ? undefined : this.likeLayers(),
       },
     };
   }
 
+  /** This layer, and those above it that are not checked because they equal it. */
+  private likeLayers(): Range {
+    const { number, whole } = this.layer;
+    const next = distinctLayers(whole).find((other) => other > number) ?? Infinity;
+    return { low: number, high: Math.min(next - 1, this.procedure.layer) };
+  }
+
   private remedy(commit: Move, last: Move): string {
     const advice = `add \`${this.at('yield')};\` before line ${lineOf(last.span)}`;
-    if (commit.steps[0] === last.steps[0] && commit.span === last.span) return `${advice}, inside the loop`;
-    if (
-      last.span.start <= commit.span.start &&
-      commit.span.end <= last.span.end &&
-      commit.span.file === last.span.file
-    ) {
+    if (isRepeat(commit, last)) return `${advice}, inside the loop`;
+    if (inOneStatement(commit, last))
       return 'this statement is two steps. Pass the value through a local, and yield between them';
-    }
     if (this.layer.disappears(this.procedure) || last.steps.some((step) => step.action)) return advice;
     const accessor = `a procedure of layer ${this.layer.number} whose action asserts that the lock is held`;
     return `${advice}. If a lock protects the variable, reach it through ${accessor} instead`;
