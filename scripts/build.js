@@ -53,11 +53,12 @@ await Promise.all([
     banner: { js: "import { createRequire as _cr } from 'node:module'; const require = _cr(import.meta.url);" },
   }),
   build({ ...script, entryPoints: ['src/solver/worker.ts'], outfile: 'dist/worker.cjs', banner: { js: PRELUDE } }),
+  build({ ...script, entryPoints: ['src/lsp/worker.ts'], outfile: 'dist/editor.cjs', banner: { js: PRELUDE } }),
   build({
     ...wrapped,
     entryPoints: ['src/cli/main.ts'],
     outfile: 'dist/cli.cjs',
-    external: [...common.external, 'chevrotain', '../tui/prove.js'],
+    external: [...common.external, 'chevrotain', '../tui/prove.js', '../lsp/server.js'],
     plugins: [
       defer({
         './src/syntax/parser.js': ['parseProgram'],
