@@ -342,6 +342,8 @@ describe('a program', () => {
       expect(await buffer.definition(use), use).toEqual([buffer.uri, buffer.at(declaration)]);
     for (const use of ['call ^Acquire', '"std/^lock'])
       expect((await buffer.definition(use))![0]).toMatch(/lang\/std\/lock\.lam$/);
+    buffer.change('proc P(v: int) { yield P[self].v == 0; }');
+    expect(await buffer.definition('.^v')).toEqual([buffer.uri, buffer.at('(^v')]);
   });
 
   test('the outline', async () => {
@@ -362,6 +364,7 @@ describe('a program', () => {
       ['assert q.^', 'size', 'x'],
       ['Out: while (*) { break ^', 'Out', 'Loop'],
       ['}\n^', 'proc invariant', 'a yield'],
+      ['}\nvar s: set<int> = {^', 'N', 'proc'],
       ['}\ninvariant ^', 'x N', 'p a'],
       ['}\nproc R() refines ^', 'INC', 'Inc'],
       ['}\nproc R(n: int) requires ^', 'n x', 'p'],

@@ -63,12 +63,14 @@ function inProgram(analysis: Analysis, tokens: readonly IToken[]): Candidate[] {
   const afterLabel = inCode && /^\S+ : $/.test(text);
   if (!afterLabel && /( : |\b(set|seq|map) < (\S+ , )?|^type \S+ = )$/.test(text))
     return [...declared(analysis, TYPES), ...BUILT_IN_TYPES];
-  if (text === '' || afterLabel) return inCode ? [...values, ...STATEMENTS, ...EXPRESSIONS] : DECLARATIONS;
+  const inSet = !inCode && tokens.at(-1)?.image === '{';
+  if ((text === '' && !inSet) || afterLabel) return inCode ? [...values, ...STATEMENTS, ...EXPRESSIONS] : DECLARATIONS;
   if (!inCode && /^(left|right|both|atomic|ghost|export|inline) $/.test(text)) return keywords('action proc');
   if (!inCode && /\b(proc|action) /.test(text) && !/\b(requires|ensures|modifies|decreases) /.test(text))
     return [...keywords('returns refines requires ensures modifies decreases'), ...LINEAR_MARKS];
   if (/^var $/.test(text)) return LINEAR_MARKS;
-  return [...values, ...EXPRESSIONS];
+  const tables = new Set(analysis.typed?.program.procedures.flatMap(({ name, calls }) => (calls ? [name] : [])));
+  return [...values, ...declared(analysis, ['procedure']).filter(({ label }) => tables.has(label)), ...EXPRESSIONS];
 }
 
 function inScript(analysis: Analysis, tokens: readonly IToken[], offset: number): Candidate[] {

@@ -89,7 +89,12 @@ class Resolver {
     this.note(name, this.local(name, scope) ?? this.global(name, VALUES) ?? this.global(name, CALLEES));
   }
 
-  private field(name: Name, { end }: Span): void {
+  private field(name: Name, target: Expr, { end }: Span): void {
+    // The fields of `P[t]` are the parameters of `P`.
+    const table = target.kind === 'index' && target.target.kind === 'name' ? target.target.name : undefined;
+    const procedure = table && !this.global(table, VALUES) && this.global(table, ['procedure']);
+    if (procedure)
+      return this.note(name, this.local(name, extended(undefined, localsAround(this.analysis, procedure))));
     const owner = typesIn(this.analysis).get(end);
     const fields = this.globals.get(name.text)?.filter(({ kind }) => kind === 'field') ?? [];
     this.note(
@@ -127,7 +132,7 @@ class Resolver {
         this.value(node.name, node.kind === 'is' ? undefined : scope);
         break;
       case 'field':
-        this.field(node.name, node.span);
+        this.field(node.name, node.target, node.span);
         break;
       case 'break':
       case 'continue':
