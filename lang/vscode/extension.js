@@ -6,7 +6,9 @@ let client;
 
 exports.activate = () => {
   const command = workspace.getConfiguration('laminar').get('path');
-  const documentSelector = ['laminar', 'laminar-proof'].map((language) => ({ scheme: 'file', language }));
+  const documentSelector = ['laminar', 'laminar-proof'].flatMap((language) =>
+    ['file', 'untitled'].map((scheme) => ({ scheme, language })),
+  );
   client = new LanguageClient('laminar', 'Laminar', { command, args: ['lsp'] }, { documentSelector });
   return client.start();
 };
