@@ -7,7 +7,9 @@ export { movers, type MoversOptions } from './api/movers.js';
 export { Inspector, type Inspection, type ObligationStatus } from './api/session/inspection.js';
 export { ProofSession, type ProgramLine, type ProofView, type SessionOptions } from './api/session/proof-session.js';
 export { show, type ShowOptions } from './api/show.js';
+export type { Shard, Share } from './layers/shard.js';
 export type { Exploration, SavedSchedule } from './report/exploration.js';
+export { formatReport, type Format, type FormatOptions } from './report/formats.js';
 export type { ActionMovers, LayerMovers } from './report/movers.js';
 export {
   exitStatus,
@@ -18,6 +20,5 @@ export {
   type StepReport,
   type Verdict,
 } from './report/report.js';
-export { formatReport } from './report/text.js';
 export type { Code } from './syntax/diagnostic.js';
 export type { Hint } from './tactics/advice.js';

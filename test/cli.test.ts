@@ -99,6 +99,8 @@ describe('usage', () => {
     [['check', '--jobs', '0', 'a.lam'], 'whole number'],
     [['check', '--timeout', 'soon', 'a.lam'], 'seconds'],
     [['check', '--solver', 'yices', 'a.lam'], 'embedded, z3, cvc5'],
+    [['check', '--shard', '0/2', 'a.lam'], 'I from 1 to N'],
+    [['check', '--json', '--format', 'sarif', 'a.lam'], 'different reports'],
     [['show', 'a.lam', '--layer', '7'], 'there is no layer 7'],
   ])('%j is status 2', (args, message) => {
     expect(laminar(args, scratch({ 'a.lam': RIGHT }))).toMatchObject({

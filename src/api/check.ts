@@ -1,15 +1,17 @@
+import { Dealer, type Shard } from '../layers/shard.js';
 import { assumptionsOf, statesLinearizability } from '../layers/trust.js';
 import { verify } from '../layers/verify.js';
-import { entryPoints } from '../program/program.js';
+import { entryPoints, type Assumption } from '../program/program.js';
 import { findingOf, verdictOf, type FileReport, type Finding, type Report } from '../report/report.js';
 import { SolverUnavailable } from '../solver/backend.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
-import type { Code } from '../syntax/diagnostic.js';
+import { inSourceOrder, type Code, type Diagnostic } from '../syntax/diagnostic.js';
 import { lineOf, SourceFile } from '../syntax/source.js';
 import { withEnoughStack } from './deep-stack.js';
 import { discover, isFolder } from './discover.js';
 import { isStackOverflow, ProgramError, UsageError } from './errors.js';
 import { openProgramForScript, openScript, replayScript } from './script.js';
+import { shardsByFile, validShard } from './shards.js';
 import { extensionOf, openLayered, proverFor, withPool, type ReadOptions } from './open.js';
 
 export interface Progress {
@@ -26,6 +28,10 @@ export interface CheckOptions extends SolverOptions, ReadOptions {
   readonly steps?: boolean;
   /** Whether a failure is followed by a brief search for a real violation. Default: no. */
   readonly explore?: boolean;
+  /** Proves one share of the obligations. With several shards, the best verdict is `partial`. */
+  readonly shard?: Shard;
+  /** Whether each axiom or other trusted item is a failure. Default: no. */
+  readonly strict?: boolean;
   readonly onProgress?: (progress: Progress) => void;
   /** Gets each file's report as soon as it is ready, in the order of the final report. */
   readonly onFile?: (file: FileReport) => void;
@@ -40,49 +46,74 @@ function refused(path: string, code: Code, message: string): FileReport {
   return unchecked(path, [findingOf({ code, message, span: new SourceFile(path, '').span(0) })]);
 }
 
+/** Fails a report for what it takes on trust. */
+function distrusting(file: FileReport, trusted: readonly Assumption[]): FileReport {
+  if (trusted.length === 0) return file;
+  const help = 'prove it or remove it, or check without --strict; `laminar explain trusted` says how';
+  const added = trusted.map(({ text, span }): Diagnostic => ({
+    code: 'trusted',
+    message: `this is taken on trust: ${text}`,
+    span,
+    help,
+  }));
+  const diagnostics = [...file.diagnostics, ...inSourceOrder(added).map(findingOf)];
+  return { ...file, verdict: verdictOf(diagnostics), linearizable: false, diagnostics };
+}
+
 async function checkProgram(path: string, pool: SolverPool, options: CheckOptions): Promise<FileReport> {
   const script = extensionOf(path) === '.proof' ? openScript(path, options) : undefined;
   const elaborated = script && openProgramForScript(script.programPath, options, script.header);
   const { program, files } = elaborated ?? openLayered(path, options);
   const sources = script ? [script.file, ...files] : files;
   const idle = entryPoints(program).length === 0 && !program.civl;
+  const { shard } = options;
+  const assumptions = assumptionsOf(program);
+  const forbidden = options.strict && (shard?.index ?? 1) === 1 ? assumptions : [];
   const base: FileReport = {
     ...unchecked(path, []),
-    assumptions: assumptionsOf(program).map(({ text, span }) => `${text} (${span.file.path}:${lineOf(span)})`),
+    assumptions: assumptions.map(({ text, span }) => `${text} (${span.file.path}:${lineOf(span)})`),
     notes: idle ? ['nothing runs: the program has neither `main` nor an `export proc`'] : [],
   };
-  const known = options.steps ? undefined : pool.cache?.recall(path, sources);
+  const dealer = new Dealer(shard);
+  // Each step of a script starts from the one before, so a script is one unit.
+  if (script && !dealer.deal()) return { ...base, verdict: 'partial', share: dealer.share };
+  const known = options.steps || shard ? undefined : pool.cache?.recall(path, sources);
   if (known) {
     const { linearizable, obligations } = known;
-    return { ...base, linearizable, stats: { obligations, solverQueries: 0, cached: obligations } };
+    return distrusting(
+      { ...base, linearizable, stats: { obligations, solverQueries: 0, cached: obligations } },
+      forbidden,
+    );
   }
   const onProgress = ({ settled, obligations }: Omit<Progress, 'path'>): void =>
     options.onProgress?.({ path, settled, obligations });
   const { breakdowns } = pool;
   const prover = proverFor(program, pool, { signal: options.signal, onProgress }, path);
   const replayed = script && (await replayScript(script, elaborated!, prover, options.steps ?? false));
-  const { diagnostics } = replayed ?? (await verify(program, prover));
-  const verdict = verdictOf(diagnostics);
+  const { diagnostics } = replayed ?? (await verify(program, prover, dealer));
+  const verdict = shard && diagnostics.length === 0 ? 'partial' : verdictOf(diagnostics);
   const { obligations, solverQueries, cached } = prover.statistics;
   const linearizable =
     verdict === 'verified' && (replayed ? replayed.proof.closed!.linearizable : statesLinearizability(program));
   // A solver that hung may have missed a contradiction.
   if (verdict === 'verified' && pool.breakdowns === breakdowns)
     pool.cache?.remember(path, sources, { obligations, linearizable });
-  return {
+  const file: FileReport = {
     ...base,
     verdict,
     linearizable,
     diagnostics: diagnostics.map(findingOf),
     stats: { obligations, solverQueries, cached },
+    ...(shard ? { share: dealer.share } : {}),
     ...(replayed && options.steps ? { steps: replayed.steps } : {}),
   };
+  return distrusting(file, forbidden);
 }
 
 async function checkFile(path: string, pool: SolverPool, options: CheckOptions): Promise<FileReport> {
   if (isFolder(path)) return refused(path, 'name', `found no file to check in ${path}`);
   try {
-    const deeply = { ...options, ...pool.given, explore: false };
+    const deeply = { ...options, ...pool.given, shard: options.shard, explore: false };
     const here = async (): Promise<Report> => ({ version: 1, files: [await checkProgram(path, pool, options)] });
     return (await withEnoughStack(here, 'check', path, deeply)).files[0];
   } catch (error) {
@@ -95,7 +126,9 @@ async function checkFile(path: string, pool: SolverPool, options: CheckOptions):
 }
 
 async function withSearch(file: FileReport, { explore, sources, signal }: CheckOptions): Promise<FileReport> {
-  if (!explore || file.verdict !== 'failed' || file.diagnostics.some(({ code }) => code === 'vacuous')) return file;
+  const refuted = file.diagnostics.filter(({ code, undecided }) => code !== 'trusted' && !undecided);
+  if (!explore || file.verdict !== 'failed' || refuted.length === 0 || refuted.some(({ code }) => code === 'vacuous'))
+    return file;
   const { searchBriefly } = await import('./explore.js');
   return { ...file, exploration: await searchBriefly(file.path, { sources, signal }) };
 }
@@ -103,12 +136,15 @@ async function withSearch(file: FileReport, { explore, sources, signal }: CheckO
 /** As `check`, on solvers that the caller owns. */
 export async function checkOn(pool: SolverPool, paths: readonly string[], options: CheckOptions): Promise<Report> {
   const files: FileReport[] = [];
-  for (const path of discover(paths, options.sources)) {
+  const shard = validShard(options.shard);
+  const found = discover(paths, options.sources);
+  const shards = shard && shardsByFile(found, shard);
+  for (const path of found) {
     options.signal?.throwIfAborted();
-    files.push(await withSearch(await checkFile(path, pool, options), options));
+    files.push(await withSearch(await checkFile(path, pool, { ...options, shard: shards?.get(path) }), options));
     options.onFile?.(files.at(-1)!);
   }
-  return { version: 1, files };
+  return { version: 1, ...(shard ? { shard } : {}), files };
 }
 
 /** Verifies files and folders. Bad input is a verdict, not an exception. */

@@ -2,11 +2,12 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Diagnostics } from '../syntax/diagnostic.js';
-import { canonicalPath, loadSources, readSource, type Overlay } from '../syntax/load.js';
+import { canonicalPath, loadSources, readSource, resolveImport, type Overlay } from '../syntax/load.js';
+import { parseProgram } from '../syntax/parser.js';
 import { extensionOf } from './open.js';
 import { openScript } from './script.js';
 
-const EXTENSIONS = ['.lam', '.proof', '.bpl'];
+export const EXTENSIONS = ['.lam', '.proof', '.bpl'];
 
 export function isFolder(path: string): boolean {
   try {
@@ -48,6 +49,36 @@ function namedBy(path: string, overlay?: Overlay): string[] {
     // Checking the file meets the same fault, and reports it.
     return [];
   }
+}
+
+/** The paths, with each folder replaced by the source files in it. */
+export function filesUnder(paths: readonly string[]): string[] {
+  return paths.flatMap((path) => (isFolder(path) ? filesIn(path, new Set()) : [path]));
+}
+
+function importsOf(path: string): string[] {
+  try {
+    if (extensionOf(path) === '.proof') return [openScript(path, {}).programPath];
+    const ignored = new Diagnostics();
+    const file = extensionOf(path) === '.bpl' ? undefined : readSource(path, ignored);
+    const declarations = file?.text.includes('import') ? parseProgram(file, ignored) : [];
+    return declarations.flatMap((decl) => (decl.kind === 'import' ? [resolveImport(path, decl.path)] : []));
+  } catch {
+    // Checking the file meets the same fault, and reports it.
+    return [];
+  }
+}
+
+/** Every file that a check of these paths tries to read, whether or not it exists. */
+export function inputsOf(paths: readonly string[]): string[] {
+  const inputs = new Set(filesUnder(paths));
+  const read = new Set<string>();
+  for (const path of inputs) {
+    if (read.has(canonicalPath(path))) continue;
+    read.add(canonicalPath(path));
+    for (const imported of importsOf(path)) inputs.add(imported);
+  }
+  return [...inputs];
 }
 
 /** In a folder, a file that another one names is checked through that one alone. A folder without files stands for itself. */

@@ -2,8 +2,11 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { readFileSync } from 'node:fs';
 import { EXPLORE_DEFAULTS } from '../api/explore-defaults.js';
+import type { Shard } from '../layers/shard.js';
+import { inert, printable, printableLines } from '../report/style.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import { packagePath } from '../syntax/installation.js';
+import type { CheckFlags } from './check.js';
 import type { ExploreFlags } from './commands.js';
 import { exit, exitOnSignals } from './terminal.js';
 
@@ -24,6 +27,12 @@ function seconds(text: string): number {
   if (!(Number(text) > 0 && Number.isFinite(Number(text))))
     throw new InvalidArgumentError('It must be a positive number of seconds.');
   return Number(text);
+}
+
+function shard(text: string): Shard {
+  const [index, count] = /^(\d{1,9})\/(\d{1,9})$/.exec(text)?.slice(1).map(Number) ?? [0, 0];
+  if (index < 1 || index > count) throw new InvalidArgumentError('It must be I/N with I from 1 to N, such as 2/4.');
+  return { index, count };
 }
 
 function withSolverOptions(command: Command): Command {
@@ -50,7 +59,9 @@ function fault(error: unknown): void {
   if (process.env.LAMINAR_DEBUG) console.error(error);
   // At the exit, a full-screen command has given the terminal back.
   process.on('exit', () =>
-    process.stderr.write(`laminar: internal error: ${error instanceof Error ? error.message : String(error)}\n`),
+    process.stderr.write(
+      `laminar: internal error: ${inert(printable(error instanceof Error ? error.message : String(error)))}\n`,
+    ),
   );
   process.exit(FAULT);
 }
@@ -61,26 +72,46 @@ const laminar = new Command('laminar')
   .description('Proves concurrent programs safe or linearizable, for any number of threads.')
   .version(version)
   .exitOverride()
+  .configureOutput({ outputError: (text, write) => write(inert(printableLines(text))) })
   .showHelpAfterError('(--help lists the commands and options)')
   .addHelpText(
     'after',
-    '\nExit status: 0 verified or none, 1 failed or violation, 2 invalid input or usage,\n3 unknown or incomplete, 70 a fault in Laminar.',
+    '\nExit status: 0 verified, partial or none, 1 failed or violation, 2 invalid input or usage,\n3 unknown or incomplete, 70 a fault in Laminar.',
   );
 
 withSolverOptions(
   laminar
     .command('check')
-    .option('--json', 'print one JSON object')
+    .addOption(
+      new Option('--format <name>', 'the form of the report (default: text)').choices([
+        'text',
+        'json',
+        'sarif',
+        'junit',
+        'github',
+      ]),
+    )
+    .option('--json', 'the same as --format json')
+    .option('--output <file>', 'write the report to this file, and print the text')
+    .option('--shard <i/n>', 'prove only the i-th of n shares of the obligations', shard)
+    .option('--strict', 'fail on any axiom or other trusted item')
+    .option('--watch', 'check again whenever a file changes')
     .option('--steps', 'print each step of a script, with its obligations and its change')
     .option('--no-explore', 'after a failure, do not search for a real violation'),
 )
   .description('verify programs, and replay proof scripts')
   .argument('<paths...>', '.lam, .proof and .bpl files, or folders of them')
-  .action((paths: string[], options: SolverOptions & { json?: boolean }) => {
+  .action((paths: string[], options: CheckFlags) => {
     const pool = new SolverPool(options);
     if (!pool.cache?.mayCover(paths)) pool.warm();
     return run((commands) => commands.checkCommand(paths, options, pool));
   });
+
+laminar
+  .command('explain')
+  .description('say what a diagnostic code means, with an example')
+  .argument('[code]', 'such as mover; without one, the codes are listed')
+  .action((code: string | undefined) => run((commands) => commands.explainCommand(code)));
 
 laminar
   .command('show')

@@ -1,4 +1,17 @@
+import { fstatSync, writeFileSync } from 'node:fs';
 import type { TextOptions } from '../report/style.js';
+
+/** Writes to standard output. A failure is an `error` event of that stream. */
+export function print(text: string): void {
+  const { stdout } = process;
+  try {
+    // Node's stream takes a short write to a file, as on a disk that fills up, for a whole one.
+    if (fstatSync(stdout.fd).isFile()) writeFileSync(stdout.fd, text);
+    else stdout.write(text);
+  } catch (error) {
+    stdout.emit('error', error);
+  }
+}
 
 export function colorsFor(stream: NodeJS.WriteStream): TextOptions {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;

@@ -10,6 +10,7 @@ import { conditionsOf, type CheckerObligation } from './checker/conditions.js';
 import { assertCoverage } from './coverage.js';
 import { LayerMovers } from './layer-movers.js';
 import { distinctLayers, hasChecker, Layer } from './layer.js';
+import { Dealer } from './shard.js';
 import { stepObligations } from './step-obligations.js';
 import { structuralFaults } from './structure.js';
 import { checkSufficiency } from './sufficiency.js';
@@ -32,7 +33,7 @@ const MAX_WITH_VALUES = 12;
 
 /** The obligations of a layer, one owner at a time. */
 function* obligationsOf(layer: Layer, movers: LayerMovers, seen: Set<object>): Generator<readonly Obligation[]> {
-  for (const step of movers.table.steps) yield movers.claims(step);
+  for (const step of movers.table.steps) if (step.action?.mover) yield movers.claims(step);
   yield stepObligations(layer, seen);
   if (!hasChecker(layer)) return;
   const made: CheckerObligation[][] = [];
@@ -73,11 +74,13 @@ function* layersOf(program: Program): Generator<Layer> {
 // How long obligations are made before the solvers' answers are heard, so that they do not wait for work.
 const TURN_MS = 4;
 
-export async function verify(program: Program, prover: Prover): Promise<Verification> {
+/** Every shard makes all the obligations, and proves those that `dealer` gives it. */
+export async function verify(program: Program, prover: Prover, dealer = new Dealer()): Promise<Verification> {
   const seen = new Set<object>();
   // A pair of actions that several layers share is one question.
   const conditions = new MoverConditions();
-  const pending = [resultsOf(vacuityObligations(program), prover)];
+  const guards = vacuityObligations(program);
+  const pending = [resultsOf(dealer.deal(guards.length) ? guards : [], prover)];
   const faults: Promise<Verification['faults'][number]>[] = [];
   let failure: { readonly error: unknown } | undefined;
   const watched = <Value>(work: Promise<Value>): Promise<Value> => (
@@ -89,13 +92,15 @@ export async function verify(program: Program, prover: Prover): Promise<Verifica
   for (const layer of layersOf(program)) {
     const movers = new LayerMovers(layer, conditions);
     for (const obligations of obligationsOf(layer, movers, seen)) {
-      if (obligations.length > 0) pending.push(watched(resultsOf(obligations, prover)));
+      if (dealer.deal(obligations.length) && obligations.length > 0)
+        pending.push(watched(resultsOf(obligations, prover)));
       if (performance.now() < turnEnds) continue;
       await setImmediate();
       if (failure) throw failure.error;
       turnEnds = performance.now() + TURN_MS;
     }
-    if (layer.number !== SEQUENTIAL) faults.push(watched(faultsOf(layer, movers, prover)));
+    // Which mover types are inferred depends on the answers so far, so the automaton and its inference are one unit.
+    if (layer.number !== SEQUENTIAL && dealer.deal()) faults.push(watched(faultsOf(layer, movers, prover)));
   }
   const [[vacuity, ...others], layers] = await Promise.all([Promise.all(pending), Promise.all(faults)]);
   const results = [...vacuity, ...others.flat()];

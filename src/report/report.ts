@@ -1,10 +1,11 @@
 // Results as plain data. `--json` prints a `Report` as it is.
 import { isInvalid, type Code, type Detail, type Diagnostic } from '../syntax/diagnostic.js';
+import type { Shard, Share } from '../layers/shard.js';
 import type { Exploration } from './exploration.js';
 import type { Span } from '../syntax/source.js';
 
-/** `error` is a fault in Laminar itself. */
-export type Verdict = 'verified' | 'failed' | 'invalid' | 'unknown' | 'error';
+/** `partial`: one shard's share is proved, which says nothing of the rest. `error` is a fault in Laminar itself. */
+export type Verdict = 'verified' | 'partial' | 'failed' | 'invalid' | 'unknown' | 'error';
 
 /** Lines and columns count from 1; the end is exclusive. */
 export interface Place {
@@ -54,6 +55,8 @@ export interface FileReport {
   readonly notes: readonly string[];
   readonly diagnostics: readonly Finding[];
   readonly stats: { readonly obligations: number; readonly solverQueries: number; readonly cached: number };
+  /** In a sharded run: how much of the file fell to this shard. */
+  readonly share?: Share;
   /** The steps of a script that went through, if they were asked for. */
   readonly steps?: readonly StepReport[];
   /** After a failure: a brief search for a real violation. It never changes the verdict. */
@@ -64,6 +67,8 @@ export interface FileReport {
 
 export interface Report {
   readonly version: 1;
+  /** Present if the run was one of several shards. */
+  readonly shard?: Shard;
   readonly files: readonly FileReport[];
 }
 
@@ -110,6 +115,7 @@ export const EXIT_STATUS: Readonly<Record<Verdict, number>> = {
   invalid: 2,
   failed: 1,
   unknown: 3,
+  partial: 0,
   verified: 0,
 };
 

@@ -11,9 +11,29 @@ export function styleOf({ color = false }: TextOptions): Style {
   return picocolors.createColors(color);
 }
 
+// Controls, marks that reorder or break a line, and halves of surrogate pairs.
+const UNSAFE = /[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029]/gu;
+
 /** User text must not be able to drive the terminal. Each character stays one column wide. */
 export function printable(text: string): string {
-  return text.replace(/\t/g, ' ').replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '\ufffd');
+  return text.replace(/\t/g, ' ').replace(UNSAFE, '\ufffd');
+}
+
+/** As `printable`, for text whose line breaks are meant. */
+export function printableLines(text: string): string {
+  return text.split('\n').map(printable).join('\n');
+}
+
+/** A CI runner obeys a line that starts with `::`, even after blanks, and `##[` anywhere. A backslash disarms both. */
+export function inert(text: string): string {
+  return text.replace(/^([^\S\n]*)::/gm, '$1\\::').replaceAll('##[', '##\\[');
+}
+
+/** Indented JSON and a line end. What could drive a terminal or a CI runner is escaped, and so reads back unchanged. */
+export function toJson(value: unknown): string {
+  const escape = (character: string): string =>
+    character === '\n' ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return `${JSON.stringify(value, undefined, 2).replace(UNSAFE, escape).replaceAll('##[', '#\\u0023[')}\n`;
 }
 
 /** Pads the cells so that columns line up. The last cell of a row does not widen its column. */

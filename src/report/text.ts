@@ -1,10 +1,12 @@
 import { count } from '../syntax/words.js';
 import { describeBounds, type Exploration } from './exploration.js';
 import type { FileReport, Finding, Place, Report, StepReport, Verdict } from './report.js';
-import { aligned, printable, styleOf, type Style, type TextOptions } from './style.js';
+import { aligned, inert, printable, styleOf, type Style, type TextOptions } from './style.js';
 
 const MAX_LINE = 160;
 const MAX_FINDINGS = 30;
+
+const joined = (lines: readonly string[]): string => inert(lines.join('\n'));
 
 /** The part of a long line around a column, and where that column then is. */
 function window(line: string, column: number): [text: string, column: number] {
@@ -21,7 +23,7 @@ function snippet(place: Place, label: string, gutter: number, paint: (text: stri
   const { path, line, column, endLine, endColumn, source } = place;
   if (source.length === 0) return [];
   const bar = (number: number | string): string => style.dim(`  ${String(number).padStart(gutter)} |`);
-  const lines = [`  ${style.cyan(printable(`${path}:${line}:${column}`))}${label && `  ${label}`}`];
+  const lines = [`  ${style.cyan(printable(`${path}:${line}:${column}`))}${label && `  ${printable(label)}`}`];
   source.forEach((text, index) => lines.push(`${bar(line + index)} ${window(text, index === 0 ? column : 1)[0]}`));
   if (endLine >= line + source.length) lines.push(`${bar('')} ...`);
   const [text, at] = window(source[0], column);
@@ -36,7 +38,7 @@ export function formatFinding(finding: Finding, options: TextOptions = {}): stri
   const { code, message, parties, details, help, undecided } = finding;
   const paint = undecided ? style.yellow : style.red;
   const gutter = Math.max(...[finding, ...parties].map((place) => String(place.line + place.source.length - 1).length));
-  return [
+  return joined([
     `${style.bold(paint(`${undecided ? 'unknown' : 'error'}[${code}]`))}: ${style.bold(printable(message))}`,
     ...snippet(finding, '', gutter, paint, style),
     ...parties.flatMap((party) => snippet(party, party.label, gutter, style.cyan, style)),
@@ -45,7 +47,7 @@ export function formatFinding(finding: Finding, options: TextOptions = {}): stri
       ...aligned(rows).map((row) => `    ${printable(row)}`),
     ]),
     ...(help ? [`  ${style.bold(style.green('help'))}: ${printable(help)}`] : []),
-  ].join('\n');
+  ]);
 }
 
 export function formatStep(
@@ -57,18 +59,24 @@ export function formatStep(
     lines.length > 0 ? [`  ${heading}`, ...lines.map((text) => `    ${text}`.trimEnd())] : [];
   const paint = (text: string): string =>
     (text.startsWith('+') ? style.green : text.startsWith('-') ? style.red : style.dim)(printable(text));
-  return [
+  return joined([
     ...`line ${line}: ${tactic}`.split(/\r\n?|\n/).map((text) => style.bold(printable(text))),
     ...section('took these steps:', expansion.map(printable)),
     ...section('proved that:', obligations.map(printable)),
     ...section('changed the program:', change.map(paint)),
     ...section('stopped short:', stuck.map(printable)),
-  ].join('\n');
+  ]);
 }
 
 function paintVerdict(verdict: Verdict, text: string, style: Style): string {
   return style.bold(
-    verdict === 'verified' ? style.green(text) : verdict === 'unknown' ? style.yellow(text) : style.red(text),
+    verdict === 'verified'
+      ? style.green(text)
+      : verdict === 'partial'
+        ? style.cyan(text)
+        : verdict === 'unknown'
+          ? style.yellow(text)
+          : style.red(text),
   );
 }
 
@@ -78,12 +86,12 @@ export function formatExploration(exploration: Exploration, options: TextOptions
   const { path, verdict, reason, diagnostics, notes } = exploration;
   const paint = { none: style.green, incomplete: style.yellow, violation: style.red, invalid: style.red }[verdict];
   const bounds = describeBounds(exploration);
-  return [
+  return joined([
     ...diagnostics.map((finding) => `${formatFinding(finding, options)}\n`),
     `${printable(path)}: ${style.bold(paint(verdict))}${verdict === 'none' ? ', no violation within these bounds' : ''}${bounds && style.dim(` (${bounds})`)}`,
     ...(reason ? [`  because ${printable(reason)}`] : []),
     ...notes.map((text) => `  note: ${printable(text)}`),
-  ].join('\n');
+  ]);
 }
 
 function formatSearch(exploration: Exploration, options: TextOptions): string {
@@ -98,19 +106,19 @@ function formatSearch(exploration: Exploration, options: TextOptions): string {
 
 export function formatFile(file: FileReport, options: TextOptions = {}): string {
   const style = styleOf(options);
-  const { path, verdict, linearizable, assumptions, notes, diagnostics, stats, error } = file;
+  const { path, verdict, linearizable, assumptions, notes, diagnostics, stats, share, error } = file;
   const undecided = diagnostics.filter((finding) => finding.undecided).length;
   const errors = diagnostics.length - undecided;
+  const passed = verdict === 'verified' || verdict === 'partial';
   const tally = [
     ...(errors > 0 ? [count(errors, 'error')] : []),
     ...(undecided > 0 ? [`${undecided} undecided`] : []),
-    ...(verdict === 'verified'
-      ? [count(stats.obligations, 'obligation'), count(stats.solverQueries, 'query', 'queries')]
-      : []),
+    ...(share ? [`${share.units} of ${count(share.allUnits, 'unit')}`] : []),
+    ...(passed ? [count(stats.obligations, 'obligation'), count(stats.solverQueries, 'query', 'queries')] : []),
     ...(stats.cached > 0 ? [`${stats.cached} cached`] : []),
   ];
   const word = verdict === 'error' ? 'internal error' : linearizable ? 'verified, linearizable' : verdict;
-  return [
+  return joined([
     ...(file.steps ?? []).map((step) => `${formatStep(step, options)}\n`),
     ...diagnostics.slice(0, MAX_FINDINGS).map((finding) => `${formatFinding(finding, options)}\n`),
     ...(diagnostics.length > MAX_FINDINGS
@@ -121,22 +129,23 @@ export function formatFile(file: FileReport, options: TextOptions = {}): string 
     ...(error === undefined
       ? []
       : [`  ${printable(error)}`, '  This is a fault in Laminar, not in the program. Please report it with the file.']),
-    ...(verdict === 'verified' ? assumptions.map((text) => `  trusts: ${printable(text)}`) : []),
+    ...(passed ? assumptions.map((text) => `  trusts: ${printable(text)}`) : []),
     ...notes.map((text) => `  note: ${printable(text)}`),
-  ].join('\n');
+  ]);
 }
 
-/** The closing line of a run on several files. */
-export function formatSummary({ files }: Report, options: TextOptions = {}): string {
-  const tally = (['verified', 'failed', 'invalid', 'unknown', 'error'] as const).flatMap((verdict) => {
+/** What follows the files: nothing, after a single whole one. */
+export function formatSummary({ files, shard }: Report, options: TextOptions = {}): string {
+  if (files.length <= 1 && !shard) return '';
+  const tally = (['verified', 'partial', 'failed', 'invalid', 'unknown', 'error'] as const).flatMap((verdict) => {
     const { length } = files.filter((file) => file.verdict === verdict);
     return length > 0 ? [paintVerdict(verdict, `${length} ${verdict}`, styleOf(options))] : [];
   });
-  return `${count(files.length, 'file')}: ${tally.join(', ')}`;
+  const scope = shard ? ` (shard ${shard.index}/${shard.count}; a proof needs all ${shard.count} to pass)` : '';
+  return `${count(files.length, 'file')}: ${tally.join(', ')}${scope}\n`;
 }
 
 /** What `laminar check` prints. */
-export function formatReport(report: Report, options: TextOptions = {}): string {
-  const parts = report.files.map((file) => formatFile(file, options));
-  return `${[...parts, ...(report.files.length > 1 ? [formatSummary(report, options)] : [])].join('\n')}\n`;
+export function formatText(report: Report, options: TextOptions = {}): string {
+  return report.files.map((file) => `${formatFile(file, options)}\n`).join('') + formatSummary(report, options);
 }

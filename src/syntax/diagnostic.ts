@@ -14,6 +14,7 @@ export type Code =
   | 'interference'
   | 'refinement'
   | 'vacuous'
+  | 'trusted'
   | 'step'
   | 'incomplete'
   | 'linearizability'

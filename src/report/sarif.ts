@@ -1,0 +1,94 @@
+// SARIF 2.1.0. It holds no times or solver counts, so that equal runs give equal reports.
+import { readFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import type { Code } from '../syntax/diagnostic.js';
+import { packagePath } from '../syntax/installation.js';
+import { linesOf, pathInProject } from './annotation.js';
+import { CODES } from './codes.js';
+import { exitStatus, type Finding, type Place, type Report } from './report.js';
+import { printable, toJson } from './style.js';
+
+const SCHEMA = 'https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json';
+const RULES = Object.keys(CODES) as Code[];
+
+/** In a message, braces make placeholders and brackets make links. */
+function message(...lines: string[]): { text: string } {
+  return {
+    text: lines
+      .map(printable)
+      .join('\n')
+      .replace(/[{}]/g, '$&$&')
+      .replace(/[\\[\]]/g, '\\$&'),
+  };
+}
+
+function artifact(path: string): { uri: string; uriBaseId?: string } {
+  // A lone surrogate has no encoding.
+  const inside = pathInProject(path)?.replace(/\p{Cs}/gu, '\ufffd');
+  if (inside !== undefined) return { uri: inside.split('/').map(encodeURIComponent).join('/'), uriBaseId: '%SRCROOT%' };
+  return { uri: pathToFileURL(path).href.replace(/[[\]|^]/g, encodeURIComponent) };
+}
+
+function location({ path, line, column, endLine, endColumn }: Place): object {
+  const region = { startLine: line, startColumn: column, endLine, endColumn };
+  return { physicalLocation: { artifactLocation: artifact(path), region } };
+}
+
+function rule(code: Code): object {
+  const { title, meaning, next } = CODES[code];
+  return {
+    id: code,
+    shortDescription: message(title),
+    fullDescription: message(meaning),
+    help: message(meaning, next, `\`laminar explain ${code}\` shows an example.`),
+    defaultConfiguration: { level: 'error' },
+  };
+}
+
+function result(finding: Finding): object {
+  const { code, parties, undecided } = finding;
+  return {
+    ruleId: code,
+    ruleIndex: RULES.indexOf(code),
+    level: undecided ? 'warning' : 'error',
+    message: message(...linesOf(finding)),
+    locations: [location(finding)],
+    relatedLocations: parties.map((party, index) => ({
+      id: index + 1,
+      ...location(party),
+      ...(party.label ? { message: message(party.label) } : {}),
+    })),
+  };
+}
+
+export function formatSarif(report: Report): string {
+  const { files, shard } = report;
+  const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as { version: string };
+  const faults = files.flatMap(({ path, error }) =>
+    error === undefined
+      ? []
+      : [
+          {
+            level: 'error',
+            message: message(`internal error: ${error}`),
+            locations: [{ physicalLocation: { artifactLocation: artifact(path) } }],
+          },
+        ],
+  );
+  const run = {
+    tool: { driver: { name: 'Laminar', version, rules: RULES.map(rule) } },
+    // Without a category of its own, each shard's upload would replace the others'.
+    ...(shard ? { automationDetails: { id: `laminar/shard-${shard.index}-of-${shard.count}/` } } : {}),
+    invocations: [
+      { executionSuccessful: faults.length === 0, exitCode: exitStatus(report), toolExecutionNotifications: faults },
+    ],
+    columnKind: 'unicodeCodePoints',
+    artifacts: files.map(({ path, verdict, linearizable, assumptions, share }) => ({
+      location: artifact(path),
+      roles: ['analysisTarget'],
+      properties: { verdict, ...(linearizable ? { linearizable } : {}), assumptions, share },
+    })),
+    results: files.flatMap(({ diagnostics }) => diagnostics.map(result)),
+  };
+  return toJson({ $schema: SCHEMA, version: '2.1.0', runs: [run] });
+}
