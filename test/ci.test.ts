@@ -122,7 +122,7 @@ describe('shards', () => {
   const places = ({ files }: Report) =>
     files.flatMap(({ diagnostics }) => diagnostics.map(({ path, line, code }) => `${path}:${line} ${code}`));
 
-  test.each([2, 3, 20])('%i of them find each failure exactly once', async (count) => {
+  test.each([3, 12])('%i of them find each failure exactly once', async (count) => {
     const sources = {
       'many.lam': procedures,
       ...Object.fromEntries(

@@ -14,6 +14,12 @@ export class SolverUnavailable extends Error {}
 /** How quantifiers are instantiated: by matching triggers alone, or also by searching for a model. */
 export type Strategy = 'matching' | 'search';
 
+/**
+ * A comment that gives the embedded solver a new context, until a message starts with `(reset)`. A reset alone keeps Z3's
+ * numbering of terms, through which earlier queries sway the choice of a model.
+ */
+export const AFRESH = '; afresh\n';
+
 /** The commands that empty a solver and set it up. */
 export function setUp(solver: SolverName, strategy: Strategy, seed: number): string {
   const search = strategy === 'search';

@@ -1,4 +1,4 @@
-import { checkWithin, setUp, type Backend, type SolverName, type Strategy } from './backend.js';
+import { AFRESH, checkWithin, setUp, type Backend, type SolverName, type Strategy } from './backend.js';
 import { EmbeddedSolver } from './embedded.js';
 import { NativeSolver } from './native.js';
 
@@ -59,7 +59,7 @@ export class Session {
   private async converse({ script, strategy, isolated, budget, probes }: Query): Promise<Answer> {
     const { solver, seed } = this.options;
     const share = !isolated && strategy === 'matching';
-    const start = share && this.shared ? '(pop 1)' : setUp(solver, strategy, seed);
+    const start = share && this.shared ? '(pop 1)' : (isolated && probes ? AFRESH : '') + setUp(solver, strategy, seed);
     this.shared = share;
     // Anything beside the bare answer, such as an error, voids it.
     const reply = (

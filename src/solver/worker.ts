@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { setFlagsFromString } from 'node:v8';
 import { parentPort, workerData } from 'node:worker_threads';
+import { AFRESH } from './backend.js';
 
 /** The part of Z3's WebAssembly module that is used. The package's own API costs ten times as much per query. */
 interface Z3Module {
@@ -12,6 +13,7 @@ interface Z3Module {
   _free(pointer: number): void;
   _Z3_mk_config(): number;
   _Z3_mk_context(config: number): number;
+  _Z3_del_context(context: number): void;
   _set_noop_error_handler(context: number): void;
   _Z3_eval_smtlib2_string(context: number, text: number): number;
   UTF8ToString(pointer: number): string;
@@ -47,10 +49,21 @@ function compile(): object {
 const compiled = (workerData as object | undefined) ?? compile();
 
 function serve(z3: Z3Module): void {
-  const context = z3._Z3_mk_context(z3._Z3_mk_config());
-  z3._set_noop_error_handler(context);
+  const config = z3._Z3_mk_config();
+  const newContext = (): number => {
+    const made = z3._Z3_mk_context(config);
+    z3._set_noop_error_handler(made);
+    return made;
+  };
+  const lasting = newContext();
+  let context = lasting;
 
   const evaluate = (commands: string): string => {
+    const afresh = commands.startsWith(AFRESH);
+    if (afresh || commands.startsWith('(reset)')) {
+      if (context !== lasting) z3._Z3_del_context(context);
+      context = afresh ? newContext() : lasting;
+    }
     // The text goes on the heap: a large one would overflow the module's stack.
     const bytes = Buffer.from(`${commands}\0`);
     const pointer = z3._malloc(bytes.length) >>> 0;
