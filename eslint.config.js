@@ -13,6 +13,7 @@ const STAGES = [
   'kernel',
   'layers',
   'tactics',
+  'infer',
   'explore',
   'report',
   'api',

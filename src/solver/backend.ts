@@ -11,8 +11,11 @@ export interface Backend {
 
 export class SolverUnavailable extends Error {}
 
-/** How quantifiers are instantiated: by matching triggers alone, or also by searching for a model. */
-export type Strategy = 'matching' | 'search';
+/**
+ * How quantifiers are instantiated: by matching triggers alone, or also by searching for a model. With `horn`, which only
+ * Z3 has, the assertions are Horn clauses, and the values of a `sat` are the definitions of their predicates.
+ */
+export type Strategy = 'matching' | 'search' | 'horn';
 
 /**
  * A comment that gives the embedded solver a new context, until a message starts with `(reset)`. A reset alone keeps Z3's
@@ -21,19 +24,21 @@ export type Strategy = 'matching' | 'search';
 export const AFRESH = '; afresh\n';
 
 /** The commands that empty a solver and set it up. */
-export function setUp(solver: SolverName, strategy: Strategy, seed: number): string {
+export function setUp(solver: SolverName, strategy: Strategy, seed: number, cores = false): string {
   const search = strategy === 'search';
   const options =
     solver === 'cvc5'
       ? { incremental: true, 'produce-models': true, 'strings-exp': true, 'full-saturate-quant': search, seed }
       : { 'smt.auto_config': search, 'smt.mbqi': search, 'smt.random_seed': seed, 'sat.random_seed': seed };
   const commands = Object.entries(options).map(([name, value]) => `(set-option :${name} ${value})`);
-  return ['(reset)', ...commands, '(set-logic ALL)'].join('\n');
+  const wanted = `(set-option :produce-unsat-assumptions ${cores})`;
+  return ['(reset)', ...commands, wanted, `(set-logic ${strategy === 'horn' ? 'HORN' : 'ALL'})`].join('\n');
 }
 
 /** A check whose effort is counted in the solver's own steps, so that a slow machine reaches the same answer. */
-export function checkWithin(solver: SolverName, budget: number): string {
+export function checkWithin(solver: SolverName, budget: number, assumptions?: readonly string[]): string {
   const limit = (steps: number): string =>
     `(set-option :${solver === 'cvc5' ? 'reproducible-resource-limit' : 'rlimit'} ${steps})`;
-  return `${limit(Math.ceil(Math.min(budget, 4e9)))}\n(check-sat)\n${limit(0)}`;
+  const check = assumptions ? `(check-sat-assuming (${assumptions.join(' ')}))` : '(check-sat)';
+  return `${limit(Math.ceil(Math.min(budget, 4e9)))}\n${check}\n${limit(0)}`;
 }

@@ -11,10 +11,12 @@ export interface Query {
   readonly budget: number;
   /** Terms whose values are wanted if there is a model. */
   readonly probes?: readonly string[];
+  /** Boolean constants to assume. An `unsat` then has the `core` of those that it used. */
+  readonly assumptions?: readonly string[];
 }
 
 export type Answer =
-  | { readonly result: 'unsat' }
+  | { readonly result: 'unsat'; readonly core?: string }
   /** `incomplete`: the solver's method is spent, and it has a candidate for a model. */
   | { readonly result: 'sat' | 'incomplete'; readonly values?: string }
   /** `exhausted`: the budget is spent. `broken`: the solver hung, crashed or complained. */
@@ -56,16 +58,22 @@ export class Session {
     return Promise.race([this.converse(query).catch(crashed), hung]).finally(() => clearTimeout(timer));
   }
 
-  private async converse({ script, strategy, isolated, budget, probes }: Query): Promise<Answer> {
+  private async converse({ script, strategy, isolated, budget, probes, assumptions }: Query): Promise<Answer> {
     const { solver, seed } = this.options;
-    const share = !isolated && strategy === 'matching';
-    const start = share && this.shared ? '(pop 1)' : (isolated && probes ? AFRESH : '') + setUp(solver, strategy, seed);
+    const share = !isolated && !assumptions && strategy === 'matching';
+    const start =
+      share && this.shared
+        ? '(pop 1)'
+        : (isolated && probes ? AFRESH : '') + setUp(solver, strategy, seed, assumptions !== undefined);
     this.shared = share;
     // Anything beside the bare answer, such as an error, voids it.
     const reply = (
-      await this.backend.send([start, share ? '(push 1)' : '', script, checkWithin(solver, budget)].join('\n'))
+      await this.backend.send(
+        [start, share ? '(push 1)' : '', script, checkWithin(solver, budget, assumptions)].join('\n'),
+      )
     ).trim();
-    if (reply === 'unsat') return { result: 'unsat' };
+    if (reply === 'unsat')
+      return { result: 'unsat', core: assumptions && (await this.backend.send('(get-unsat-assumptions)')) };
     if (reply !== 'sat' && reply !== 'unknown') {
       if (/^\(error "[^"]*(resource limit|canceled)[^"]*"\)$/.test(reply)) return this.exhausted();
       return {
@@ -75,7 +83,9 @@ export class Session {
     }
     if (reply === 'unknown' && !/incomplete/i.test(await this.backend.send('(get-info :reason-unknown)')))
       return this.exhausted();
-    const values = probes?.length ? await this.backend.send(`(get-value (${probes.join(' ')}))`) : undefined;
+    const request =
+      strategy === 'horn' ? '(get-model)' : probes?.length ? `(get-value (${probes.join(' ')}))` : undefined;
+    const values = request && (await this.backend.send(request));
     return { result: reply === 'sat' ? 'sat' : 'incomplete', values };
   }
 
