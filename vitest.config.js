@@ -1,7 +1,10 @@
 import { devNull } from 'node:os';
+import { resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
+  // The package's own entry is hundreds of modules, which each test file would load anew.
+  resolve: { alias: { chevrotain: resolve('node_modules/chevrotain/lib/chevrotain.mjs') } },
   test: {
     include: ['test/**/*.test.{ts,tsx}'],
     testTimeout: 120_000,

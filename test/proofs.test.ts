@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { checkFile, filesUnder, isStructure } from './support/check.js';
+import { checkBriefly, checkFile, filesUnder, isStructure } from './support/check.js';
 
 interface Proof {
   readonly linearizable: boolean;
@@ -152,7 +152,7 @@ describe.each(Object.entries(PROOFS))('%s', (name, { linearizable, trusts = 0, a
   test.each(mistakes)('is rejected if it %s', async (_, right, wrong, refused) => {
     const source = readFileSync(program, 'utf8');
     expect(source).toContain(right);
-    const report = await checkFile(script, { [program]: source.replace(right, wrong) });
+    const report = await checkBriefly(script, { [program]: source.replace(right, wrong) });
     expect(report.verdict, report.text).toBe('failed');
     expect(report.text).toContain(`error[step]: \`${refused}`);
   });

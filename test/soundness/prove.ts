@@ -36,7 +36,13 @@ async function proveLayers(text: string, pool: SolverPool, without?: Family): Pr
   const { program } = openProgram('case.lam', { sources: { 'case.lam': text } });
   const { diagnostics, faults } = await verify(program, thin(proverFor(program, pool), without));
   const overlooked = faults.flatMap((layer) => layer.diagnostics).filter(({ code }) => code === without?.overlooks);
-  const codes = [...new Set(diagnostics.filter((one) => !overlooked.includes(one)).map(({ code }) => code))];
+  const codes = [
+    ...new Set(
+      diagnostics
+        .filter((one) => !overlooked.some(({ span, code }) => span === one.span && code === one.code))
+        .map(({ code }) => code),
+    ),
+  ];
   return { verdict: codes.length === 0 ? 'verified' : 'rejected', codes };
 }
 

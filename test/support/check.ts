@@ -19,6 +19,19 @@ export async function checkFile(path: string, sources?: Record<string, string>) 
   };
 }
 
+/** Gives up at once on the values of a counterexample, which in a large program cost more than the verdict. */
+const terse: SolverPool = Object.create(pool, {
+  ask: {
+    value: (...args: Parameters<SolverPool['ask']>) =>
+      args[0].probes ? Promise.resolve({ result: 'exhausted' }) : pool.ask(...args),
+  },
+});
+
+export async function checkBriefly(path: string, sources?: Record<string, string>) {
+  const report = await checkOn(terse, [path], { sources });
+  return { ...report.files[0], text: formatReport(report) };
+}
+
 export function checkText(text: string, others: Record<string, string> = {}) {
   return checkFile('test.lam', { 'test.lam': text, ...others });
 }
