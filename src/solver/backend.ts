@@ -23,6 +23,9 @@ export type Strategy = 'matching' | 'search' | 'horn';
  */
 export const AFRESH = '; afresh\n';
 
+// A predicate that Z3 has transformed away comes back defined with quantifiers.
+const KEEP_PREDICATES = { 'fp.xform.slice': false, 'fp.xform.inline_linear': false, 'fp.xform.inline_eager': false };
+
 /** The commands that empty a solver and set it up. */
 export function setUp(solver: SolverName, strategy: Strategy, seed: number, cores = false): string {
   const search = strategy === 'search';
@@ -30,7 +33,8 @@ export function setUp(solver: SolverName, strategy: Strategy, seed: number, core
     solver === 'cvc5'
       ? { incremental: true, 'produce-models': true, 'strings-exp': true, 'full-saturate-quant': search, seed }
       : { 'smt.auto_config': search, 'smt.mbqi': search, 'smt.random_seed': seed, 'sat.random_seed': seed };
-  const commands = Object.entries(options).map(([name, value]) => `(set-option :${name} ${value})`);
+  const horn = strategy === 'horn' ? { ...KEEP_PREDICATES, 'fp.spacer.random_seed': seed } : {};
+  const commands = Object.entries({ ...options, ...horn }).map(([name, value]) => `(set-option :${name} ${value})`);
   const wanted = `(set-option :produce-unsat-assumptions ${cores})`;
   return ['(reset)', ...commands, wanted, `(set-logic ${strategy === 'horn' ? 'HORN' : 'ALL'})`].join('\n');
 }

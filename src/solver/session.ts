@@ -60,6 +60,7 @@ export class Session {
 
   private async converse({ script, strategy, isolated, budget, probes, assumptions }: Query): Promise<Answer> {
     const { solver, seed } = this.options;
+    if (strategy === 'horn' && solver === 'cvc5') return { result: 'exhausted', reason: 'cvc5 solves no Horn clauses' };
     const share = !isolated && !assumptions && strategy === 'matching';
     const start =
       share && this.shared
