@@ -15,8 +15,8 @@ export interface Proposal {
   readonly formula: Expr;
 }
 
-// In steps, of which the embedded solver takes about 200,000 a second on Horn clauses.
-const BUDGET = 400_000;
+// In steps, of which the embedded solver takes about 100,000 a second on Horn clauses.
+const BUDGET = 300_000;
 
 /** The conjuncts of a solution, or none. */
 export async function solveHorn(
@@ -30,7 +30,8 @@ export async function solveHorn(
   const clauses = unknowns.length > 0 ? clausesOf(problem) : undefined;
   const rules = clauses && writeRules(clauses, problem.unknowns);
   if (!rules?.some(({ head }) => !head)) return [];
-  const solve = (script: string): Promise<Answer> => ask({ script, strategy: 'horn', isolated: true, budget: BUDGET });
+  const solve = (script: string, budget = BUDGET): Promise<Answer> =>
+    ask({ script, strategy: 'horn', isolated: true, budget });
   // A solver without Horn clauses is found out before any work is spent on it.
   if ((await solve('')).result !== 'sat') return [];
 
@@ -39,7 +40,7 @@ export async function solveHorn(
   const attempts: (readonly Rule[])[] = [rules];
   if (rules.some(({ historic }) => historic)) attempts.push(rules.filter(({ historic }) => !historic));
   for (const attempt of attempts) {
-    const answer = await solve(hornScript(unknowns, attempt, known));
+    const answer = await solve(hornScript(unknowns, attempt, known), attempt === rules ? BUDGET : BUDGET / 2);
     if (answer.result === 'broken') break;
     if (answer.result !== 'sat') continue;
     const model = definitionsIn(answer.values ?? '');

@@ -39,7 +39,8 @@ class Ways {
   ) {}
 
   of(condition: Term): readonly Way[] {
-    for (const term of postOrder([condition], (inner) => !this.known.has(inner))) this.known.set(term, this.split(term));
+    for (const term of postOrder([condition], (inner) => !this.known.has(inner)))
+      this.known.set(term, this.split(term));
     return this.known.get(condition)!;
   }
 
@@ -96,7 +97,9 @@ export function clausesOf({ layer, unknowns }: Problem): HornClause[] | undefine
     const outdated = kind === 'yield' ? ['yield', 'loop'] : [kind];
     return [...earlier.filter((term) => !outdated.includes(unknownOf(term)!.kind)), premise];
   });
-  const axioms = and(layer.program.axioms.flatMap(({ formula }) => conjuncts(translate(formula, arbitrary()))).filter(isNumeric));
+  const axioms = and(
+    layer.program.axioms.flatMap(({ formula }) => conjuncts(translate(formula, arbitrary()))).filter(isNumeric),
+  );
   const clauses: HornClause[] = [];
 
   for (const { body, claims } of checkerOf(layer)) {

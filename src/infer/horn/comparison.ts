@@ -24,7 +24,8 @@ function side(summands: readonly Summand[], constant = 0n): Expr {
     term === ONE ? integer(factor) : factor === 1n ? term : operation('mul', INT, integer(factor), term);
   const [first, ...rest]: readonly Summand[] = constant || !summands.length ? [...summands, [ONE, constant]] : summands;
   return rest.reduce(
-    (total, [term, factor]) => operation(factor < 0n ? 'sub' : 'add', INT, total, product([term, factor < 0n ? -factor : factor])),
+    (total, [term, factor]) =>
+      operation(factor < 0n ? 'sub' : 'add', INT, total, product([term, factor < 0n ? -factor : factor])),
     product(first),
   );
 }
@@ -49,7 +50,9 @@ export function comparison(relation: 'eq' | 'le', sum: Sum, order: readonly Expr
   if (relation === 'eq' && constant % divisor !== 0n) return FALSE;
   const offset = constant / divisor + (constant % divisor > 0n ? 1n : 0n);
   const [added, taken] = [1n, -1n].map((sign) =>
-    summands.filter(([, factor]) => factor * sign > 0n).map(([term, factor]): Summand => [term, (factor * sign) / divisor]),
+    summands
+      .filter(([, factor]) => factor * sign > 0n)
+      .map(([term, factor]): Summand => [term, (factor * sign) / divisor]),
   );
   const flipped = rank(taken) > rank(added);
   const [left, right, shift] = flipped ? [taken, added, offset] : [added, taken, -offset];

@@ -1,5 +1,17 @@
 // Reads the solver's definition of a predicate as a list of short formulas.
-import { and, differ, FALSE, implies, integer, isFalse, isOperation, isTrue, nobody, not, operation } from '../../program/build.js';
+import {
+  and,
+  differ,
+  FALSE,
+  implies,
+  integer,
+  isFalse,
+  isOperation,
+  isTrue,
+  nobody,
+  not,
+  operation,
+} from '../../program/build.js';
 import { printExpr } from '../../program/print/expression.js';
 import { SELF, type Expr } from '../../program/program.js';
 import { BOOL, INT } from '../../program/types.js';
@@ -75,7 +87,9 @@ class Reader {
     const [operator, ...args] = term;
     const parts = args.flatMap((arg) => this.sum(arg) ?? []);
     if (parts.length < args.length) return undefined;
-    const values = parts.map((part) => ([...part.keys()].every((key) => key === ONE) ? (part.get(ONE) ?? 0n) : undefined));
+    const values = parts.map((part) =>
+      [...part.keys()].every((key) => key === ONE) ? (part.get(ONE) ?? 0n) : undefined,
+    );
     if (operator === '+' || operator === '-') {
       const subtracts = (index: number): boolean => operator === '-' && (index > 0 || parts.length === 1);
       return combine(...parts.map((part, index) => [subtracts(index) ? -1n : 1n, part] as const));

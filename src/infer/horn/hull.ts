@@ -38,7 +38,10 @@ export class Hull {
         return row ? (-row[column] * scale) / row[index] : index === column ? scale : 0n;
       });
       const divisor = gcd(coefficients) * (scale < 0n ? -1n : 1n);
-      equations.set(column, coefficients.map((value) => value / divisor));
+      equations.set(
+        column,
+        coefficients.map((value) => value / divisor),
+      );
     }
     return equations;
   }

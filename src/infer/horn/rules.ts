@@ -58,7 +58,10 @@ export function writeRules(clauses: readonly HornClause[], unknowns: ReadonlyMap
       variables: [...leaves].map((term) => `${text(term)} ${sortOf(term)}`),
       lets: inner
         .filter(({ args }) => args.length > 0)
-        .map((term) => `(let ((${text(term)} (${OPERATORS[term.head.op] ?? term.head.op} ${term.args.map(text).join(' ')}))) `),
+        .map(
+          (term) =>
+            `(let ((${text(term)} (${OPERATORS[term.head.op] ?? term.head.op} ${term.args.map(text).join(' ')}))) `,
+        ),
       constraint: text(constraint),
       premises: premises.map(atom),
       head: head && atom(head),
@@ -73,7 +76,10 @@ export function hornScript(unknowns: readonly Unknown[], rules: readonly Rule[],
   const call = ({ unknown, args }: Atom): string => `(${unknown.func.name} ${args.join(' ')})`;
   const assertion = (rule: Rule): string => {
     const body = rule.premises.map((premise) => `${call(premise)} ${known(premise.unknown, premise.args)}`);
-    const clause = within(rule, `(=> (and ${rule.constraint} ${body.join(' ')}) ${rule.head ? call(rule.head) : false})`);
+    const clause = within(
+      rule,
+      `(=> (and ${rule.constraint} ${body.join(' ')}) ${rule.head ? call(rule.head) : false})`,
+    );
     const variables = rule.variables.map((variable) => `(${variable})`).join(' ');
     return `(assert ${variables ? `(forall (${variables}) ${clause})` : clause})`;
   };

@@ -63,7 +63,9 @@ function liveAtSites({ body, inputs, outputs, ensures }: Procedure): Map<Stmt, R
 export function withUnknowns(whole: Program, number: number): Problem {
   const program = project(whole, number, true);
   const unknowns = new Map<Func, Unknown>();
-  const constants = program.functions.filter(({ inputs, body, result }) => !body && !inputs.length && result !== THREAD);
+  const constants = program.functions.filter(
+    ({ inputs, body, result }) => !body && !inputs.length && result !== THREAD,
+  );
   const shared = [...constants.map((func) => apply(func)), ...program.globals.filter(isNamed).map(ref)];
 
   const claim = (kind: Unknown['kind'], locals: readonly Variable[], site?: Span): Clause[] => {
