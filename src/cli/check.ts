@@ -30,6 +30,7 @@ async function checkOnce(
   const showsText = format === 'text' || output !== undefined;
   const report = await checkOn(pool, paths, {
     ...options,
+    suggest: true,
     onProgress: ({ path, settled, obligations }) =>
       status.set(`${settled}/${obligations} obligations  ${printable(path)}`),
     onFile: (file) => {

@@ -26,6 +26,8 @@ export interface Verification {
   /** For each layer, what the checks found that are no obligations for the solver. */
   readonly faults: readonly { readonly layer: number; readonly diagnostics: readonly Diagnostic[] }[];
   readonly diagnostics: readonly Diagnostic[];
+  /** The result that a diagnostic words, if it is about an obligation. */
+  readonly behind: ReadonlyMap<Diagnostic, Result>;
 }
 
 // Finding values costs queries, and nobody reads further than this.
@@ -45,8 +47,8 @@ export async function resultsOf(obligations: readonly Obligation[], prover: Prov
   return (await prover.prove(obligations)).map((outcome, index) => ({ obligation: obligations[index], outcome }));
 }
 
-/** One diagnostic for each cause. A failure hides an undecided obligation of the same cause. */
-export function diagnose(results: readonly Result[], prover: Prover): Promise<Diagnostic[]> {
+/** One result for each cause. A failure hides an undecided obligation of the same cause. */
+function firstOfEachCause(results: readonly Result[]): Result[] {
   const causes = new Map<unknown, Result>();
   for (const status of ['failed', 'unknown']) {
     for (const result of results.filter(({ outcome }) => outcome.status === status)) {
@@ -54,8 +56,13 @@ export function diagnose(results: readonly Result[], prover: Prover): Promise<Di
       if (!causes.has(cause)) causes.set(cause, result);
     }
   }
+  return [...causes.values()];
+}
+
+/** One diagnostic for each cause. */
+export function diagnose(results: readonly Result[], prover: Prover): Promise<Diagnostic[]> {
   return Promise.all(
-    [...causes.values()].map(({ obligation, outcome }, index) =>
+    firstOfEachCause(results).map(({ obligation, outcome }, index) =>
       prover.diagnose(obligation, outcome, index < MAX_WITH_VALUES),
     ),
   );
@@ -106,10 +113,10 @@ export async function verify(program: Program, prover: Prover, dealer = new Deal
   const results = [...vacuity, ...others.flat()];
   // Beside a contradiction, a counterexample would only mislead.
   const contradiction = vacuity.find(({ outcome }) => outcome.status === 'failed');
-  const found = [
-    ...(await diagnose(contradiction ? [contradiction] : results, prover)),
-    ...layers.flatMap((layer) => layer.diagnostics),
-  ];
+  const open = firstOfEachCause(contradiction ? [contradiction] : results);
+  const worded = await diagnose(open, prover);
+  const behind = new Map(worded.map((diagnostic, index) => [diagnostic, open[index]]));
+  const found = [...worded, ...layers.flatMap((layer) => layer.diagnostics)];
   // A fault that several layers share is reported at the lowest.
   const reported = new Map<string, Diagnostic>();
   for (const diagnostic of found) {
@@ -118,5 +125,5 @@ export async function verify(program: Program, prover: Prover, dealer = new Deal
     const yieldAt = first.yieldAt && diagnostic.yieldAt && { low: first.yieldAt.low, high: diagnostic.yieldAt.high };
     reported.set(key, yieldAt ? { ...first, yieldAt } : first);
   }
-  return { results, faults: layers, diagnostics: inSourceOrder([...reported.values()]) };
+  return { results, faults: layers, diagnostics: inSourceOrder([...reported.values()]), behind };
 }

@@ -74,7 +74,9 @@ export class Verifier {
   private async check(subject: Subject, hooks: Hooks, withSteps: boolean): Promise<Verified> {
     const { path, sources } = subject;
     const analysis = analyse(subject);
-    const { files } = await this.onPool((pool) => checkOn(pool, [path], { ...hooks, sources, steps: withSteps }));
+    const { files } = await this.onPool((pool) =>
+      checkOn(pool, [path], { ...hooks, sources, steps: withSteps, suggest: true }),
+    );
     const [{ verdict, linearizable, diagnostics, error, steps = [] }] = files;
     const problems = diagnostics.slice(0, MAX_PROBLEMS).map((finding) => problemOf(analysis, finding));
     if (error !== undefined) problems.push(aboutWhole(analysis, 'error', `internal error: ${error}`));

@@ -1,0 +1,59 @@
+// The prover on a budget. It counts work, not time, so that a suggestion does not depend on the machine.
+import type { Obligation, Outcome, Prover } from '../../logic/obligation.js';
+import { FALSE, type Term } from '../../logic/term.js';
+import type { Diagnostic } from '../../syntax/diagnostic.js';
+import type { Span } from '../../syntax/source.js';
+
+// A query costs about as much as making this many obligations.
+const QUERY = 10;
+
+export class OutOfBudget extends Error {}
+
+export class BudgetedProver implements Prover {
+  constructor(
+    private readonly inner: Prover,
+    public left: number,
+  ) {}
+
+  spend(obligations: number): void {
+    this.left -= obligations;
+    if (this.left < 0) throw new OutOfBudget();
+  }
+
+  /** Where the solver has given up once, further tries would be as slow. */
+  private heard(outcome: Outcome): Outcome {
+    if (outcome.status === 'unknown') this.spend(Infinity);
+    return outcome;
+  }
+
+  async prove(obligations: readonly Obligation[]): Promise<Outcome[]> {
+    if (obligations.length > 0) this.spend(QUERY + obligations.length);
+    return (await this.inner.prove(obligations)).map((outcome) => this.heard(outcome));
+  }
+
+  async proveAll(obligations: readonly Obligation[]): Promise<Outcome> {
+    if (obligations.length > 0) this.spend(QUERY + obligations.length);
+    return this.heard(await this.inner.proveAll(obligations));
+  }
+
+  /** Nobody reads the failures of a trial, so they need no values. */
+  diagnose(obligation: Obligation, outcome: Outcome): Promise<Diagnostic> {
+    return this.inner.diagnose(obligation, outcome, false);
+  }
+
+  async holds(obligations: readonly Obligation[]): Promise<boolean> {
+    return (await this.proveAll(obligations)).status === 'proved';
+  }
+
+  /** Whether the solver finds no contradiction in the formula. */
+  async allows(hypothesis: Term, span: Span): Promise<boolean> {
+    const claim = 'a suggestion can be met';
+    const explain = (): ReturnType<Obligation['explain']> => ({
+      watched: [],
+      describe: () => ({ code: 'vacuous', span, message: claim }),
+    });
+    return !(await this.holds([
+      { code: 'vacuous', claim, span, owner: 'suggestion', hypothesis, goal: FALSE, explain },
+    ]));
+  }
+}

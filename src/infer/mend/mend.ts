@@ -1,0 +1,73 @@
+// Puts into the help of a failure the gate or precondition that mends it, where a simple one does.
+import type { MoverObligation } from '../../kernel/movers.js';
+import type { CheckerObligation } from '../../layers/checker/conditions.js';
+import type { Verification } from '../../layers/verify.js';
+import type { Prover } from '../../logic/obligation.js';
+import type { Program } from '../../program/program.js';
+import type { Diagnostic } from '../../syntax/diagnostic.js';
+import { BudgetedProver, OutOfBudget } from './budget.js';
+import type { Setting, Suggestion } from './consequences.js';
+import { mendGate } from './gates.js';
+import { mendMover } from './movers.js';
+import { helpOf } from './wording.js';
+
+// In obligations made or asked about.
+const BUDGET_PER_FAILURE = 900;
+const BUDGET_PER_FILE = 1800;
+const MAX_FAILURES = 4;
+
+interface Search {
+  /** Failures of one subject get one suggestion, as do both sides of a `both` action. */
+  readonly subject: object;
+  run(setting: Setting): AsyncGenerator<Suggestion>;
+}
+
+function searchFor(failed: CheckerObligation | MoverObligation, { actions, procedures }: Program): Search | undefined {
+  if ('condition' in failed) {
+    const action = actions.find(({ name }) => name === failed.owner);
+    return action && { subject: action, run: (setting) => mendMover(action, failed, setting) };
+  }
+  const procedure = procedures.find(({ name }) => name === failed.owner);
+  // The `requires` of a callee is the one claim of its code that has no annotation of the procedure behind it.
+  const isPrecondition = failed.code === 'invariant' && !failed.origin;
+  if (!procedure || !(failed.code === 'gate' || isPrecondition)) return undefined;
+  return { subject: failed, run: (setting) => mendGate(procedure, failed, setting) };
+}
+
+/** The first that leaves callers nothing to prove, or else the first. */
+async function best(suggestions: AsyncGenerator<Suggestion>): Promise<Suggestion | undefined> {
+  let first: Suggestion | undefined;
+  try {
+    for await (const suggestion of suggestions) {
+      if (suggestion.debtors.length === 0) return suggestion;
+      first ??= suggestion;
+    }
+  } catch (error) {
+    if (!(error instanceof OutOfBudget)) throw error;
+  }
+  return first;
+}
+
+/** The same diagnostics, some with a better `help`. The trials count in the statistics of `prover`. */
+export async function withSuggestions(
+  program: Program,
+  verification: Verification,
+  prover: Prover,
+): Promise<Diagnostic[]> {
+  const found = new Map<object, Suggestion | undefined>();
+  const diagnostics: Diagnostic[] = [];
+  let left = BUDGET_PER_FILE;
+  for (const diagnostic of verification.diagnostics) {
+    const result = verification.behind.get(diagnostic);
+    const search = result?.outcome.status === 'failed' && !program.civl && searchFor(result.obligation, program);
+    if (search && !found.has(search.subject) && found.size < MAX_FAILURES && left > 0) {
+      const share = Math.min(left, BUDGET_PER_FAILURE);
+      const budgeted = new BudgetedProver(prover, share);
+      found.set(search.subject, await best(search.run({ program, verification, prover: budgeted })));
+      left -= share - budgeted.left;
+    }
+    const suggestion = search && found.get(search.subject);
+    diagnostics.push(suggestion ? { ...diagnostic, help: helpOf(suggestion) } : diagnostic);
+  }
+  return diagnostics;
+}

@@ -1,0 +1,62 @@
+// Carries the asserts of a checker procedure back to its entry.
+import type { CheckerProcedure, Claim } from '../../layers/checker/code.js';
+import { execute } from '../../logic/execute.js';
+import { reify } from '../../logic/reify.js';
+import { or } from '../../logic/simplify.js';
+import { postOrder, type Term } from '../../logic/term.js';
+import { arbitrary, translate } from '../../logic/translate.js';
+import { and, implies, ref } from '../../program/build.js';
+import { SELF, type Expr, type Variable } from '../../program/program.js';
+
+export interface Preconditions {
+  /** Some run gets to one of the asserts. */
+  readonly reached: Term;
+  /** The conjuncts that depend on the inputs and the globals alone. */
+  readonly plain: readonly Expr[];
+  /** The same, each under the conditions on its way. */
+  readonly guarded: readonly Expr[];
+}
+
+function conjuncts(term: Term): readonly Term[] {
+  return term.head.op === 'and' ? term.args.flatMap(conjuncts) : [term];
+}
+
+/** These are guesses: a global stands for its value after any yield, since an action's gate is known there too. */
+export function preconditionsOf(
+  { body, claims, marks }: CheckerProcedure,
+  inputs: readonly Variable[],
+  globals: readonly Variable[],
+  wanted: (claim: Claim) => boolean,
+): Preconditions {
+  const start = arbitrary();
+  const known = new Map([SELF, ...inputs].map((variable): [Term, Expr] => [start(variable), ref(variable)]));
+  const expressed = (terms: readonly Term[]): Expr[] =>
+    terms
+      .filter((term) => postOrder([term]).every((inner) => inner.head.op !== 'variable' || known.has(inner)))
+      .map((term) => reify(term, known));
+  const [paths, plain, guarded]: [Term[], Expr[], Expr[]] = [[], [], []];
+  const ownInputs = new Set(inputs.map(start));
+  const aboutInputs = (fact: Term): boolean => postOrder([fact]).some((inner) => ownInputs.has(inner));
+  let atEntry: readonly Term[] | undefined;
+  execute(body, start, {
+    after: (stmt, { path, values }) => {
+      if (!marks.get(stmt)?.preempted) return;
+      atEntry ??= conjuncts(path.condition);
+      for (const global of globals) known.set(values(global), ref(global));
+    },
+    assert: (stmt, { path, values }) => {
+      const claim = claims.get(stmt)!;
+      if (wanted(claim)) {
+        const goals = expressed(conjuncts(translate(stmt.formula, values)));
+        const way = and(
+          expressed(conjuncts(path.condition).filter((fact) => aboutInputs(fact) && !atEntry?.includes(fact))),
+        );
+        paths.push(path.condition);
+        plain.push(...goals);
+        guarded.push(...goals.map((goal) => implies(way, goal)));
+      }
+      return false;
+    },
+  });
+  return { reached: or(paths), plain, guarded };
+}
