@@ -52,8 +52,8 @@ export class BudgetedProver implements Prover {
       watched: [],
       describe: () => ({ code: 'vacuous', span, message: claim }),
     });
-    return !(await this.holds([
-      { code: 'vacuous', claim, span, owner: 'suggestion', hypothesis, goal: FALSE, explain },
-    ]));
+    const question = { claim, span, hypothesis, goal: FALSE, consistency: true, explain };
+    const [{ status }] = await this.prove([{ ...question, code: 'vacuous', owner: 'suggestion' }]);
+    return status === 'proved';
   }
 }
