@@ -32,6 +32,11 @@ describe('style', () => {
       'var linear (d) a @ [ 0 , 1 ] :map < int,set<int>>= m;',
       'var linear(d) a@[0,1]: map<int, set<int>> = m;',
     ],
+    [
+      'guards',
+      'var a:map<int,int>guarded_by k::h [k]==self=m;var x:int=0 guarded_by(p)&&! q;var y:int guarded_by!q;',
+      'var a: map<int, int> guarded_by k :: h[k] == self = m;\nvar x: int = 0 guarded_by (p) && !q;\nvar y: int guarded_by !q;',
+    ],
     ['signs', 'axiom(- a)- - b<c&&! (d);', 'axiom (-a) - -b < c && !(d);'],
     ['brackets', 'init@1[ 1 ]+s [ 1 .. ]==f ( ({ a }) ) . b;', 'init@1 [1] + s[1..] == f(({a})).b;'],
     ['a body that is a set', 'function f():set<int>{{1}}', 'function f(): set<int> { {1} }'],

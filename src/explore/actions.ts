@@ -107,7 +107,7 @@ export function executor(stmt: Stmt, layout: Layout): Executor {
     case 'assert':
     case 'assume': {
       const [formula, assumes] = [compile(stmt.formula, layout), stmt.kind === 'assume'];
-      const stop = new Stop(assumes ? 'blocked' : 'failed', stmt.span);
+      const stop = stmt.kind === 'assume' ? new Stop('blocked', stmt.span) : new Stop('failed', stmt.span, stmt.guard);
       return plain((env) => {
         env.run.assuming = assumes;
         const holds = formula(env);

@@ -1,4 +1,5 @@
 // Words a violation: its schedule, with one column for each thread.
+import { withoutGuard } from '../program/guards/gates.js';
 import type { Variable } from '../program/program.js';
 import type { Detail, Diagnostic } from '../syntax/diagnostic.js';
 import { excerpt, lineOf } from '../syntax/source.js';
@@ -106,10 +107,12 @@ export function describeViolation(
     const inside =
       span.file === violation.span.file && span.start <= violation.span.start && violation.span.end <= span.end;
     const parties = inside ? [] : [{ span, label: 'called here' }];
+    const [{ guard }, thread] = [violation, `thread ${threadName(last!.thread)}`];
+    if (guard) parties.push({ span: guard.span, label: 'the guard' });
     return {
       code: 'gate',
       span: violation.span,
-      message: `this assertion fails in thread ${threadName(last!.thread)}`,
+      message: guard ? `${thread} accesses ${withoutGuard(guard)}` : `this assertion fails in ${thread}`,
       parties,
       details: schedule,
     };

@@ -1,4 +1,5 @@
 // One run of one step. Whatever is arbitrary gets its value when it is first looked at, by asking a chooser.
+import type { Guard } from '../program/program.js';
 import { BOOL, THREAD, type MapType, type SetType, type Type } from '../program/types.js';
 import type { Span } from '../syntax/source.js';
 import type { Instance } from './instance.js';
@@ -33,6 +34,7 @@ export class Stop {
   constructor(
     readonly kind: 'blocked' | 'excluded' | 'failed',
     readonly span?: Span,
+    readonly guard?: Guard,
   ) {}
 }
 

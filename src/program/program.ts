@@ -99,6 +99,15 @@ export interface Clause {
   readonly terminates?: boolean;
 }
 
+/** A `guarded_by`. `guards/apply.ts` turns it into asserts. */
+export interface Guard {
+  readonly global: Variable;
+  /** For a map that is guarded entry by entry: the key, as `formula` names it. */
+  readonly key?: Variable;
+  readonly formula: Expr;
+  readonly span: Span;
+}
+
 /** What a `break` leaves or a `continue` repeats. Only its identity matters. */
 export interface Target {
   readonly name?: string;
@@ -145,7 +154,8 @@ export type Stmt =
             readonly value: Expr;
           }
         | { readonly kind: 'havoc'; readonly variables: readonly Variable[] }
-        | { readonly kind: 'assert'; readonly formula: Expr }
+        /** With `guard`, it is the gate of an access, whose span it has. */
+        | { readonly kind: 'assert'; readonly formula: Expr; readonly guard?: Guard }
         | { readonly kind: 'assume'; readonly formula: Expr }
         | { readonly kind: 'hint'; readonly clause: Clause }
         /** Adjacent yields of the source are one statement, which yields at each of `layers`. */
@@ -261,6 +271,7 @@ export interface Program {
   readonly functions: readonly Func[];
   readonly axioms: readonly Fact[];
   readonly globals: readonly Variable[];
+  readonly guards?: readonly Guard[];
   readonly init: readonly Fact[];
   readonly invariants: readonly Clause[];
   readonly actions: readonly Action[];

@@ -2,6 +2,7 @@
 import { and, quantified, ref, rootOf } from './build.js';
 import { localCopy } from './flatten.js';
 import { globalsOf, readsOf } from './footprint.js';
+import { withoutLaterGates } from './guards/gates.js';
 import { covers, entryPoints, SEQUENTIAL, topLayer } from './program.js';
 import type { Action, Call, Clause, Draft, Fact, Procedure, Program, Stmt, Variable } from './program.js';
 import { pairUp, substitute } from './substitute.js';
@@ -46,6 +47,8 @@ export function project(program: Program, layer: number, proof: boolean): Progra
         }
         case 'havoc':
           return stmt.variables.some(exists) ? [{ ...stmt, variables: stmt.variables.filter(exists) }] : [];
+        case 'atomic':
+          return [program.guards?.length ? withoutLaterGates(stmt, layer) : stmt];
         case 'ghost':
           return ghostly ? [stmt] : [];
         case 'hint':

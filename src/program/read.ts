@@ -2,6 +2,7 @@ import { isInvalid, type Diagnostics } from '../syntax/diagnostic.js';
 import { loadSources, type Overlay, type Sources } from '../syntax/load.js';
 import type { SourceFile } from '../syntax/source.js';
 import { elaborate, type Elaborated } from './elaborate/elaborate.js';
+import { applyGuards } from './guards/apply.js';
 import { checkHelping } from './helping.js';
 import { checkLayers } from './layer-rules.js';
 import { checkLinearity } from './linearity.js';
@@ -16,9 +17,12 @@ export interface Reading {
 export function readProgram(root: SourceFile, diagnostics: Diagnostics, overlay?: Overlay): Reading {
   const sources = loadSources(root, diagnostics, overlay);
   if (diagnostics.any) return { sources };
-  const result = elaborate(sources, diagnostics);
+  const elaborated = elaborate(sources, diagnostics);
   if (diagnostics.any) return { sources };
-  checkLayers(result.program, diagnostics);
+  checkLayers(elaborated.program, diagnostics);
+  const result = diagnostics.any
+    ? elaborated
+    : { ...elaborated, program: applyGuards(elaborated.program, diagnostics) };
   checkHelping(result.program, diagnostics);
   checkLinearity(result.program, diagnostics);
   return { sources, result: diagnostics.all.some(({ code }) => isInvalid(code)) ? undefined : result };

@@ -65,6 +65,13 @@ export interface Clause {
   readonly span: Span;
 }
 
+/** `guarded_by e` or `guarded_by k :: e`. The span starts at the keyword. */
+export interface Guard {
+  readonly key?: Name;
+  readonly condition: Expr;
+  readonly span: Span;
+}
+
 export interface Call {
   readonly callee: Name;
   readonly args: readonly Expr[];
@@ -137,6 +144,13 @@ export interface FunctionDecl {
   readonly body?: Expr;
 }
 
+export interface GlobalsDecl {
+  readonly kind: 'var';
+  readonly variables: readonly VariableDecl[];
+  readonly values: readonly Expr[];
+  readonly guard?: Guard;
+}
+
 export interface Constructor {
   readonly name: Name;
   readonly fields: readonly Binding[];
@@ -147,7 +161,7 @@ export type DeclBody =
   | { readonly kind: 'type'; readonly name: Name; readonly alias?: TypeExpr }
   | { readonly kind: 'datatype'; readonly name: Name; readonly constructors: readonly Constructor[] }
   | { readonly kind: 'const'; readonly names: readonly Name[]; readonly type: TypeExpr; readonly value?: Expr }
-  | { readonly kind: 'var'; readonly variables: readonly VariableDecl[]; readonly values: readonly Expr[] }
+  | GlobalsDecl
   | { readonly kind: 'axiom' | 'init' | 'invariant'; readonly layers?: Layers; readonly formula: Expr }
   | FunctionDecl
   | ActionDecl

@@ -6,6 +6,7 @@ import type {
   Constructor,
   Decl,
   DeclBody,
+  Guard,
   Name,
   ProcDecl,
   Signature,
@@ -82,7 +83,7 @@ class ProgramParser extends StatementParser {
       case 'permissions':
         return this.SUBRULE(this.functionDecl);
       case 'var':
-        return this.SUBRULE(this.variables);
+        return this.SUBRULE(this.globals);
       case 'axiom':
       case 'init':
       case 'invariant':
@@ -140,6 +141,33 @@ class ProgramParser extends StatementParser {
     const value = this.OPTION(() => (this.CONSUME(T['=']), this.SUBRULE(this.expression)));
     this.CONSUME(T[';']);
     return { kind: 'const', names, type, value };
+  });
+
+  private readonly guard = this.RULE('guard', (): Guard => {
+    const first = this.CONSUME(Word);
+    const key = this.OPTION({
+      GATE: () => this.at('::', 2),
+      DEF: () => {
+        const name = this.SUBRULE(this.name);
+        this.CONSUME(T['::']);
+        return name;
+      },
+    });
+    return { key, condition: this.SUBRULE(this.expression), span: this.since(first) };
+  });
+
+  /** One guard, before or after the initial values. */
+  private readonly globals = this.RULE('globals', (): DeclBody => {
+    this.CONSUME(T.var);
+    const variables = this.SUBRULE(this.variableList);
+    const before = this.OPTION({ GATE: () => this.atWord('guarded_by'), DEF: () => this.SUBRULE(this.guard) });
+    const values = this.OPTION1(() => (this.CONSUME(T['=']), this.SUBRULE(this.expressions))) ?? [];
+    const after = this.OPTION2({
+      GATE: () => !before && this.atWord('guarded_by'),
+      DEF: () => this.SUBRULE1(this.guard),
+    });
+    this.CONSUME(T[';']);
+    return { kind: 'var', variables, values, guard: before ?? after };
   });
 
   private readonly functionDecl = this.RULE('functionDecl', (): DeclBody => {

@@ -69,6 +69,11 @@ function inProgram(analysis: Analysis, tokens: readonly IToken[]): Candidate[] {
   if (!inCode && /\b(proc|action) /.test(text) && !/\b(requires|ensures|modifies|decreases) /.test(text))
     return [...keywords('returns refines requires ensures modifies decreases'), ...LINEAR_MARKS];
   if (/^var $/.test(text)) return LINEAR_MARKS;
+  const ofGlobal = !inCode && /^var .* : /.test(text);
+  if (ofGlobal && !/ (=|guarded_by) /.test(text)) return keywords('guarded_by');
+  const guardKey = ofGlobal ? / guarded_by (\S+) :: /.exec(text)?.[1] : undefined;
+  if (guardKey) values.unshift({ label: guardKey, kind: 'bound' });
+  if (ofGlobal && !text.includes(' guarded_by ')) values.push(...keywords('guarded_by'));
   const tables = new Set(analysis.typed?.program.procedures.flatMap(({ name, calls }) => (calls ? [name] : [])));
   return [...values, ...declared(analysis, ['procedure']).filter(({ label }) => tables.has(label)), ...EXPRESSIONS];
 }

@@ -8,7 +8,7 @@ import type { Analysis } from './analysis.js';
 import { encloses, touches } from './positions.js';
 import { introducedBy, labelled } from './script-names.js';
 import { allEntities, CALLEES, labelEntity, statementsWithin, TYPES, VALUES, variableEntity } from './symbols.js';
-import type { Entity, EntityKind } from './symbols.js';
+import { oneLine, type Entity, type EntityKind } from './symbols.js';
 import { childrenOf, nodesOf } from './tree.js';
 
 export interface Occurrence {
@@ -154,6 +154,13 @@ class Resolver {
   declaration(decl: Decl): void {
     const atEntry = this.declare(undefined, variables('input', 'inputs' in decl ? decl.inputs : []));
     const scope = this.declare(atEntry, variables('output', 'outputs' in decl ? decl.outputs : []));
+    if (decl.kind === 'var' && decl.guard?.key) {
+      const { key, condition } = decl.guard;
+      const type = decl.variables[0].type.args.at(0);
+      const signature = `${key.text}${type ? `: ${oneLine(type.span)}` : ''}`;
+      this.visit(condition, this.declare(scope, [{ kind: 'bound', name: key, span: key.span, signature }]));
+      return this.parts([decl.variables, decl.values], scope);
+    }
     if (decl.kind !== 'proc') return this.parts(decl, scope);
     const { refines, modifies, requires, measures, ...rest } = decl;
     if (refines) this.note(refines, this.global(refines, CALLEES));

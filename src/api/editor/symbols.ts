@@ -61,7 +61,10 @@ export const entitiesOf = memoize((decl: Decl): Entity[] => {
     case 'const':
       return decl.names.map((name) => ({ kind: 'constant', name, span, signature: oneLine(span) }));
     case 'var':
-      return decl.variables.map((variable) => ({ ...variableEntity('global', variable), span }));
+      return decl.variables.map((variable) => {
+        const entity = variableEntity('global', variable);
+        return { ...entity, span, signature: entity.signature + (decl.guard ? ` ${oneLine(decl.guard.span)}` : '') };
+      });
     case 'function':
     case 'permissions': {
       const signature = `${decl.kind} ${decl.name.text}${listOf(decl.inputs)}: ${oneLine(decl.result.span)}`;

@@ -31,6 +31,7 @@ export function gateClaim(frame: Frame, assert: Span, action?: string, call?: Sp
     span: call ?? assert,
     parties: call && [{ span: assert, label: 'the gate' }],
     origin: assert,
+    where,
     keep: true,
     help:
       help ??

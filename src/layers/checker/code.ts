@@ -6,6 +6,7 @@ import type { Action, Expr, Procedure, Stmt, Target, Variable } from '../../prog
 import { mapBodies } from '../../program/walk.js';
 import type { Code, Party } from '../../syntax/diagnostic.js';
 import type { Span } from '../../syntax/source.js';
+import { forGuard } from './guard-claim.js';
 
 export type Shown = readonly [name: string, value: Expr];
 
@@ -24,6 +25,8 @@ export interface Claim {
   readonly span: Span;
   readonly parties?: readonly Party[];
   readonly help?: string;
+  /** For a gate: "in P at layer 2". */
+  readonly where?: string;
   /** The assert or annotation of the source that this checks. */
   readonly origin?: Span;
   /** Whether the code after it may use the formula. One that is about to be havocked would only be noise. */
@@ -159,7 +162,7 @@ export class CodeWriter {
         if (inner.kind !== 'assert') return { ...mapBodies(inner, rewrite), labels: undefined };
         const claim = claimOf(inner.span);
         return claim
-          ? this.assertion(inner.formula, claim)
+          ? this.assertion(inner.formula, forGuard(claim, inner))
           : { kind: 'assume', formula: inner.formula, span: inner.span };
       });
     const body = rewrite(flatten([stmt], self).body);

@@ -23,6 +23,7 @@ import { declareAction, declareProcedure, refuseRecursiveActions, type Pending }
 import { clauses, declareVariables } from './context.js';
 import { Domains } from './domains.js';
 import { bindAll, check, type Place } from './expressions.js';
+import { guardOf } from './guards.js';
 import { attempt, Namespace, refuse, type Callee, type Declarations, type Value } from './scope.js';
 import { TypeTable } from './type-table.js';
 
@@ -124,6 +125,9 @@ class Elaborator implements Declarations {
     const invariants = clauses(this.all('invariant'), top, this.place);
     this.each(invariants, ({ formula }) => withoutState(formula, 'a top-level invariant', isSelf));
     const initialisers = this.each(variables, ({ decl, declared }) => this.initialisers(decl, declared));
+    const guards = this.each(variables, ({ decl: { guard }, declared }) =>
+      declared.flatMap((global) => (guard && global ? [guardOf(guard, global, this.place)] : [])),
+    );
     const axioms = this.each(this.all('axiom'), (decl) => this.fact(decl, 'an axiom', isAmbient));
     const init = [...initialisers, ...this.each(this.all('init'), (decl) => this.fact(decl, '`init`', isSelf))];
     this.finished = true;
@@ -138,6 +142,7 @@ class Elaborator implements Declarations {
         ...variables.flatMap(({ declared }) => declared.filter((variable) => variable !== undefined)),
         ...tables,
       ],
+      guards,
       init,
       invariants,
       actions,
