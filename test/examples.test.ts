@@ -34,6 +34,13 @@ const EXAMPLES: Record<string, Example> = {
     trusts: 1,
     mistakes: [['jumps the queue', 'now == ticket', 'now <= ticket', 'refinement']],
   },
+  'examples/two-locks.lam': {
+    linearizable: true,
+    mistakes: [
+      ['counts down under the other lock', 'var seen: int = downs;', 'var seen: int = ups;', 'gate'],
+      ['loses a step', 'downs := seen + 1;', 'downs := seen;', 'refinement'],
+    ],
+  },
   'examples/write-barrier.lam': {
     linearizable: false,
     mistakes: [
