@@ -1,6 +1,7 @@
 // The cases of the soundness tests: generated programs, and mutants of the examples and proofs.
 import { readdirSync, readFileSync } from 'node:fs';
 import { Dice } from './dice.js';
+import { guarded } from './guarded.js';
 import { helping } from './helping.js';
 import { LAYERED } from './layered.js';
 import { mutate } from './mutate.js';
@@ -36,6 +37,14 @@ export function generated(seed: number, index: number): Case {
     tactics.splice(d.below(tactics.length + 1), 0, extra);
   const script = ['program "case.lam"', ...tactics.filter(Boolean), 'qed'].map((line) => `${line};`).join('\n');
   return { name, shape: `script ${shape}`, program: perturb(program), script };
+}
+
+/** Programs with `guarded_by`. They are numbered apart from the other cases. */
+export function generatedWithGuards(seed: number, index: number): Case {
+  const d = new Dice(seed, index);
+  const text = tidy(guarded(d));
+  const program = d.chance(0.15) ? mutate(d, text).text : text;
+  return { name: `guarded case ${index} of seed ${seed}`, shape: 'layered guards', program };
 }
 
 export const ORIGINALS = ['examples', 'proofs'].flatMap((folder) =>
