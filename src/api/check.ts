@@ -1,13 +1,14 @@
 import { Dealer, type Shard } from '../layers/shard.js';
 import { assumptionsOf, statesLinearizability } from '../layers/trust.js';
-import { verify, type Verification } from '../layers/verify.js';
-import { entryPoints, type Assumption, type Program } from '../program/program.js';
+import { verify } from '../layers/verify.js';
+import { entryPoints, type Assumption } from '../program/program.js';
 import { findingOf, verdictOf, type FileReport, type Finding, type Report } from '../report/report.js';
 import { SolverUnavailable } from '../solver/backend.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import { inSourceOrder, type Code, type Diagnostic } from '../syntax/diagnostic.js';
 import { lineOf, SourceFile } from '../syntax/source.js';
 import { withEnoughStack } from './deep-stack.js';
+import { withSuggestions } from './suggestions.js';
 import { discover, isFolder } from './discover.js';
 import { isStackOverflow, ProgramError, UsageError } from './errors.js';
 import { openProgramForScript, openScript, replayScript } from './script.js';
@@ -62,29 +63,6 @@ function distrusting(file: FileReport, trusted: readonly Assumption[]): FileRepo
   return { ...file, verdict: verdictOf(diagnostics), linearizable: false, diagnostics };
 }
 
-// The search for suggestions counts its work. This is only a backstop against a query that is hard.
-const SUGGESTION_MS = 10_000;
-
-/** The trials get a prover of their own, so that they show neither in the statistics nor as progress. */
-async function helpful(
-  program: Program,
-  verification: Verification,
-  pool: SolverPool,
-  options: CheckOptions,
-): Promise<readonly Diagnostic[]> {
-  if (!options.suggest || verification.behind.size === 0) return verification.diagnostics;
-  const { withSuggestions } = await import('../infer/mend/mend.js');
-  const late = AbortSignal.timeout(SUGGESTION_MS);
-  const signal = AbortSignal.any(options.signal ? [options.signal, late] : [late]);
-  try {
-    return await withSuggestions(program, verification, proverFor(program, pool, { signal }, program.span.file.path));
-  } catch (error) {
-    // The verdict stands, whatever becomes of the search.
-    if (options.signal?.aborted || (process.env.LAMINAR_DEBUG && !late.aborted)) throw error;
-    return verification.diagnostics;
-  }
-}
-
 async function checkProgram(path: string, pool: SolverPool, options: CheckOptions): Promise<FileReport> {
   const script = extensionOf(path) === '.proof' ? openScript(path, options) : undefined;
   const elaborated = script && openProgramForScript(script.programPath, options, script.header);
@@ -116,7 +94,7 @@ async function checkProgram(path: string, pool: SolverPool, options: CheckOption
   const prover = proverFor(program, pool, { signal: options.signal, onProgress }, path);
   const replayed = script && (await replayScript(script, elaborated!, prover, options.steps ?? false));
   const diagnostics =
-    replayed?.diagnostics ?? (await helpful(program, await verify(program, prover, dealer), pool, options));
+    replayed?.diagnostics ?? (await withSuggestions(program, await verify(program, prover, dealer), pool, options));
   const verdict = shard && diagnostics.length === 0 ? 'partial' : verdictOf(diagnostics);
   const { obligations, solverQueries, cached } = prover.statistics;
   const linearizable =

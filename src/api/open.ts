@@ -1,5 +1,6 @@
 import { extname } from 'node:path';
 import { readCivl } from '../civl/read.js';
+import type { Term } from '../logic/term.js';
 import { arbitrary, translate } from '../logic/translate.js';
 import type { Elaborated } from '../program/elaborate/elaborate.js';
 import { lastLayer, type Program } from '../program/program.js';
@@ -68,9 +69,17 @@ export function requireLayer(program: Program, layer: number, last = lastLayer(p
   );
 }
 
+function axiomsOf(program: Program): Term[] {
+  return program.axioms.map(({ formula }) => translate(formula, arbitrary()));
+}
+
+export function theoryOf(program: Program): Theory {
+  return new Theory(axiomsOf(program));
+}
+
 /** `path` says where in the cache to look first. */
 export function proverFor(program: Program, pool: SolverPool, hooks?: ProverHooks, path = ''): CountingProver {
-  const axioms = program.axioms.map(({ formula }) => translate(formula, arbitrary()));
+  const axioms = axiomsOf(program);
   const prover = new SmtProver(pool, new Theory(axioms), hooks);
   const { cache } = pool;
   return cache ? new CachingProver(prover, { cache, path, axioms, hooks, breakdowns: () => pool.breakdowns }) : prover;

@@ -175,6 +175,13 @@ laminar
   .option('--no-hashing', 'remember visited states in full')
   .action((path: string, options: ExploreFlags) => run((commands) => commands.exploreCommand(path, options)));
 
+withSolverOptions(laminar.command('infer').option('--write', 'apply the diff, if the result verifies'))
+  .description('propose the yields, invariants and guards that a proof lacks, as a diff')
+  .argument('<file>', 'a .lam file')
+  .action((path: string, options: SolverOptions) =>
+    run(async () => (await import('./infer.js')).inferCommand(path, options)),
+  );
+
 laminar
   .command('fmt')
   .description('format programs and proof scripts in place')

@@ -12,7 +12,7 @@ function union(...sets: Iterable<Variable>[]): Live {
 
 /**
  * The variables whose values at the start of the code can still matter, given those that matter at its end and at a
- * `return`. `record` learns what matters after each action, by any way out, and at the head of each loop; and what
+ * `return`. `record` learns what matters after each action or yield, by any way out, and at the head of each loop; and what
  * matters right after the statement.
  */
 export function liveBefore(
@@ -34,6 +34,9 @@ export function liveBefore(
       case 'return':
         jumpedTo.push(stmt.kind === 'return' ? atEnd : (targets[stmt.kind].get(stmt.target) ?? atEnd));
         return jumpedTo.at(-1)!;
+      case 'yield':
+        record?.(stmt, after, after);
+        return after;
       case 'if':
         return union(...reads, sequence(stmt.then, after), sequence(stmt.else, after));
       case 'block':

@@ -1,0 +1,66 @@
+// What the checker program of a layer asserts, under a choice among the candidates.
+import { checkerOf } from '../layers/checker/checker.js';
+import { Layer } from '../layers/layer.js';
+import { execute } from '../logic/execute.js';
+import { TRUE, type Term } from '../logic/term.js';
+import { arbitrary, translate } from '../logic/translate.js';
+import type { Clause, Expr } from '../program/program.js';
+import type { Formula } from './plan.js';
+import { formulaAt, mapStatements, type Version } from './subject.js';
+
+export interface Check {
+  readonly owner: string;
+  /** The candidate that it is about. Without one, it is the user's. */
+  readonly formula?: Formula;
+  readonly hypothesis: Term;
+  readonly goal: Term;
+}
+
+export interface Choice {
+  readonly kept: ReadonlySet<Formula>;
+  /** Leaves out what threads owe each other. */
+  readonly alone?: boolean;
+  readonly reword?: (expr: Expr, formula: Formula) => Expr;
+}
+
+export function checksOf(
+  version: Version,
+  layer: number,
+  { kept, alone, reword = (expr): Expr => expr }: Choice,
+): Check[] {
+  const chosen = (clauses: readonly Clause[]): Clause[] =>
+    clauses.flatMap((clause) => {
+      const formula = formulaAt(version, clause.span);
+      if (!formula) return [clause];
+      return kept.has(formula)
+        ? [{ ...clause, formula: { ...reword(clause.formula, formula), span: clause.formula.span } }]
+        : [];
+    });
+  const program = mapStatements({ ...version.program, invariants: chosen(version.program.invariants) }, (stmt) => {
+    if (stmt.kind === 'yield') return { ...stmt, clauses: chosen(stmt.clauses) };
+    return stmt.kind === 'while'
+      ? { ...stmt, invariants: chosen(stmt.invariants), measures: chosen(stmt.measures) }
+      : stmt;
+  });
+  const checks: Check[] = [];
+  for (const { procedure, body, claims } of checkerOf(new Layer(program, layer))) {
+    execute(body, arbitrary(), {
+      assert: (stmt, { values, path }) => {
+        const { code, span, trivialIf, keep = false } = claims.get(stmt)!;
+        if (path.dead || (alone && code === 'interference') || (trivialIf && translate(trivialIf, values) === TRUE))
+          return keep;
+        const goal = translate(stmt.formula, values);
+        if (!path.knows(goal))
+          checks.push({ owner: procedure.name, formula: formulaAt(version, span), hypothesis: path.condition, goal });
+        return keep;
+      },
+    });
+  }
+  return checks;
+}
+
+export function groupedBy<Key>(checks: readonly Check[], keyOf: (check: Check) => Key): Check[][] {
+  const groups = new Map<Key, Check[]>();
+  for (const check of checks) if (!groups.get(keyOf(check))?.push(check)) groups.set(keyOf(check), [check]);
+  return [...groups.values()];
+}

@@ -1,0 +1,32 @@
+// Houdini: drops each candidate that cannot be proved from all the others, until the rest prove each other.
+import { checksOf, groupedBy, type Check } from './checks.js';
+import type { Oracle } from './oracle.js';
+import type { Formula } from './plan.js';
+import type { Version } from './subject.js';
+
+/** The largest set of the layer's candidates that is inductive. */
+export async function survivors(version: Version, layer: number, oracle: Oracle): Promise<Set<Formula>> {
+  const kept = new Set(version.plan.formulas.filter((formula) => formula.layer === layer));
+  const sift = async (checks: readonly Check[]): Promise<void> => {
+    for (;;) {
+      const open = checks.filter(({ formula }) => kept.has(formula!));
+      const failing = open.length > 0 ? await oracle.failing(open) : [];
+      if (failing.length === 0) return;
+      for (const { formula } of failing) kept.delete(formula!);
+    }
+  };
+  // Interference costs the square of the candidates, so it waits until most are gone.
+  for (const alone of [true, false]) {
+    for (let before = Infinity; kept.size < before && kept.size > 0;) {
+      before = kept.size;
+      const checks = checksOf(version, layer, { kept, alone }).filter(({ formula }) => formula);
+      const byOwner = groupedBy(checks, ({ owner }) => owner);
+      await Promise.all(
+        byOwner.map(async (own) => {
+          for (const group of groupedBy(own, ({ hypothesis }) => hypothesis)) await sift(group);
+        }),
+      );
+    }
+  }
+  return kept;
+}

@@ -1,0 +1,159 @@
+// Proposes the annotations that a layered proof lacks. Nothing here is trusted: the result goes to the ordinary checker.
+import { distinctLayers, hasChecker, Layer } from '../layers/layer.js';
+import type { Prover } from '../logic/obligation.js';
+import type { Program, Stmt } from '../program/program.js';
+import { outerStatements } from '../program/walk.js';
+import type * as ast from '../syntax/ast.js';
+import type { Theory } from '../solver/theory.js';
+import { Candidates } from './candidates.js';
+import { checksOf, groupedBy } from './checks.js';
+import { proposeGuards } from './guards.js';
+import { solveHorn } from './horn.js';
+import { survivors } from './houdini.js';
+import { Oracle, type Ask } from './oracle.js';
+import type { Formula, Plan } from './plan.js';
+import { pruned } from './prune.js';
+import type { Site } from './sites.js';
+import type { Subject, Version } from './subject.js';
+import { placeYields } from './yields.js';
+
+/** Each version of the program has symbols of its own, and so axioms of its own. */
+export interface Solvers {
+  readonly ask: Ask;
+  theoryOf(program: Program): Theory;
+  proverFor(program: Program): Prover;
+  progress(activity: string): void;
+}
+
+interface Attempt {
+  readonly plan: Plan;
+  readonly proved: boolean;
+}
+
+/** Each takes longer than the one before, and is tried only if that fails. */
+const EFFORTS = ['none', 'plain', 'rich', 'horn'] as const;
+
+class Inference {
+  constructor(
+    private readonly subject: Subject,
+    private readonly solvers: Solvers,
+  ) {}
+
+  private async candidatesFor(
+    bare: Version,
+    layer: Layer,
+    effort: (typeof EFFORTS)[number],
+    unmeasured: ReadonlySet<Site>,
+  ): Promise<Formula[] | undefined> {
+    if (effort === 'none') return unmeasured.size > 0 ? undefined : [];
+    const siteOf = ({ span }: Stmt): Site | undefined => this.subject.siteAt(bare, span);
+    const candidates = new Candidates(layer, siteOf, effort === 'rich', unmeasured);
+    if (effort !== 'horn') return candidates.all;
+    const found = await solveHorn(bare.program, layer.number, this.solvers.ask);
+    candidates.add(
+      found.flatMap(({ site, formula }) => (site ? [] : [formula])),
+      undefined,
+      undefined,
+      Infinity,
+    );
+    for (const procedure of layer.program.procedures) {
+      for (const stmt of outerStatements(procedure.body ?? []).filter(
+        ({ kind }) => kind === 'yield' || kind === 'while',
+      ))
+        candidates.add(
+          found.flatMap(({ site, formula }) => (site === stmt.span ? [formula] : [])),
+          stmt,
+          procedure,
+          Infinity,
+        );
+    }
+    return found.length > 0 ? candidates.all : undefined;
+  }
+
+  /** If nothing proves the layer, the formulas are the most that could be found. */
+  private async formulasFor(
+    bare: Version,
+    layer: Layer,
+    unmeasured: ReadonlySet<Site>,
+  ): Promise<{ formulas: readonly Formula[]; proved: boolean }> {
+    const { subject, solvers } = this;
+    const { number } = layer;
+    let formulas: readonly Formula[] = [];
+    for (const effort of EFFORTS) {
+      const candidates = await this.candidatesFor(bare, layer, effort, unmeasured);
+      const version = candidates && subject.under({ ...bare.plan, formulas: candidates });
+      if (!version) continue;
+      solvers.progress(`layer ${number}: ${version.plan.formulas.length} candidates`);
+      const oracle = new Oracle(solvers.theoryOf(version.program), solvers.ask);
+      const found = [...(await survivors(version, number, oracle))];
+      const measures = [...unmeasured].flatMap(
+        (site) => found.find((formula) => formula.measure && formula.site === site) ?? [],
+      );
+      const kept = new Set(found.filter((formula) => !formula.measure || measures.includes(formula)));
+      const goals = checksOf(version, number, { kept }).filter(({ formula }) => !formula);
+      const held = await Promise.all(groupedBy(goals, ({ owner }) => owner).map((own) => oracle.allHold(own)));
+      if (held.every(Boolean) && measures.length === unmeasured.size) {
+        solvers.progress(`layer ${number}: pruning ${kept.size} formulas`);
+        return { formulas: await pruned(version, number, kept, oracle), proved: true };
+      }
+      if (effort === 'plain') formulas = [...kept];
+    }
+    return { formulas, proved: false };
+  }
+
+  /** A loop for which no measure is found gets a yield instead. */
+  async attempt(
+    guards: Plan['guards'],
+    fewerThan = Infinity,
+    stubborn: ReadonlySet<Site> = new Set(),
+  ): Promise<Attempt | undefined> {
+    const { subject, solvers } = this;
+    solvers.progress('placing yields');
+    const placement = await placeYields(subject, guards, stubborn, solvers.proverFor);
+    const bare =
+      placement &&
+      placement.yields.size < fewerThan &&
+      subject.under({ guards, yields: placement.yields, formulas: [] });
+    if (!bare) return undefined;
+    const formulas: Formula[] = [];
+    let proved = true;
+    for (const layer of distinctLayers(bare.program)
+      .map((number) => new Layer(bare.program, number))
+      .filter(hasChecker)) {
+      const unmeasured = placement.unmeasured.filter((loop) => loop.layer === layer.number).map(({ site }) => site);
+      const found = await this.formulasFor(bare, layer, new Set(unmeasured));
+      formulas.push(...found.formulas);
+      proved &&= found.proved;
+    }
+    const unending = placement.unmeasured
+      .map(({ site }) => site)
+      .filter((site) => !stubborn.has(site) && !formulas.some((formula) => formula.measure && formula.site === site));
+    if (unending.length > 0) return this.attempt(guards, fewerThan, new Set([...stubborn, ...unending]));
+    return { plan: { ...bare.plan, formulas }, proved };
+  }
+
+  guardsFor(program: Program): Map<ast.Decl, string> {
+    return new Map(
+      proposeGuards(program).flatMap(({ global, guard }) => {
+        const decl = this.subject.declarations.find(
+          (one) => one.kind === 'var' && one.variables.length === 1 && one.variables[0].name.text === global.name,
+        );
+        return decl ? [[decl, guard] as const] : [];
+      }),
+    );
+  }
+}
+
+/** The plans that may prove the program, best first. The last is all that could be found. */
+export async function* plansFor(subject: Subject, program: Program, solvers: Solvers): AsyncGenerator<Attempt> {
+  const inference = new Inference(subject, solvers);
+  const guards = inference.guardsFor(program);
+  if (guards.size > 0) {
+    // A guard is worth proposing if it saves a yield.
+    const without = await placeYields(subject, new Map(), new Set(), solvers.proverFor);
+    const guarded = await inference.attempt(guards, without?.yields.size);
+    if (guarded?.proved) yield guarded;
+  }
+  const plain = await inference.attempt(new Map());
+  if (plain) yield plain;
+}

@@ -1,0 +1,76 @@
+// Quick questions about many checks at once. A wrong answer can cost a proof, but the checker has the last word.
+import { and, not, or } from '../logic/simplify.js';
+import { FALSE, type Term } from '../logic/term.js';
+import type { Answer, Query } from '../solver/session.js';
+import { parseSexprs } from '../solver/sexpr.js';
+import type { Theory } from '../solver/theory.js';
+import { groupedBy, type Check } from './checks.js';
+
+export type Ask = (query: Query) => Promise<Answer>;
+
+const BUDGET = 250_000;
+
+function someFails(checks: readonly Check[]): Term {
+  const groups = groupedBy(checks, ({ hypothesis }) => hypothesis);
+  return or(groups.map((group) => and([group[0].hypothesis, or(group.map(({ goal }) => not(goal)))])));
+}
+
+function halves<Item>(items: readonly Item[]): Item[][] {
+  return [items.slice(0, items.length >> 1), items.slice(items.length >> 1)];
+}
+
+export class Oracle {
+  constructor(
+    private readonly theory: Theory,
+    private readonly ask: Ask,
+  ) {}
+
+  private async query(
+    checks: readonly Check[],
+    probes: readonly Term[],
+    assumptions?: readonly Term[],
+  ): Promise<Answer & { names?: string[] }> {
+    const formula = someFails(checks);
+    if (formula === FALSE) return { result: 'unsat' };
+    const { script } = this.theory.script(formula, false);
+    const [texts, names] = [probes, assumptions].map((terms) => terms?.map((term) => script.probe(term)));
+    const answer = await this.ask({
+      script: String(script),
+      strategy: 'matching',
+      isolated: false,
+      budget: BUDGET,
+      probes: texts,
+      assumptions: names,
+    });
+    return { ...answer, names };
+  }
+
+  async allHold(checks: readonly Check[]): Promise<boolean> {
+    const { result } = await this.query(checks, []);
+    if (result !== 'exhausted' || checks.length === 1) return result === 'unsat';
+    const [first, second] = halves(checks);
+    return (await this.allHold(first)) && this.allHold(second);
+  }
+
+  /** Some of the checks that fail, all with one hypothesis; none if they all hold. One countermodel refutes many. */
+  async failing(checks: readonly Check[]): Promise<readonly Check[]> {
+    const answer = await this.query(checks, checks.length > 1 ? checks.map(({ goal }) => goal) : []);
+    if (answer.result === 'unsat') return [];
+    if (checks.length === 1) return checks;
+    const [values = []] = parseSexprs('values' in answer ? (answer.values ?? '') : '');
+    const refuted = checks.filter((_, index) => values.length === checks.length && values[index][1] === 'false');
+    return refuted.length > 0 ? refuted : (await Promise.all(halves(checks).map((half) => this.failing(half)))).flat();
+  }
+
+  /** Those of the switches, all taken to be on, that a proof of the checks uses. */
+  async core(checks: readonly Check[], switches: readonly Term[]): Promise<readonly Term[]> {
+    const answer = await this.query(checks, [], switches);
+    if (answer.result === 'unsat') {
+      const [used = []] = parseSexprs(answer.core ?? '');
+      return switches.filter((_, index) => answer.names && used.includes(answer.names[index]));
+    }
+    return checks.length === 1
+      ? switches
+      : (await Promise.all(halves(checks).map((half) => this.core(half, switches)))).flat();
+  }
+}

@@ -1,0 +1,79 @@
+// Drops the formulas that a proof does not need.
+import { apply as term } from '../logic/simplify.js';
+import { apply, implies } from '../program/build.js';
+import type { Func } from '../program/program.js';
+import { BOOL } from '../program/types.js';
+import { checksOf, groupedBy, type Check } from './checks.js';
+import type { Oracle } from './oracle.js';
+import type { Formula } from './plan.js';
+import type { Version } from './subject.js';
+
+/** What the user's obligations use, what that uses in turn, and so on, by the solver's cores. */
+async function used(
+  version: Version,
+  layer: number,
+  kept: ReadonlySet<Formula>,
+  oracle: Oracle,
+): Promise<Set<Formula>> {
+  const switches = new Map(
+    [...kept]
+      .filter(({ measure }) => !measure)
+      .map((formula): [Formula, Func] => [formula, { name: 'on', inputs: [], result: BOOL }]),
+  );
+  const byTerm = new Map([...switches].map(([formula, func]) => [term(func, []), formula]));
+  const checks = checksOf(version, layer, {
+    kept,
+    reword: (expr, formula) => (formula.measure ? expr : implies(apply(switches.get(formula)!), expr)),
+  });
+  const needed = new Set([...kept].filter(({ measure }) => measure));
+  let open: readonly Check[] = checks.filter(({ formula }) => !formula || needed.has(formula));
+  while (open.length > 0 && byTerm.size > 0) {
+    const cores = await Promise.all(
+      groupedBy(open, ({ owner }) => owner).map((own) => oracle.core(own, [...byTerm.keys()])),
+    );
+    const found = new Set(
+      cores
+        .flat()
+        .map((on) => byTerm.get(on)!)
+        .filter((formula) => !needed.has(formula)),
+    );
+    found.forEach((formula) => needed.add(formula));
+    open = checks.filter(({ formula }) => found.has(formula!));
+  }
+  return new Set([...kept].filter((formula) => needed.has(formula)));
+}
+
+/** Whether a check may have had the formula among its hypotheses. */
+function mayUse({ owner, formula: about }: Check, { site }: Formula): boolean {
+  return (
+    !site || site.procedure.modifier === 'inline' || owner === site.procedure.name.text || !about || about.site === site
+  );
+}
+
+/** `kept` proves the layer. So does the result, and none of its formulas can go. */
+export async function pruned(
+  version: Version,
+  layer: number,
+  kept: ReadonlySet<Formula>,
+  oracle: Oracle,
+): Promise<Formula[]> {
+  let needed = kept;
+  const drop = async (gone: readonly Formula[]): Promise<boolean> => {
+    const rest = new Set([...needed].filter((formula) => !gone.includes(formula)));
+    const affected = checksOf(version, layer, { kept: rest }).filter((check) =>
+      gone.some((formula) => mayUse(check, formula)),
+    );
+    const held = await Promise.all(groupedBy(affected, ({ owner }) => owner).map((own) => oracle.allHold(own)));
+    if (held.every(Boolean)) needed = rest;
+    return needed === rest;
+  };
+  const core = await used(version, layer, kept, oracle);
+  await drop([...kept].filter((formula) => !core.has(formula)));
+  // Of two that would do, the shorter stays. A formula that is needed may cease to be, once another has gone.
+  const queue = [...needed].filter(({ measure }) => !measure).sort((a, b) => b.text.length - a.text.length);
+  for (let failures = 0; failures < queue.length;) {
+    const formula = queue.shift()!;
+    failures = (await drop([formula])) ? 0 : (queue.push(formula), failures + 1);
+  }
+  return [...needed];
+}
