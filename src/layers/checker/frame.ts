@@ -175,11 +175,15 @@ export class Frame {
       // It runs in the middle of its caller's fragment, where the invariants need not hold.
       code.assume(...requires);
       environment.assumeDisjoint(holders);
+      this.keepOld();
     } else {
       this.refinement?.enter();
       this.resume(procedure.span, requires, holders, `${procedure.name} starts`, true);
     }
-    code.assign([...this.olds.values()], [...this.olds.keys()].map(ref));
+  }
+
+  private keepOld(): void {
+    this.code.assign([...this.olds.values()], [...this.olds.keys()].map(ref));
   }
 
   /** Ends a fragment. The caller then asserts the formulas of the point. */
@@ -201,6 +205,8 @@ export class Frame {
     this.environment.preempt(span, text);
     this.code.assume(...known);
     this.environment.startFragment(holders);
+    // Callers take `old` to meet the `requires` and the invariants, which opening the call's record can falsify.
+    if (entering) this.keepOld();
     this.refinement?.resume(entering);
     this.clearSpawns();
   }
