@@ -39,6 +39,7 @@ describe('style', () => {
     ],
     ['signs', 'axiom(- a)- - b<c&&! (d);', 'axiom (-a) - -b < c && !(d);'],
     ['brackets', 'init@1[ 1 ]+s [ 1 .. ]==f ( ({ a }) ) . b;', 'init@1 [1] + s[1..] == f(({a})).b;'],
+    ['a rely', 'rely @ 2(old (x))<=x;\nrely(a);', 'rely@2 (old(x)) <= x;\nrely (a);'],
     ['a body that is a set', 'function f():set<int>{{1}}', 'function f(): set<int> { {1} }'],
     ['paper symbols', 'axiom ∀x:int•¬p∧x≤−1;', 'axiom ∀ x: int • ¬p ∧ x ≤ −1;'],
     ['signatures', 'proc P @1 ()returns(r:int){}', 'proc P@1() returns (r: int) { }'],

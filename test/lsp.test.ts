@@ -316,6 +316,7 @@ describe('a program', () => {
     expect(await buffer.hover('^WAIT')).toContain('**right mover** (declared)');
     expect(await buffer.hover('^Release')).toMatch(/layer 1[^]*`RELEASE`[^]*\*\*left mover\*\* \(declared\)/);
     expect(await buffer.hover('^atomic')).toContain('**both mover** at layer 1 (inferred)');
+    expect(await buffer.change('var x: int; rely old(x) <= x;').hover('old(^x')).toContain('var x: int');
     expect(await buffer.change(RACY).hover('^x := t')).toContain('**non-mover** at layer 1 (inferred)');
     buffer.change('var x: int; action A() { x := 1; } action B() { x := 2; } proc main() { call A(); call B(); }');
     expect(await buffer.hover('call ^A')).toContain('**non-mover** at layer 1 (inferred)');
@@ -363,9 +364,10 @@ describe('a program', () => {
       ['var v: ^', 'Id int B', 'x'],
       ['assert q.^', 'size', 'x'],
       ['Out: while (*) { break ^', 'Out', 'Loop'],
-      ['}\n^', 'proc invariant', 'a yield'],
+      ['}\n^', 'proc invariant rely', 'a yield'],
       ['}\nvar s: set<int> = {^', 'N', 'proc'],
       ['}\ninvariant ^', 'x N', 'p a'],
+      ['}\nproc R(n: int) refines INC;\nrely ^', 'x old self', 'n p a'],
       ['}\nproc R() refines ^', 'INC', 'Inc'],
       ['}\nproc R(n: int) requires ^', 'n x', 'p'],
     ]) {

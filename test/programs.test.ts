@@ -9,7 +9,7 @@ import { expect, test } from 'vitest';
 import { show } from '../src/index.js';
 import { checkFile, checkText, filesUnder } from './support/check.js';
 
-const CHECKER_CODES = ['gate', 'invariant', 'interference', 'refinement'];
+const CHECKER_CODES = ['gate', 'invariant', 'interference', 'rely', 'refinement'];
 
 const cases = ['.lam', '.proof', '.bpl']
   .flatMap((extension) => filesUnder('test/programs', extension))

@@ -78,6 +78,7 @@ function lower(module: Module, file: SourceFile, diagnostics: Diagnostics): Prog
     globals,
     init: [],
     invariants: [],
+    relies: [],
     actions: all.flatMap(({ value }) => (value.kind === 'action' ? [value] : [])),
     procedures,
     civl: { sequential, trusted: trustedBy(all, globals) },

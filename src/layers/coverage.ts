@@ -16,6 +16,7 @@ export function assertCoverage(program: Program, layer: number, obligations: rea
   const code = [...run, ...[...actionsCalledBy(run)].map(({ body }) => body)];
   const clauses = [
     ...program.invariants,
+    ...program.relies,
     ...program.procedures.flatMap((p) => (p.body ? [...p.ensures, ...outerStatements(p.body).flatMap(clausesOf)] : [])),
   ];
   const due = [

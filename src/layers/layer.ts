@@ -93,7 +93,7 @@ export function isTrusted({ invariants }: Loop): boolean {
 
 /** The layers to check. One that is left out is, in every respect, the same as the one below it. */
 export function distinctLayers(program: Program): number[] {
-  const { procedures, globals, actions, invariants } = program;
+  const { procedures, globals, actions, invariants, relies } = program;
   if (program.civl) {
     const starts = [...procedures.flatMap(layersNamedBy), ...actions.flatMap(({ layers }) => layers?.low ?? [])];
     return [...new Set(starts)].sort((a, b) => a - b);
@@ -102,7 +102,9 @@ export function distinctLayers(program: Program): number[] {
   const ranges: Range[] = [
     ...procedures.map(({ layer }) => ({ low: layer, high: layer })),
     ...variables.flatMap(({ layers }) => [layers, { low: layers.low, high: layers.low }]),
-    ...[...actions, ...invariants, ...procedures.flatMap(annotationsOf)].flatMap(({ layers }) => layers ?? []),
+    ...[...actions, ...invariants, ...relies, ...procedures.flatMap(annotationsOf)].flatMap(
+      ({ layers }) => layers ?? [],
+    ),
     ...procedures
       .flatMap(({ body }) => outerStatements(body ?? []))
       .flatMap((stmt) => (stmt.kind === 'yield' ? stmt.layers : [])),

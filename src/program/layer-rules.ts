@@ -29,6 +29,7 @@ class LayerRules {
     const { program } = this;
     const top = topLayer(program);
     for (const invariant of program.invariants) this.annotation(invariant, top, 'the top layer');
+    for (const rely of program.relies) this.annotation(rely, top, 'the top layer');
     for (const action of program.actions) this.action(action);
     for (const procedure of program.procedures) this.procedure(procedure);
     for (const entry of entryPoints(program)) {

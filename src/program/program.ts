@@ -274,6 +274,8 @@ export interface Program {
   readonly guards?: readonly Guard[];
   readonly init: readonly Fact[];
   readonly invariants: readonly Clause[];
+  /** What the fragments of other threads keep while `self` waits. `old` is the earlier state. */
+  readonly relies: readonly Clause[];
   readonly actions: readonly Action[];
   readonly procedures: readonly Procedure[];
   /** Set for a .bpl file. It has no initial state, and a procedure that nothing calls starts where its `requires` holds. */

@@ -106,6 +106,7 @@ export function project(program: Program, layer: number, proof: boolean): Progra
     globals: program.globals.filter(exists),
     init: initialCondition(program.init, exists),
     invariants: claimed(program.invariants),
+    relies: claimed(program.relies),
     actions: [...program.actions, ...implicit].filter((action) => called.has(action) || declared(action)),
     procedures,
   };

@@ -123,6 +123,13 @@ export const CODES: Readonly<Record<Code, CodeHelp>> = {
     next: 'Weaken the formula to what others preserve, or say in it which lock or permission keeps them away.',
     program: ['var x: int = 0;', 'export proc Set() { x := 1; yield x == 1; }', 'export proc Clear() { x := 0; }'],
   },
+  rely: {
+    title: 'a rely is not reflexive, transitive or respected',
+    meaning:
+      'A `rely` relates the state in which the thread `self` starts to wait, `old`, to the one in which it goes on. So it must hold when nothing changes, over two steps if it holds over each, and over every fragment of another thread.',
+    next: 'Weaken it to what all other threads keep, with a condition such as `old(owner) == self`, and rely on that condition to last too. If the trace starts in a state that cannot occur, add an invariant that excludes it.',
+    program: ['var x: int = 0;', 'rely old(x) <= x;', 'export proc Reset() { x := 0; }'],
+  },
   refinement: {
     title: 'a procedure does not behave as its action',
     meaning:

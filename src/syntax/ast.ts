@@ -162,7 +162,7 @@ export type DeclBody =
   | { readonly kind: 'datatype'; readonly name: Name; readonly constructors: readonly Constructor[] }
   | { readonly kind: 'const'; readonly names: readonly Name[]; readonly type: TypeExpr; readonly value?: Expr }
   | GlobalsDecl
-  | { readonly kind: 'axiom' | 'init' | 'invariant'; readonly layers?: Layers; readonly formula: Expr }
+  | { readonly kind: 'axiom' | 'init' | 'invariant' | 'rely'; readonly layers?: Layers; readonly formula: Expr }
   | FunctionDecl
   | ActionDecl
   | ProcDecl;

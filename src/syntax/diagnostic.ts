@@ -12,6 +12,7 @@ export type Code =
   | 'gate'
   | 'invariant'
   | 'interference'
+  | 'rely'
   | 'refinement'
   | 'vacuous'
   | 'trusted'

@@ -21,7 +21,7 @@ import { didYouMean } from './words.js';
 const ACTION_MODIFIERS = ['left', 'right', 'both', 'atomic', 'ghost'];
 const PROC_MODIFIERS = ['left', 'right', 'both', 'export', 'inline'];
 const MODIFIERS = [...ACTION_MODIFIERS, 'export', 'inline'];
-const KEYWORDS = 'import type datatype const axiom function permissions var init invariant action proc'.split(' ');
+const KEYWORDS = 'import type datatype const axiom function permissions var init invariant rely action proc'.split(' ');
 
 const FOREIGN_WORDS = new Map([
   ['procedure', 'write `proc`'],
@@ -87,6 +87,7 @@ class ProgramParser extends StatementParser {
       case 'axiom':
       case 'init':
       case 'invariant':
+      case 'rely':
         return { kind: first.image, ...this.SUBRULE(this.clause) };
     }
     if (MODIFIERS.includes(keyword.image) && keyword !== first) {

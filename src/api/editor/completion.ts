@@ -17,7 +17,7 @@ export interface Candidate {
 const keywords = (words: string): Candidate[] => words.split(' ').map((label) => ({ label, kind: 'keyword' }));
 
 const DECLARATIONS = keywords(
-  'import type datatype const axiom function permissions var init invariant action proc ' +
+  'import type datatype const axiom function permissions var init invariant rely action proc ' +
     'left right both atomic ghost export inline returns refines requires ensures modifies decreases',
 );
 const STATEMENTS = keywords(

@@ -16,7 +16,7 @@ interface Frame {
 }
 
 const HEADS = ['proc', 'action', 'function', 'permissions'];
-const OTHER_DECLARATIONS = ['var', 'const', 'type', 'datatype', 'axiom', 'init', 'invariant', 'import'];
+const OTHER_DECLARATIONS = ['var', 'const', 'type', 'datatype', 'axiom', 'init', 'invariant', 'rely', 'import'];
 
 /** The names of `a@1, b@[1,2]` before a colon. */
 function namesBefore(tokens: readonly IToken[], colon: number): string[] {

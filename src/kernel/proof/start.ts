@@ -23,7 +23,17 @@ import { isClientOnly, soleEntry } from './sites.js';
 import { seal, type Code, type ProofState } from './state.js';
 
 /** Why a script cannot prove this program. */
-export function unfitForScripts({ procedures }: Program): Diagnostic[] {
+export function unfitForScripts({ procedures, relies }: Program): Diagnostic[] {
+  if (relies.length > 0) {
+    const help =
+      'check the program by its yields; or remove this, and state what it gives with `invariant` and `assert` steps';
+    return relies.map(({ span }) => ({
+      code: 'unsupported',
+      span,
+      message: 'a program for a script has no `rely`',
+      help,
+    }));
+  }
   return procedures.flatMap((procedure): Diagnostic[] => {
     const { name, layer, span, mover, inputs, outputs, locals } = procedure;
     if (layer > 1)

@@ -140,11 +140,14 @@ export class Arm {
     this.frame.code.assign([...this.olds.values()], [...this.olds.keys()].map(ref));
   }
 
-  /** If the callee's entry is a yield, its `old` is a state of which only its `requires` and the invariants are known. */
-  chooseOld(): void {
+  /**
+   * If the callee's entry is a yield, its `old` is a state of which only its `requires` and the invariants are known, and
+   * what the caller has `relied` on since the call.
+   */
+  chooseOld(relied: readonly Expr[]): void {
     if (this.olds.size === 0 || this.procedure.ownYields) return this.keepOld();
     this.frame.environment.preempt(this.call.span, `${this.call.callee.name} starts`);
-    this.frame.code.assume(...this.procedure.requires.map((clause) => this.formula(clause)));
+    this.frame.code.assume(...this.procedure.requires.map((clause) => this.formula(clause)), ...relied);
     this.keepOld();
   }
 

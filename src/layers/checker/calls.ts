@@ -14,6 +14,7 @@ import { isRecursiveCall } from '../structure.js';
 import { Arm } from './arm.js';
 import type { Claim } from './code.js';
 import type { Frame } from './frame.js';
+import { startWaiting } from './rely.js';
 
 const GATE_LATER = 'other threads run before it does, so its gate must follow from the invariants';
 
@@ -84,14 +85,18 @@ export function instrumentCalls(frame: Frame, stmt: StmtOf<'call' | 'par'>, meas
   if (threads.length > 0) {
     frame.suspend(stmt.span, holdersAfter(frame, stmt, leading));
     for (const arm of threads) arm.assertRequires();
-    runProcedures(frame, threads, stmt.kind === 'call' ? threads[0] : threads.find(({ call }) => call.commit));
+    const relied = startWaiting(frame.layer, code, 'at_call');
+    runProcedures(frame, threads, stmt.kind === 'call' ? threads[0] : threads.find(({ call }) => call.commit), relied);
     const finished = [...leading, ...threads];
     const names = threads.map(({ call }) => call.callee.name).join(', ');
+    const text = `${names} returned; other threads run`;
+    // The arms of a `par` are other threads. A callee is this one, and its steps need not keep this thread's relies.
+    const waited = stmt.kind === 'par';
     frame.resume(
       stmt.span,
-      threads.flatMap((arm) => arm.ensures()),
+      [...threads.flatMap((arm) => arm.ensures()), ...(waited ? relied : [])],
       holdersAfter(frame, stmt, finished),
-      `${names} returned; other threads run`,
+      waited ? text : frame.unrelied(text, 'a call'),
     );
     for (const arm of atomic.filter((candidate) => !leading.includes(candidate))) {
       run(arm, finished);
@@ -110,7 +115,7 @@ export function instrumentCalls(frame: Frame, stmt: StmtOf<'call' | 'par'>, meas
 }
 
 /** For a caller that is checked for refinement, a callee of its own layer is a fragment that runs the callee's action. */
-function runProcedures(frame: Frame, arms: readonly Arm[], committing: Arm | undefined): void {
+function runProcedures(frame: Frame, arms: readonly Arm[], committing: Arm | undefined, relied: readonly Expr[]): void {
   const { code, refinement } = frame;
   const specified = refinement ? arms.filter(({ procedure }) => !procedure.spec.implicit) : [];
   const unmarked = specified.filter((arm) => arm !== committing);
@@ -132,7 +137,7 @@ function runProcedures(frame: Frame, arms: readonly Arm[], committing: Arm | und
   }
   for (const arm of arms) {
     if (!specified.includes(arm)) code.havoc(arm.outputs);
-    arm.chooseOld();
+    arm.chooseOld(relied);
   }
 }
 

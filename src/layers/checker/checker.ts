@@ -15,5 +15,5 @@ export function asProgram(layer: Layer, checker: readonly CheckerProcedure[]): P
   const procedures = checker.map(({ procedure }) =>
     procedure.name === 'main' ? { ...procedure, name: 'Main' } : procedure,
   );
-  return { ...layer.program, init: [], invariants: [], actions: [], procedures };
+  return { ...layer.program, init: [], invariants: [], relies: [], actions: [], procedures };
 }

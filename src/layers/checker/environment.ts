@@ -18,6 +18,7 @@ import { excerpt, type Span } from '../../syntax/source.js';
 import type { Layer } from '../layer.js';
 import type { Claim, CodeWriter } from './code.js';
 import { invariantsByGlobal, linkedInvariants } from '../linked-invariants.js';
+import { assertRespected, reliedOn } from './rely.js';
 import { loneMain, OTHER, yieldPointsOf, type YieldPoint } from './yield-points.js';
 
 const linearGlobals = memoize((layer: Layer) => holdersOf(layer.program.globals));
@@ -62,7 +63,7 @@ export class Environment {
     this.latest = helps(procedure) ? written.map((global) => localCopy(global, `${global.name}_latest`)) : this.copies;
     this.points = [...new Set(written.flatMap((global) => yieldPointsOf(layer).get(global) ?? []))];
     const waitedOn = this.points.flatMap(({ clauses }) => clauses.flatMap(({ formula }) => globalsOf(formula)));
-    this.assumed = linkedInvariants(layer.program, [...written, ...mentioned, ...waitedOn]);
+    this.assumed = linkedInvariants(layer.program, [...written, ...mentioned, ...waitedOn, ...reliedOn(layer)]);
     const domains = domainsOf(this.points.flatMap((point) => point.holders));
     this.heldAtStart = new Map(
       domains.map((domain) => [domain, generated(`held_${domain.name ?? 'before'}`, setType(domain.permission))]),
@@ -126,6 +127,7 @@ export class Environment {
       });
     }
     const threads = [nobody, self, ...this.armSelves];
+    assertRespected(layer, code, { owner, end: span, snapshot: this.snapshot, running: threads });
     for (const { formula, claim } of this.noninterference(owner, threads, holders, !child))
       code.assert(formula, { ...claim, parties: [ending] });
   }

@@ -115,9 +115,10 @@ export class Frame {
       if (clause.free) continue;
       const { span } = clause;
       const message = `this ${what} of ${this.procedure.name} ${fault}${this.layer.at}`;
+      const lasting = this.layer.program.relies.length > 0 ? 'and the invariants and relies ' : 'and the invariants ';
       const help =
         globalsOf(clause.formula).length > 0
-          ? `after a yield, only its formulas ${this.procedure.ownYields ? '' : 'and the invariants '}are known of the globals. Add what is missing there, or weaken this`
+          ? `after a yield, only its formulas ${this.procedure.ownYields ? '' : lasting}are known of the globals. Add what is missing there, or weaken this`
           : 'weaken it, or state what it needs in a `requires` or a loop invariant';
       const claim = `the ${what} \`${excerpt(clause.formula.span!, 50)}\` holds`;
       this.code.assert(this.formula(clause), { code: 'invariant', claim, message, span, origin: span, help, ...extra });
@@ -184,6 +185,11 @@ export class Frame {
 
   private keepOld(): void {
     this.code.assign([...this.olds.values()], [...this.olds.keys()].map(ref));
+  }
+
+  /** The text of a trace's row after which a reader might expect the relies to be known. */
+  unrelied(text: string, ownSteps: string): string {
+    return this.layer.program.relies.length > 0 ? `${text} (no rely spans ${ownSteps})` : text;
   }
 
   /** Ends a fragment. The caller then asserts the formulas of the point. */

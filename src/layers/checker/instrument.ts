@@ -13,6 +13,7 @@ import { assertDecrease, instrumentAsync, instrumentCalls } from './calls.js';
 import { shown, type CheckerProcedure } from './code.js';
 import { Frame } from './frame.js';
 import { instrumentLinearize } from './helping.js';
+import { startWaiting } from './rely.js';
 
 class Instrumenter {
   /** The block that each `continue` leaves. */
@@ -71,7 +72,7 @@ class Instrumenter {
         frame.assertClauses(stmt.clauses, 'yield formula', 'may not hold');
         return frame.resume(
           stmt.span,
-          stmt.clauses.map((clause) => frame.formula(clause)),
+          [...stmt.clauses.map((clause) => frame.formula(clause)), ...startWaiting(frame.layer, code)],
           frame.holdersAt(stmt),
         );
       case 'if':
@@ -141,7 +142,7 @@ class Instrumenter {
       frame.assertSpawns(spawns, 'after an iteration of the loop that starts it', span);
     };
     const leaveHead = (): void => {
-      if (yielding) frame.resume(span, invariants, holders);
+      if (yielding) frame.resume(span, [...invariants, ...startWaiting(frame.layer, code)], holders);
     };
 
     reachHead('may not hold on entry');
@@ -151,8 +152,9 @@ class Instrumenter {
       if (modified.length > 0)
         code.mark({ span, text: 'some iteration starts', values: shown(modified), arbitrary: true });
       const assertBookkeeping = yielding ? frame.refinement?.cut(loop) : undefined;
-      leaveHead();
-      if (!yielding) {
+      // The iterations before this one were the thread's own steps, so no rely reaches back to the loop's entry.
+      if (yielding) frame.resume(span, invariants, holders, frame.unrelied('other threads run', 'earlier iterations'));
+      else {
         code.assume(
           ...invariants,
           ...spawns.flatMap(({ pending, requires }) => requires.map(({ formula }) => implies(ref(pending), formula))),

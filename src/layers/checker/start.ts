@@ -1,4 +1,4 @@
-// The checks that belong to no procedure's body: what must hold in the initial state, and the gate of `main`.
+// The checks that belong to no procedure's body: what must hold in the initial state, the gate of `main`, and the relies.
 import { differ, generated, nobody, ref } from '../../program/build.js';
 import { localCopy } from '../../program/flatten.js';
 import { globalsOf, globalsWritten } from '../../program/footprint.js';
@@ -11,6 +11,7 @@ import { excerpt } from '../../syntax/source.js';
 import type { Layer } from '../layer.js';
 import { CodeWriter, shown, type CheckerProcedure, type Claim } from './code.js';
 import { noCallsYet } from './helping.js';
+import { relyChecks } from './rely.js';
 import { calledWith, specificationOf } from './specification.js';
 
 function mainGate({ spec, inputs }: Procedure): Expr {
@@ -110,5 +111,9 @@ export function startChecks(layer: Layer): CheckerProcedure[] {
   const { procedures } = layer.program;
   const main = procedures.find(isMain);
   const clients = main && layer.disappears(main) ? procedures.filter((procedure) => procedure.exported) : [];
-  return [initially(layer, main), ...clients.flatMap((client) => keepsMainGate(layer, main!, client))];
+  return [
+    initially(layer, main),
+    ...clients.flatMap((client) => keepsMainGate(layer, main!, client)),
+    ...relyChecks(layer),
+  ];
 }

@@ -124,6 +124,7 @@ class Elaborator implements Declarations {
     const top = kept.reduce((layer, procedure) => Math.max(layer, procedure.layer), 1);
     const invariants = clauses(this.all('invariant'), top, this.place);
     this.each(invariants, ({ formula }) => withoutState(formula, 'a top-level invariant', isSelf));
+    const relies = clauses(this.all('rely'), top, { ...this.place, old: true });
     const initialisers = this.each(variables, ({ decl, declared }) => this.initialisers(decl, declared));
     const guards = this.each(variables, ({ decl: { guard }, declared }) =>
       declared.flatMap((global) => (guard && global ? [guardOf(guard, global, this.place)] : [])),
@@ -145,6 +146,7 @@ class Elaborator implements Declarations {
       guards,
       init,
       invariants,
+      relies,
       actions,
       procedures: kept,
     };

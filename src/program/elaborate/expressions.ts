@@ -181,7 +181,8 @@ function builtin(syntax: Syntax<'apply'>, place: Place, hint?: Type): Expr | und
     return place.cas(syntax);
   }
   if (name.text === 'old') {
-    if (!place.old) refuse('type', span, '`old` belongs in `ensures`, yield formulas, loop invariants and hints');
+    if (!place.old)
+      refuse('type', span, '`old` belongs in `ensures`, `rely`, yield formulas, loop invariants and hints');
     const inner = infer(args[0], { ...place, committed: false }, hint);
     return { kind: 'old', type: inner.type, args: [inner] };
   }

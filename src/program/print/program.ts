@@ -56,6 +56,7 @@ export class ProgramPrinter {
       ...[...program.axioms, ...program.init, ...program.invariants, ...procedures.flatMap(annotationsOf)].map(
         (f) => f.formula,
       ),
+      ...program.relies.map(({ formula }) => formula),
       ...callables.flatMap(({ body }) => allStatements(body ?? []).flatMap(operandsOf)),
       ...this.collectors.map((collector) => collector.body!),
     ]);
@@ -88,6 +89,7 @@ export class ProgramPrinter {
           .filter(({ formula }) => !inline.has(formula))
           .map(({ formula }) => `init ${this.expr(formula)};`),
         ...program.invariants.map(({ formula }) => `invariant ${this.expr(formula)};`),
+        ...program.relies.map(({ formula }) => `rely ${this.expr(formula)};`),
       ]),
       ...[...this.actions, ...program.procedures].map((callable) => this.callable(callable)),
     ];
