@@ -11,6 +11,12 @@ interface Example {
 }
 
 const EXAMPLES: Record<string, Example> = {
+  'examples/apprentice.lam': {
+    linearizable: false,
+    mistakes: [
+      ['clears the target of a running job', 'async Run(job);', 'async Run(job); yield; target[job] := null;', 'rely'],
+    ],
+  },
   'examples/counter.lam': {
     linearizable: true,
     mistakes: [
@@ -21,6 +27,13 @@ const EXAMPLES: Record<string, Example> = {
   'examples/lock.lam': {
     linearizable: false,
     mistakes: [['enters after a lost race', 'else { call Enter(id); }', '', 'refinement']],
+  },
+  'examples/simple-lock.lam': {
+    linearizable: false,
+    mistakes: [
+      ['resets without the lock', 'call Acquire();\n  x := 0;\n  call Release();', 'x := 0;', 'rely'],
+      ['leaves the counter negative', 'x := 0;', 'x := -1;', 'invariant'],
+    ],
   },
   'examples/thread-ids.lam': {
     linearizable: false,

@@ -30,7 +30,9 @@ const proved = ['examples', 'proofs'].flatMap((folder) => filesUnder(folder, '.l
 test.each(proved.filter((path) => !path.includes('bugs') && !isStructure(path)))(
   '%s has no violation',
   async (path) => {
-    expect((await explore(path)).verdict).toBe('none');
+    // Its counters grow for ever, so no search of it ends.
+    if (path.includes('apprentice')) expect((await explore(path, { maxStates: 500 })).verdict).toBe('incomplete');
+    else expect((await explore(path)).verdict).toBe('none');
   },
 );
 
