@@ -1,6 +1,6 @@
 // The quick mode of the generated soundness tests. `npm run soundness` runs the long one.
 import { describe, expect, test } from 'vitest';
-import { generated, mutant, ORIGINALS } from './soundness/cases.js';
+import { FIRST_RELYING, generated, mutant, ORIGINALS } from './soundness/cases.js';
 import { Reductions, Soundness } from './soundness/compare.js';
 import { FAMILIES } from './soundness/families.js';
 import { exposes } from './soundness/power.js';
@@ -9,7 +9,7 @@ import recorded from './soundness/witnesses.json' with { type: 'json' };
 import { isStructure, pool } from './support/check.js';
 
 const SEED = 1;
-const SLOW = /bakery|multiset|device-cache/;
+const SLOW = /apprentice|bakery|multiset|device-cache/;
 
 test('no generated program is verified and has a violation', async () => {
   const tally = new Soundness('generated');
@@ -17,6 +17,13 @@ test('no generated program is verified and has a violation', async () => {
   expect(tally.disagreements).toEqual([]);
   expect(tally.counts.verified).toBeGreaterThanOrEqual(tally.counts.cases / 5);
   expect(tally.counts['explored completely']).toBeGreaterThanOrEqual(0.8 * tally.counts.verified);
+});
+
+test('no generated program with a rely is verified and has a violation', async () => {
+  const tally = new Soundness('relying');
+  for (let index = 0; index < 15; index++) await tally.add(generated(SEED, FIRST_RELYING + index), pool);
+  expect(tally.disagreements).toEqual([]);
+  expect(Math.min(tally.counts.verified, tally.counts.rejected)).toBeGreaterThanOrEqual(tally.counts.cases / 5);
 });
 
 test('no mutant of an example or proof is verified and has a violation', async () => {

@@ -5,6 +5,7 @@ import { guarded } from './guarded.js';
 import { helping } from './helping.js';
 import { LAYERED } from './layered.js';
 import { mutate } from './mutate.js';
+import { RELYING } from './relying.js';
 import { SCRIPTED } from './scripted.js';
 import { randomTactic } from './tactics.js';
 
@@ -21,11 +22,18 @@ function tidy(text: string) {
   return lines.filter(Boolean).join('\n');
 }
 
+/** The cases from this index on have a `rely`. */
+export const FIRST_RELYING = 1_000_000_000;
+
 /** Two cases in three are layered, and the third has a script. */
 export function generated(seed: number, index: number): Case {
   const d = new Dice(seed, index);
   const name = `case ${index} of seed ${seed}`;
   const perturb = (text: string) => (d.chance(0.25) ? mutate(d, tidy(text)).text : tidy(text));
+  if (index >= FIRST_RELYING) {
+    const [shape, make] = d.pick(...Object.entries(RELYING));
+    return { name, shape: `relying ${shape}`, program: perturb(make(d)) };
+  }
   if (index % 12 === 6) return { name, shape: 'layered helping', program: perturb(helping(d)) };
   if (index % 3 < 2) {
     const [shape, make] = d.pick(...Object.entries(LAYERED));

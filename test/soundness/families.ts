@@ -1,5 +1,6 @@
 // The families of obligations, so that a test can switch one off and see whether anything notices.
 import type { Obligation } from '../../src/logic/obligation.js';
+import { FIRST_RELYING } from './cases.js';
 
 export interface Family {
   readonly scripts: boolean;
@@ -7,11 +8,14 @@ export interface Family {
   readonly waives?: (obligation: Obligation & { condition?: string }) => boolean;
   /** The code of the faults, found without the solver, that are overlooked. */
   readonly overlooks?: string;
+  /** The index of the first case that can need it. Default: 0. */
+  readonly from?: number;
 }
 
 const condition = (name: string): Family => ({ scripts: false, waives: (o) => o.condition === name });
 const code = (name: string): Family => ({ scripts: false, waives: (o) => o.code === name });
 const claim = (pattern: RegExp): Family => ({ scripts: true, waives: (o) => pattern.test(o.claim) });
+const rely = (pattern: RegExp): Family => ({ ...claim(pattern), scripts: false, from: FIRST_RELYING });
 
 export const FAMILIES: Record<string, Family> = {
   commutativity: condition('commutativity'),
@@ -29,6 +33,9 @@ export const FAMILIES: Record<string, Family> = {
   linear: code('linear'),
   'helping: the call is pending': { ...claim(/ has a pending call$/), scripts: false },
   'helping: the action can run': { ...claim(/ can run where it is linearized$/), scripts: false },
+  'rely: reflexive': rely(/ is reflexive$/),
+  'rely: transitive': rely(/ is transitive$/),
+  'rely: respected': rely(/ respects the rely /),
   'script: invariant holds initially': claim(/ holds initially$/),
   'script: invariant is preserved': claim(/ preserves `/),
   'script: simulation of outcomes': claim(/^every outcome of /),

@@ -21,14 +21,17 @@ export async function exposes(subject: Case, family: Family, pool: SolverPool) {
 export async function findWitnesses(seed: number, cases: number, pool: SolverPool) {
   const witnesses: Record<string, number> = {};
   const missing = new Map(Object.entries(FAMILIES));
-  for (let index = 0; index < cases && missing.size > 0; index++) {
-    const subject = generated(seed, index);
-    const open = [...missing].filter(([, family]) => family.scripts === Boolean(subject.script));
-    if (open.length === 0 || !(await violates(subject))) continue;
-    for (const [name, family] of open) {
-      if (!(await passesWithout(family, subject, pool))) continue;
-      witnesses[name] = index;
-      missing.delete(name);
+  for (const start of new Set([...missing.values()].map(({ from = 0 }) => from))) {
+    const left = () => [...missing].filter(([, { from = 0 }]) => from === start);
+    for (let index = start; index < start + cases && left().length > 0; index++) {
+      const subject = generated(seed, index);
+      const open = left().filter(([, family]) => family.scripts === Boolean(subject.script));
+      if (open.length === 0 || !(await violates(subject))) continue;
+      for (const [name, family] of open) {
+        if (!(await passesWithout(family, subject, pool))) continue;
+        witnesses[name] = index;
+        missing.delete(name);
+      }
     }
   }
   return { witnesses, missing: [...missing.keys()] };

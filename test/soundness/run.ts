@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { SolverPool } from '../../src/solver/pool.js';
-import { generated, generatedWithGuards, mutant, ORIGINALS } from './cases.js';
+import { FIRST_RELYING, generated, generatedWithGuards, mutant, ORIGINALS } from './cases.js';
 import { Reductions, Soundness } from './compare.js';
 import { findWitnesses } from './power.js';
 import type { Tally } from './tally.js';
@@ -48,6 +48,9 @@ async function compare() {
     await repeat(cases, new Soundness('generated'), (tally, index) => tally.add(generated(seed, index), pool)),
     await repeat(Math.ceil(cases / 10), new Soundness('guarded'), (tally, index) =>
       tally.add(generatedWithGuards(seed, index), pool),
+    ),
+    await repeat(Math.ceil(cases / 10), new Soundness('relying'), (tally, index) =>
+      tally.add(generated(seed, FIRST_RELYING + index), pool),
     ),
     await repeat(reductions, new Reductions(2000), (tally, index) => tally.add(generated(seed, index))),
     await repeat(mutants, new Soundness('mutants', 20_000), (tally, index) =>
