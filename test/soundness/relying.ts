@@ -29,24 +29,26 @@ function watched(d: Dice) {
 
 /** The holder of a lock expects its variable to stay. The slips let it change the variable itself on the way. */
 function locked(d: Dice) {
-  const own = () => d.slip('', 'atomic { x := x + 1; }', 'x := 5;');
+  // What is promised of `x`, and what is done to it.
+  const own = () => d.slip(['&& x == KEPT', ''], ['', 'x := 5;'], ['', 'x := 5;'], ['&& x == KEPT', 'x := 5;']);
+  const [[promised, inCall], [kept, inLoop]] = [own(), own()];
   const gap = () =>
     d.pick(
-      () => 'yield;',
-      () => `yield; ${d.slip('', 'atomic { x := x + 1; } yield;')}`,
-      () => 'call Own();',
-      () => 'par Arm() | Arm();',
-      () => `async ${d.pick('Arm()', 'POKE()')}; yield;`,
-      () =>
-        `i := 0; while (i < 2) invariant owner == self ${d.slip('&& x == t', '', '')}; { yield; ${own()} i := i + 1; }`,
-    )();
+      `yield; ${d.slip('', 'x := 5; yield;')}`,
+      'call Own();',
+      'par Arm() | Arm();',
+      `async ${d.pick('Arm()', 'POKE()')}; yield;`,
+      `i := 0;
+      while (i < 2) invariant owner == self ${kept.replace('KEPT', 't')}; { assert x == t; yield; ${inLoop} i := i + 1; }
+      t := x; yield;`,
+    );
   const guard = () => d.slip('owner == nobody', 'true', 'owner != self');
   return `var owner: Thread = nobody;
     var x: int = 0;
     rely old(owner) == self ==> ${d.slip('owner == self && x == old(x)', 'x == old(x)', 'owner == self')};
     action POKE() { if (${guard()}) { ${d.pick('x := 1 - x;', 'x := 1 - x; owner := nobody;')} } }
     proc Arm() { ${d.pick('', 'call POKE();')} }
-    proc Own() requires owner == self; ensures owner == self ${d.slip('&& x == old(x)', '', '')}; { ${own()} }
+    proc Own() requires owner == self; ensures owner == self ${promised.replace('KEPT', 'old(x)')}; { ${inCall} }
     ${writer(d, `if (${guard()}) { x := 1 - x; }`)}
     export proc Hold() {
       var t, i: int;
