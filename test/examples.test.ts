@@ -35,6 +35,10 @@ const EXAMPLES: Record<string, Example> = {
       ['leaves the counter negative', 'x := 0;', 'x := -1;', 'invariant'],
     ],
   },
+  'examples/simple.lam': {
+    linearizable: false,
+    mistakes: [['does not wait for the lock', 'assume m == nobody; ', '', 'interference']],
+  },
   'examples/thread-ids.lam': {
     linearizable: false,
     mistakes: [

@@ -9,10 +9,10 @@ import { findingOf, verdictOf, type Finding, type Verdict } from '../report/repo
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import { Diagnostics, type Diagnostic } from '../syntax/diagnostic.js';
 import { legible } from '../syntax/encoding.js';
-import { loadSources } from '../syntax/load.js';
+import { loadSources, readSource } from '../syntax/load.js';
 import { withEnoughStack } from './deep-stack.js';
 import { withSuggestions } from './suggestions.js';
-import { openProgram, proverFor, theoryOf, withPool, type ReadOptions } from './open.js';
+import { extensionOf, openProgram, proverFor, theoryOf, withPool, type ReadOptions } from './open.js';
 
 export interface InferOptions extends SolverOptions, ReadOptions {
   readonly signal?: AbortSignal;
@@ -32,8 +32,6 @@ export interface Inference {
   readonly diagnostics: readonly Finding[];
 }
 
-const NOTHING: Plan = { guards: new Map(), yields: new Map(), formulas: [] };
-
 function diffOf(path: string, before: string, after: string): string {
   const [old, changed] = [before, after].map((text) => legible(text).replace(/\r(?!\n)/g, '\n'));
   const { hunks } = structuredPatch(path, path, old, changed, '', '', { context: 3 });
@@ -49,12 +47,29 @@ function inOriginal(diagnostic: Diagnostic, { annotated }: Version): Diagnostic 
   return { ...diagnostic, span: annotated.inOriginal(diagnostic.span), parties };
 }
 
+function openSubject(path: string, options: ReadOptions): { subject: Subject; least: Version } {
+  const diagnostics = new Diagnostics();
+  const file = ['.proof', '.bpl'].includes(extensionOf(path))
+    ? undefined
+    : readSource(path, diagnostics, options.sources);
+  const subject = file && new Subject(loadSources(file, diagnostics, options.sources), options.sources);
+  const least = diagnostics.any ? undefined : subject?.under(subject.least);
+  if (subject && least) return { subject, least };
+  // No annotation mends it, so this throws with the faults at their own places.
+  openProgram(path, options);
+  throw new Error(`${path} could be read only without annotations`);
+}
+
 /** As `infer`, on solvers that the caller owns. */
 export async function inferOn(pool: SolverPool, path: string, options: InferOptions): Promise<Inference> {
   const { signal, sources, onProgress = (): void => {} } = options;
-  const { program, files } = openProgram(path, options);
-  const [{ text }] = files;
-  const subject = new Subject(loadSources(files[0], new Diagnostics(), sources), sources);
+  const { subject, least } = openSubject(path, options);
+  const {
+    program,
+    annotated: {
+      original: { text },
+    },
+  } = least;
   const solvers: Solvers = {
     ask: (query) => pool.ask(query, 'inference', signal),
     theoryOf,
@@ -81,7 +96,7 @@ export async function inferOn(pool: SolverPool, path: string, options: InferOpti
       ? result([], tidy.annotated.file.text)
       : undefined;
   };
-  let furthest = NOTHING;
+  let furthest = least.plan;
   for await (const { plan, proved } of plansFor(subject, program, solvers)) {
     const done = proved && (await accepted(plan));
     if (done) return done;
@@ -91,7 +106,7 @@ export async function inferOn(pool: SolverPool, path: string, options: InferOpti
   const left = await faultsOf(version.program, true);
   if (left.length > 0) return result(left.map((diagnostic) => inOriginal(diagnostic, version)));
   // The checker tries harder than the search, and has proved what that could not.
-  return (await accepted(NOTHING)) ?? (await accepted(furthest)) ?? result(await faultsOf(program, true));
+  return (await accepted(least.plan)) ?? (await accepted(furthest)) ?? result(await faultsOf(program, true));
 }
 
 function withoutValues(prover: Prover): Prover {

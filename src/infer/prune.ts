@@ -43,6 +43,22 @@ async function used(
   return new Set([...kept].filter((formula) => needed.has(formula)));
 }
 
+/** Two opposite bounds read better as one equation. */
+function withEquations(formulas: readonly Formula[]): Formula[] {
+  const merged = new Set<Formula>();
+  return formulas
+    .flatMap((formula) => {
+      const [, low, high] = /^([\w.[\]() ]+) <= ([\w.[\]() ]+)$/.exec(formula.text) ?? [];
+      const opposite = formulas.find(
+        ({ site, text }) => site === formula.site && [`${high} <= ${low}`, `${low} >= ${high}`].includes(text),
+      );
+      if (merged.has(formula) || !opposite) return [formula];
+      merged.add(opposite);
+      return [{ ...formula, text: `${low} == ${high}` }];
+    })
+    .filter((formula) => !merged.has(formula));
+}
+
 /** Whether a check may have had the formula among its hypotheses. */
 function mayUse({ owner, formula: about }: Check, { site }: Formula): boolean {
   return (
@@ -75,5 +91,5 @@ export async function pruned(
     const formula = queue.shift()!;
     failures = (await drop([formula])) ? 0 : (queue.push(formula), failures + 1);
   }
-  return [...needed];
+  return withEquations([...needed]);
 }

@@ -42,6 +42,16 @@ export class Subject {
     return formulas.length < plan.formulas.length ? this.under({ ...plan, formulas }, tidy) : undefined;
   }
 
+  /** With the yields without which the file is not even well formed: a loop that has a `linearize` must have one. */
+  get least(): Plan {
+    const within = ({ span }: ast.Stmt, kind: ast.Stmt['kind']): boolean =>
+      this.sites.some(({ stmt }) => stmt.kind === kind && span.start <= stmt.span.start && stmt.span.end <= span.end);
+    const ends = this.sites.filter(
+      ({ place, stmt }) => place === 'end' && within(stmt, 'linearize') && !within(stmt, 'yield'),
+    );
+    return { guards: new Map(), yields: new Map(ends.map((site) => [site, 'yield'])), formulas: [] };
+  }
+
   /** The site of a yield, a loop or a marker. */
   siteAt({ annotated }: Version, span: Span): Site | undefined {
     if (span.file !== annotated.file) return undefined;

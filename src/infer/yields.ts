@@ -5,6 +5,7 @@ import { distinctLayers, hasChecker, isAtomicCall, Layer } from '../layers/layer
 import { MoverConditions, movesTo } from '../kernel/movers.js';
 import type { Prover } from '../logic/obligation.js';
 import { controlFlowGraph, type Graph } from '../program/cfg.js';
+import { isLinearize } from '../program/helping.js';
 import type { Loop, Procedure, Program, Stmt } from '../program/program.js';
 import { memoize } from '../program/types.js';
 import { callsOf, outerStatements } from '../program/walk.js';
@@ -68,7 +69,10 @@ class Placer {
     stubborn: ReadonlySet<Site>,
     prover: Prover,
   ): Promise<{ added: Site[]; endless: Loop[] }> {
-    const needs: Site[][] = [];
+    const helping = this.graph.edges
+      .flat()
+      .flatMap(({ repeats }) => (repeats && this.inside(repeats).some(isLinearize) ? [repeats] : []));
+    const needs = helping.filter((loop) => !this.yieldsIn(loop, given)).map((loop) => this.sitesIn(loop));
     for (;;) {
       const added = hittingSet(needs);
       const chosen = new Set([...given, ...added]);
@@ -101,7 +105,11 @@ function remediesOf(path: readonly Opening[]): Site[] {
 /** The program with a hint at each free site shows where the sites end up, also in inline procedures. */
 function withMarkers(subject: Subject, guards: Plan['guards']): Version | undefined {
   const free = subject.sites.filter(({ place }) => place === 'before' || place === 'end');
-  return subject.under({ guards, yields: new Map(free.map((site) => [site, 'assert@1 true'])), formulas: [] });
+  return subject.under({
+    guards,
+    yields: new Map([...free.map((site) => [site, 'assert@1 true'] as const), ...subject.least.yields]),
+    formulas: [],
+  });
 }
 
 export async function placeYields(
