@@ -4,11 +4,14 @@ import type { Oracle } from './oracle.js';
 import type { Formula } from './plan.js';
 import type { Version } from './subject.js';
 
-/** The largest set of the layer's candidates that is inductive. */
+const MAX_SENT = 8_000_000;
+
+/** The largest set of the layer's candidates that is inductive; or none, if finding it takes too long. */
 export async function survivors(version: Version, layer: number, oracle: Oracle): Promise<Set<Formula>> {
   const kept = new Set(version.plan.formulas.filter((formula) => formula.layer === layer));
   const sift = async (checks: readonly Check[]): Promise<void> => {
     for (;;) {
+      if (oracle.sent > MAX_SENT) return kept.clear();
       const open = checks.filter(({ formula }) => kept.has(formula!));
       const failing = open.length > 0 ? await oracle.failing(open) : [];
       if (failing.length === 0) return;

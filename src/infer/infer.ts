@@ -1,4 +1,6 @@
 // Proposes the annotations that a layered proof lacks. Nothing here is trusted: the result goes to the ordinary checker.
+import { checkerOf } from '../layers/checker/checker.js';
+import { conditionsOf } from '../layers/checker/conditions.js';
 import { distinctLayers, hasChecker, Layer } from '../layers/layer.js';
 import type { Prover } from '../logic/obligation.js';
 import type { Program, Stmt } from '../program/program.js';
@@ -31,7 +33,7 @@ interface Attempt {
 }
 
 /** Each takes longer than the one before, and is tried only if that fails. */
-const EFFORTS = ['none', 'plain', 'rich', 'horn'] as const;
+const EFFORTS = ['plain', 'rich', 'horn'] as const;
 
 class Inference {
   constructor(
@@ -45,7 +47,6 @@ class Inference {
     effort: (typeof EFFORTS)[number],
     unmeasured: ReadonlySet<Site>,
   ): Promise<Formula[] | undefined> {
-    if (effort === 'none') return unmeasured.size > 0 ? undefined : [];
     const siteOf = ({ span }: Stmt): Site | undefined => this.subject.siteAt(bare, span);
     const candidates = new Candidates(layer, siteOf, effort === 'rich', unmeasured);
     if (effort !== 'horn') return candidates.all;
@@ -79,6 +80,9 @@ class Inference {
     const { subject, solvers } = this;
     const { number } = layer;
     let formulas: readonly Formula[] = [];
+    const owed = [...checkerOf(layer)].flatMap((procedure) => conditionsOf(procedure, number));
+    if (unmeasured.size === 0 && (await solvers.proverFor(bare.program).proveAll(owed)).status === 'proved')
+      return { formulas, proved: true };
     for (const effort of EFFORTS) {
       const candidates = await this.candidatesFor(bare, layer, effort, unmeasured);
       const version = candidates && subject.under({ ...bare.plan, formulas: candidates });

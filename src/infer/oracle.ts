@@ -20,6 +20,9 @@ function halves<Item>(items: readonly Item[]): Item[][] {
 }
 
 export class Oracle {
+  /** The length of all queries so far: a measure of work that is the same on every machine. */
+  sent = 0;
+
   constructor(
     private readonly theory: Theory,
     private readonly ask: Ask,
@@ -34,8 +37,10 @@ export class Oracle {
     if (formula === FALSE) return { result: 'unsat' };
     const { script } = this.theory.script(formula, false);
     const [texts, names] = [probes, assumptions].map((terms) => terms?.map((term) => script.probe(term)));
+    const text = String(script);
+    this.sent += text.length;
     const answer = await this.ask({
-      script: String(script),
+      script: text,
       strategy: 'matching',
       isolated: false,
       budget: BUDGET,

@@ -79,9 +79,14 @@ export async function pruned(
     const affected = checksOf(version, layer, { kept: rest }).filter((check) =>
       gone.some((formula) => mayUse(check, formula)),
     );
-    const held = await Promise.all(groupedBy(affected, ({ owner }) => owner).map((own) => oracle.allHold(own)));
-    if (held.every(Boolean)) needed = rest;
-    return needed === rest;
+    // A formula is missed most often where it stood, and one failure is enough.
+    const isNear = ({ owner }: Check): boolean => gone.some(({ site }) => site?.procedure.name.text === owner);
+    for (const checks of [affected.filter(isNear), affected.filter((check) => !isNear(check))]) {
+      const held = await Promise.all(groupedBy(checks, ({ owner }) => owner).map((own) => oracle.allHold(own)));
+      if (!held.every(Boolean)) return false;
+    }
+    needed = rest;
+    return true;
   };
   const core = await used(version, layer, kept, oracle);
   await drop([...kept].filter((formula) => !core.has(formula)));
@@ -89,7 +94,11 @@ export async function pruned(
   const queue = [...needed].filter(({ measure }) => !measure).sort((a, b) => b.text.length - a.text.length);
   for (let failures = 0; failures < queue.length;) {
     const formula = queue.shift()!;
-    failures = (await drop([formula])) ? 0 : (queue.push(formula), failures + 1);
+    if (await drop([formula])) failures = 0;
+    else {
+      queue.push(formula);
+      failures++;
+    }
   }
   return withEquations([...needed]);
 }
