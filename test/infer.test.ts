@@ -34,8 +34,9 @@ describe('restores a proof', () => {
   );
 
   test('Simple(n), from no annotation', async () => {
-    const bare = stripped(readFileSync('examples/simple.lam', 'utf8')).replace(/^invariant.*\n/m, '');
-    expect(added((await completed(bare)).diff)).toContain('yield m == self;');
+    const bare = stripped(readFileSync('examples/simple.lam', 'utf8')).replace(/ guarded_by[^;]*/, '');
+    expect(bare).not.toMatch(/yield|invariant|guarded_by|rely/);
+    expect(added((await completed(bare)).diff)).toEqual(['var x: int = 1 guarded_by m == self;', 'yield m == self;']);
   });
 });
 

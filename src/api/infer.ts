@@ -62,7 +62,7 @@ function openSubject(path: string, options: ReadOptions): { subject: Subject; le
 
 /** As `infer`, on solvers that the caller owns. */
 export async function inferOn(pool: SolverPool, path: string, options: InferOptions): Promise<Inference> {
-  const { signal, sources, onProgress = (): void => {} } = options;
+  const { signal, onProgress = (): void => {} } = options;
   const { subject, least } = openSubject(path, options);
   const {
     program,
