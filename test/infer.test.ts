@@ -66,7 +66,7 @@ test.each([
   [
     'a yield in an inline procedure, in its own names',
     'var x: int = 0;\ninline proc Raise(by: int) {\n  atomic { x := x + by; }\n  assert x >= by;\n}\nexport proc P(n: int) requires n >= 0; { call Raise(n); }\n',
-    ['invariant x >= 0;', 'yield by <= x;'],
+    ['invariant x >= 0;', 'yield x >= by;'],
   ],
   [
     'a yield of a lower layer only',

@@ -144,8 +144,10 @@ export class Candidates {
     const own = layer === (procedure?.layer ?? topLayer(whole));
     for (const formula of formulas) {
       const text = printExpr(formula, names);
-      if (known.size < limit && formula.kind !== 'literal' && !known.has(text))
-        known.set(text, { site, layer, own, text, loose: isLoose(formula), measure: formula.type === INT });
+      // `a >= b` and `b <= a` are one candidate, in the spelling that comes first.
+      const key = isOperation(formula, 'ge') ? printExpr(atMost(formula.args[1], formula.args[0]), names) : text;
+      if (known.size < limit && formula.kind !== 'literal' && !known.has(key))
+        known.set(key, { site, layer, own, text, loose: isLoose(formula), measure: formula.type === INT });
     }
   }
 
