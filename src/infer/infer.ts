@@ -87,9 +87,12 @@ class Inference {
       const candidates = await this.candidatesFor(bare, layer, effort, unmeasured);
       const version = candidates && subject.under({ ...bare.plan, formulas: candidates });
       if (!version) continue;
-      solvers.progress(`layer ${number}: ${version.plan.formulas.length} candidates`);
       const oracle = new Oracle(solvers.theoryOf(version.program), solvers.ask);
-      const found = [...(await survivors(version, number, oracle))];
+      const found = [
+        ...(await survivors(version, number, oracle, (left) =>
+          solvers.progress(`layer ${number}: ${left} candidates`),
+        )),
+      ];
       const measures = [...unmeasured].flatMap(
         (site) => found.find((formula) => formula.measure && formula.site === site) ?? [],
       );
