@@ -118,10 +118,7 @@ test.each([
 
 test.each(
   filesUnder('test/programs/conformance', '.lam').filter(
-    (path) =>
-      basename(path).startsWith('wrong-') &&
-      /^\/\/ explore: (?!none)/m.test(readFileSync(path, 'utf8')) &&
-      !path.includes('aba'),
+    (path) => basename(path).startsWith('wrong-') && /^\/\/ explore: (?!none)/m.test(readFileSync(path, 'utf8')),
   ),
 )('never completes %s', async (path) => {
   const text = readFileSync(path, 'utf8');
