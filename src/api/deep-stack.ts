@@ -2,10 +2,9 @@
 import { pathToFileURL } from 'node:url';
 import { Worker, workerData } from 'node:worker_threads';
 import { packagePath } from '../syntax/installation.js';
+import { STACK_MB } from '../syntax/limits.js';
 import { isStackOverflow, ProgramError, UsageError } from './errors.js';
 import type { Finding } from '../report/report.js';
-
-const STACK_MB = 900;
 
 const MAIN = `
 const { parentPort, workerData: { library, name, args } } = require('node:worker_threads');

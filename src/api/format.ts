@@ -1,16 +1,15 @@
-import { extname } from 'node:path';
 import { formatSource } from '../format/format.js';
 import { Diagnostics } from '../syntax/diagnostic.js';
 import { readSource } from '../syntax/load.js';
 import { parseProgram } from '../syntax/parser.js';
 import { parseScript } from '../syntax/script-parser.js';
 import { ProgramError } from './errors.js';
-import type { ReadOptions } from './open.js';
+import { extensionOf, type ReadOptions } from './open.js';
 
 /** The formatted text of a program or a script, with its own line ends. Nothing is written, and no import is read. */
 export function format(path: string, options: ReadOptions = {}): string {
   const diagnostics = new Diagnostics();
-  const extension = extname(path).toLowerCase();
+  const extension = extensionOf(path);
   const file = readSource(path, diagnostics, options.sources);
   if (file && extension === '.bpl')
     diagnostics.error('unsupported', file.span(0), `${path} is a .bpl file; only .lam and .proof files are formatted`);

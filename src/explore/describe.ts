@@ -2,7 +2,7 @@
 import { withoutGuard } from '../program/guards/gates.js';
 import type { Variable } from '../program/program.js';
 import type { Detail, Diagnostic } from '../syntax/diagnostic.js';
-import { excerpt, lineOf } from '../syntax/source.js';
+import { encloses, excerpt, lineOf } from '../syntax/source.js';
 import { listed } from '../syntax/words.js';
 import { cellKey, type Cell } from './environment.js';
 import type { Instance } from './instance.js';
@@ -104,9 +104,7 @@ export function describeViolation(
     : [];
   if (violation.kind === 'gate') {
     const { span } = nextInstruction(threadIn(last!.before, last!.thread)!)!;
-    const inside =
-      span.file === violation.span.file && span.start <= violation.span.start && violation.span.end <= span.end;
-    const parties = inside ? [] : [{ span, label: 'called here' }];
+    const parties = encloses(span, violation.span) ? [] : [{ span, label: 'called here' }];
     const [{ guard }, thread] = [violation, `thread ${threadName(last!.thread)}`];
     if (guard) parties.push({ span: guard.span, label: 'the guard' });
     return {

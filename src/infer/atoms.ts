@@ -28,6 +28,7 @@ import {
 
 export const atMost = (a: Expr, b: Expr): Expr => operation('le', BOOL, a, b);
 const atLeast = (a: Expr, b: Expr): Expr => operation('ge', BOOL, a, b);
+export const isShared = (expr: Expr): boolean => globalsOf(expr).length > 0;
 
 /** A Boolean is said to hold, not to equal `true`. */
 export function holdsValue(location: Expr, value: Expr): Expr {
@@ -85,18 +86,10 @@ export function cluesIn(procedure: Procedure): Clues {
   const test = (formula: Expr): number => conditions.push(...[formula, not(formula)].flatMap(conjunctsOf));
   for (const stmt of statements.flatMap(codeOf)) {
     for (const operand of operandsOf(stmt))
-      forEachExpr(
-        operand,
-        (inner) => inner.kind === 'literal' && typeof inner.value === 'bigint' && numbers.add(inner.value),
-      );
-    for (const operand of operandsOf(stmt))
-      forEachExpr(
-        operand,
-        (inner) =>
-          (isOperation(inner, 'select') || inner.kind === 'field') &&
-          globalsOf(inner).length > 0 &&
-          entries.push(inner),
-      );
+      forEachExpr(operand, (inner) => {
+        if (inner.kind === 'literal' && typeof inner.value === 'bigint') numbers.add(inner.value);
+        if ((isOperation(inner, 'select') || inner.kind === 'field') && isShared(inner)) entries.push(inner);
+      });
     if (stmt.kind === 'assert') facts.push(...conjunctsOf(stmt.formula));
     else if (stmt.kind === 'assume') test(stmt.formula);
     else if ((stmt.kind === 'if' || stmt.kind === 'while') && stmt.condition) test(stmt.condition);
@@ -156,7 +149,6 @@ export function relationsOf(values: readonly Expr[], numbers: Iterable<bigint>, 
   const constants = functions.filter((func) => func.constant && func !== NOBODY).map((func) => apply(func));
   const predicates = functions.filter((func) => func.result === BOOL && !func.constant);
   const literals = [...numbers].slice(0, 5).map(integer);
-  const isShared = (value: Expr): boolean => globalsOf(value).length > 0;
   const pairs = values.flatMap((a) =>
     [...values, ...constants].flatMap((b): Expr[] => {
       if (a === b) return [];

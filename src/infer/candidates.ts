@@ -28,7 +28,7 @@ import {
   outerStatements,
 } from '../program/walk.js';
 import { excerpt } from '../syntax/source.js';
-import { atMost, cluesIn, measuresFor, old, relationsOf, statesOf, type Clues } from './atoms.js';
+import { atMost, cluesIn, isShared, measuresFor, old, relationsOf, statesOf, type Clues } from './atoms.js';
 import type { Formula } from './plan.js';
 import type { Site } from './sites.js';
 
@@ -39,7 +39,6 @@ const isLoose = (expr: Expr): boolean =>
   expr.kind === 'binder' ||
   expr.kind === 'let' ||
   (['or', 'implies', 'iff', 'ite'] as const).some((operator) => isOperation(expr, operator));
-const isShared = (expr: Expr): boolean => globalsOf(expr).length > 0;
 
 /** The locals that matter after each yield, and at the head of each loop. */
 function liveAtSites(procedure: Procedure): Map<Stmt, Variable[]> {

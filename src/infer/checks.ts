@@ -4,6 +4,7 @@ import { Layer } from '../layers/layer.js';
 import { execute } from '../logic/execute.js';
 import { TRUE, type Term } from '../logic/term.js';
 import { arbitrary, translate } from '../logic/translate.js';
+import { groupedBy } from '../program/lists.js';
 import type { Clause, Expr } from '../program/program.js';
 import type { Formula } from './plan.js';
 import { formulaAt, mapStatements, type Version } from './subject.js';
@@ -59,8 +60,6 @@ export function checksOf(
   return checks;
 }
 
-export function groupedBy<Key>(checks: readonly Check[], keyOf: (check: Check) => Key): Check[][] {
-  const groups = new Map<Key, Check[]>();
-  for (const check of checks) if (!groups.get(keyOf(check))?.push(check)) groups.set(keyOf(check), [check]);
-  return [...groups.values()];
+export function splitBy(checks: readonly Check[], key: 'owner' | 'hypothesis'): Check[][] {
+  return [...groupedBy(checks, (check) => check[key]).values()];
 }

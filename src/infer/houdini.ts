@@ -1,5 +1,5 @@
 // Houdini: drops each candidate that cannot be proved from all the others, until the rest prove each other.
-import { checksOf, groupedBy, type Check } from './checks.js';
+import { checksOf, splitBy, type Check } from './checks.js';
 import type { Oracle } from './oracle.js';
 import type { Formula } from './plan.js';
 import type { Version } from './subject.js';
@@ -33,10 +33,10 @@ export async function survivors(
       built += before;
       onRound(before);
       const checks = checksOf(version, layer, { kept, alone }).filter(({ formula }) => formula);
-      const byOwner = groupedBy(checks, ({ owner }) => owner);
+      const byOwner = splitBy(checks, 'owner');
       await Promise.all(
         byOwner.map(async (own) => {
-          for (const group of groupedBy(own, ({ hypothesis }) => hypothesis)) await sift(group);
+          for (const group of splitBy(own, 'hypothesis')) await sift(group);
         }),
       );
     }

@@ -8,7 +8,7 @@ import { outerStatements } from '../program/walk.js';
 import type * as ast from '../syntax/ast.js';
 import type { Theory } from '../solver/theory.js';
 import { Candidates } from './candidates.js';
-import { checksOf, groupedBy } from './checks.js';
+import { checksOf } from './checks.js';
 import { proposeGuards } from './guards.js';
 import { solveHorn } from './horn.js';
 import { survivors } from './houdini.js';
@@ -98,8 +98,7 @@ class Inference {
       );
       const kept = new Set(found.filter((formula) => !formula.measure || measures.includes(formula)));
       const goals = checksOf(version, number, { kept }).filter(({ formula }) => !formula);
-      const held = await Promise.all(groupedBy(goals, ({ owner }) => owner).map((own) => oracle.allHold(own)));
-      if (held.every(Boolean) && measures.length === unmeasured.size) {
+      if ((await oracle.allHold(goals)) && measures.length === unmeasured.size) {
         solvers.progress(`layer ${number}: pruning ${kept.size} formulas`);
         return { formulas: await pruned(version, number, kept, oracle), proved: true };
       }

@@ -1,22 +1,19 @@
 // Quick questions about many checks at once. A wrong answer can cost a proof, but the checker has the last word.
 import { and, not, or } from '../logic/simplify.js';
 import { FALSE, type Term } from '../logic/term.js';
+import { halves } from '../program/lists.js';
 import type { Answer, Query } from '../solver/session.js';
 import { parseSexprs } from '../solver/sexpr.js';
 import type { Theory } from '../solver/theory.js';
-import { groupedBy, type Check } from './checks.js';
+import { splitBy, type Check } from './checks.js';
 
 export type Ask = (query: Query) => Promise<Answer>;
 
 const BUDGET = 250_000;
 
 function someFails(checks: readonly Check[]): Term {
-  const groups = groupedBy(checks, ({ hypothesis }) => hypothesis);
+  const groups = splitBy(checks, 'hypothesis');
   return or(groups.map((group) => and([group[0].hypothesis, or(group.map(({ goal }) => not(goal)))])));
-}
-
-function halves<Item>(items: readonly Item[]): Item[][] {
-  return [items.slice(0, items.length >> 1), items.slice(items.length >> 1)];
 }
 
 export class Oracle {
@@ -50,11 +47,16 @@ export class Oracle {
     return { ...answer, names };
   }
 
+  /** Each owner's checks are a query of their own. */
   async allHold(checks: readonly Check[]): Promise<boolean> {
+    return (await Promise.all(splitBy(checks, 'owner').map((own) => this.holdTogether(own)))).every(Boolean);
+  }
+
+  private async holdTogether(checks: readonly Check[]): Promise<boolean> {
     const { result } = await this.query(checks, []);
     if (result !== 'exhausted' || checks.length === 1) return result === 'unsat';
     const [first, second] = halves(checks);
-    return (await this.allHold(first)) && this.allHold(second);
+    return (await this.holdTogether(first)) && this.holdTogether(second);
   }
 
   /** Some of the checks that fail, all with one hypothesis; none if they all hold. One countermodel refutes many. */

@@ -1,4 +1,5 @@
 // Proposed annotations, and the text that they make of a file.
+import { groupedBy } from '../program/lists.js';
 import type * as ast from '../syntax/ast.js';
 import { lineEndOf } from '../syntax/encoding.js';
 import { SourceFile, type Span } from '../syntax/source.js';
@@ -74,12 +75,6 @@ export class Annotated {
   }
 }
 
-function grouped<Key>(formulas: readonly Formula[], keyOf: (formula: Formula) => Key): Map<Key, Formula[]> {
-  const groups = new Map<Key, Formula[]>();
-  for (const formula of formulas) if (!groups.get(keyOf(formula))?.push(formula)) groups.set(keyOf(formula), [formula]);
-  return groups;
-}
-
 function keywordOf({ site, layer, own, measure }: Formula): string {
   return `${measure ? 'decreases' : !site || site.place === 'loop' ? 'invariant' : 'yield'}${own ? '' : `@${layer}`}`;
 }
@@ -125,7 +120,7 @@ class Writer {
   clauses(formulas: readonly Formula[]): Clause[] {
     if (!this.tidy) return formulas.map((item) => ({ text: `${keywordOf(item)} ${item.text};`, item }));
     const measuresLast = formulas.toSorted((a, b) => Number(Boolean(a.measure)) - Number(Boolean(b.measure)));
-    return [...grouped(measuresLast, keywordOf)].flatMap(([keyword, own]) => {
+    return [...groupedBy(measuresLast, keywordOf)].flatMap(([keyword, own]) => {
       const joined = own.map(({ text, loose }) => (loose && own.length > 1 ? `(${text})` : text)).join(' && ');
       const apart = !own[0].site || joined.length > WIDTH - 20;
       return (apart ? own.map(({ text }) => text) : [joined]).map((text) => ({ text: `${keyword} ${text};` }));
@@ -197,7 +192,7 @@ class Writer {
 /** `declarations` are those of the file. */
 export function annotate(file: SourceFile, declarations: readonly ast.Decl[], plan: Plan, tidy = false): Annotated {
   const writer = new Writer(file.text, tidy);
-  const bySite = grouped(plan.formulas, ({ site }) => site);
+  const bySite = groupedBy(plan.formulas, ({ site }) => site);
   for (const [{ span }, guard] of plan.guards) writer.add(span.end - 1, ` guarded_by ${guard}`);
   for (const [site, formulas] of bySite) {
     if (site?.place === 'yield') writer.oldYield(site, formulas);

@@ -3,7 +3,7 @@ import { apply as term } from '../logic/simplify.js';
 import { apply, implies } from '../program/build.js';
 import type { Func } from '../program/program.js';
 import { BOOL } from '../program/types.js';
-import { checksOf, groupedBy, type Check } from './checks.js';
+import { checksOf, splitBy, type Check } from './checks.js';
 import type { Oracle } from './oracle.js';
 import type { Formula } from './plan.js';
 import type { Version } from './subject.js';
@@ -28,9 +28,7 @@ async function used(
   const needed = new Set([...kept].filter(({ measure }) => measure));
   let open: readonly Check[] = checks.filter(({ formula }) => !formula || needed.has(formula));
   while (open.length > 0 && byTerm.size > 0) {
-    const cores = await Promise.all(
-      groupedBy(open, ({ owner }) => owner).map((own) => oracle.core(own, [...byTerm.keys()])),
-    );
+    const cores = await Promise.all(splitBy(open, 'owner').map((own) => oracle.core(own, [...byTerm.keys()])));
     const found = new Set(
       cores
         .flat()
@@ -82,8 +80,7 @@ export async function pruned(
     // A formula is missed most often where it stood, and one failure is enough.
     const isNear = ({ owner }: Check): boolean => gone.some(({ site }) => site?.procedure.name.text === owner);
     for (const checks of [affected.filter(isNear), affected.filter((check) => !isNear(check))]) {
-      const held = await Promise.all(groupedBy(checks, ({ owner }) => owner).map((own) => oracle.allHold(own)));
-      if (!held.every(Boolean)) return false;
+      if (!(await oracle.allHold(checks))) return false;
     }
     needed = rest;
     return true;

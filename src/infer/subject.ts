@@ -5,7 +5,7 @@ import { mapBodies } from '../program/walk.js';
 import type * as ast from '../syntax/ast.js';
 import { Diagnostics } from '../syntax/diagnostic.js';
 import type { Overlay, Sources } from '../syntax/load.js';
-import type { Span } from '../syntax/source.js';
+import { encloses, type Span } from '../syntax/source.js';
 import { annotate, type Annotated, type Formula, type Plan } from './plan.js';
 import { sitesOf, type Site } from './sites.js';
 
@@ -45,7 +45,7 @@ export class Subject {
   /** With the yields without which the file is not even well formed: a loop that has a `linearize` must have one. */
   get least(): Plan {
     const within = ({ span }: ast.Stmt, kind: ast.Stmt['kind']): boolean =>
-      this.sites.some(({ stmt }) => stmt.kind === kind && span.start <= stmt.span.start && stmt.span.end <= span.end);
+      this.sites.some(({ stmt }) => stmt.kind === kind && encloses(span, stmt.span));
     const ends = this.sites.filter(
       ({ place, stmt }) => place === 'end' && within(stmt, 'linearize') && !within(stmt, 'yield'),
     );

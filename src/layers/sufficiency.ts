@@ -5,7 +5,7 @@ import type { Term } from '../logic/term.js';
 import { controlFlowGraph, type Graph } from '../program/cfg.js';
 import type { Loop, Mover, Procedure, Range } from '../program/program.js';
 import type { Detail, Diagnostic, Party } from '../syntax/diagnostic.js';
-import { excerpt, lineOf } from '../syntax/source.js';
+import { encloses, excerpt, lineOf } from '../syntax/source.js';
 import { simulate, type Move } from './automaton.js';
 import type { LayerMovers } from './layer-movers.js';
 import { distinctLayers, isTrusted, isYielding, type Layer } from './layer.js';
@@ -32,8 +32,7 @@ const commits = ({ letter }: Move): boolean => letter === 'left' || letter === '
 const isRepeat = (first: Move, last: Move): boolean => first.steps[0] === last.steps[0] && first.span === last.span;
 
 function inOneStatement(first: Move, last: Move): boolean {
-  const [inner, outer] = [first.span, last.span];
-  return !isRepeat(first, last) && inner.file === outer.file && outer.start <= inner.start && inner.end <= outer.end;
+  return !isRepeat(first, last) && encloses(last.span, first.span);
 }
 
 function pathDetail(path: readonly Move[], heading: string): Detail {

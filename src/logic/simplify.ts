@@ -264,7 +264,7 @@ function rebuild({ head, type }: Term, args: Term[]): Term {
 }
 
 /** Replaces terms by closed terms, and simplifies. A binder on the way is opened, so no constructor meets a loose variable. */
-function rewrite(roots: readonly Term[], replacements: ReadonlyMap<Term, Term>): Term[] {
+export function rewrite(roots: readonly Term[], replacements: ReadonlyMap<Term, Term>): Term[] {
   const since = Math.min(...[...replacements.keys()].filter((key) => key.loose === 0).map((key) => key.id));
   const affected = (term: Term): boolean => !replacements.has(term) && (term.loose > 0 || term.id >= since);
   const done = new Map(replacements);
@@ -294,10 +294,6 @@ function rewriteBinder(binder: Binder, replacements: ReadonlyMap<Term, Term>): T
 
 export function replace(term: Term, replacements: ReadonlyMap<Term, Term>): Term {
   return rewrite([term], replacements)[0];
-}
-
-export function replaceAll(terms: readonly Term[], replacements: ReadonlyMap<Term, Term>): Term[] {
-  return rewrite(terms, replacements);
 }
 
 /** The body and trigger terms of a closed binder, with values for its variables. */

@@ -1,7 +1,7 @@
 // Asks about the code after a cut without the history before it, in a formula whose size does not depend on that history.
 import { BOOL, memoize } from '../program/types.js';
 import type { Cut } from './cut.js';
-import { and, implies, not, replaceAll } from './simplify.js';
+import { and, implies, not, rewrite } from './simplify.js';
 import { fresh, type Term } from './term.js';
 
 export interface Sequent {
@@ -111,7 +111,7 @@ export function windowAfter(
     border.include(facts);
   }
   const unknowns = new Map(border.hidden().map((term) => [term, fresh('earlier', term.type)]));
-  const [reached, ...rest] = replaceAll([cut.condition, ...parts, ...known], unknowns);
+  const [reached, ...rest] = rewrite([cut.condition, ...parts, ...known], unknowns);
   return {
     given: implies(reached, and(rest.slice(parts.length))),
     refutations: sequents.map((_, index) => and([rest[2 * index], not(rest[2 * index + 1])])),

@@ -3,9 +3,9 @@ import { Worker } from 'node:worker_threads';
 import type { Progress } from '../api/check.js';
 import type { SolverOptions } from '../solver/pool.js';
 import { packagePath } from '../syntax/installation.js';
+import { STACK_MB } from '../syntax/limits.js';
 import type { Methods, Order, Reply } from './worker.js';
 
-const STACK_MB = 900;
 const CLOSE_MS = 2000;
 
 export interface CallHooks {

@@ -58,6 +58,13 @@ export function callsOf(stmt: Stmt): readonly Call[] {
   return stmt.kind === 'call' || stmt.kind === 'async' ? [stmt.call] : [];
 }
 
+/** Changes each call, at any depth. */
+export function mapCalls(stmt: Stmt, change: (call: Call) => Call): Stmt {
+  if (stmt.kind === 'par') return { ...stmt, arms: stmt.arms.map(change) };
+  if (stmt.kind === 'call' || stmt.kind === 'async') return { ...stmt, call: change(stmt.call) };
+  return mapBodies(stmt, (body) => body.map((inner) => mapCalls(inner, change)));
+}
+
 export function clausesOf(stmt: Stmt): readonly Clause[] {
   if (stmt.kind === 'hint') return [stmt.clause];
   if (stmt.kind === 'yield') return stmt.clauses;

@@ -5,6 +5,7 @@ import type { Obligation } from '../logic/obligation.js';
 import { and, or } from '../logic/simplify.js';
 import { FALSE, TRUE, type Term } from '../logic/term.js';
 import { windowAfter, type Sequent } from '../logic/window.js';
+import { halves } from '../program/lists.js';
 
 /** Whether the solver, with a small budget, shows the formula to be unsatisfiable. */
 export type Refute = (formula: Term) => Promise<boolean>;
@@ -30,10 +31,6 @@ function stretchesOf(obligations: readonly Obligation[]): Stretch[] {
     stretch.obligations.push(obligation);
   }
   return stretches;
-}
-
-function halves<Item>(items: readonly Item[]): Item[][] {
-  return [items.slice(0, items.length >> 1), items.slice(items.length >> 1)];
 }
 
 export class StretchProver {

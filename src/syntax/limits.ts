@@ -1,4 +1,4 @@
-// Past one of these, the input is refused with the code `limit`. docs/language.md lists them.
+// Past one of these, the input is refused with the code `limit`. docs/input.md lists them.
 export const MAX_FILE_BYTES = 10_000_000;
 /** Of blocks, `else if`s, types and expressions inside each other. */
 export const MAX_NESTING = 1000;
@@ -16,3 +16,6 @@ export const TOO_LONG = [
   `this expression chains more than ${MAX_CHAIN} operators`,
   'give some parts a name of their own',
 ] as const;
+
+/** The stack of a worker thread that must cope with any input within the limits. */
+export const STACK_MB = 900;

@@ -53,6 +53,10 @@ export function joinSpans(first: Span, last: Span): Span {
   return { file: first.file, start: first.start, end: last.end };
 }
 
+export function encloses(outer: Span, inner: Span): boolean {
+  return outer.file === inner.file && outer.start <= inner.start && inner.end <= outer.end;
+}
+
 export function lineOf(span: Span): number {
   return span.file.position(span.start).line;
 }

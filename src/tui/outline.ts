@@ -1,5 +1,6 @@
 // A layered proof as a tree: layers, then procedures and actions, then obligations.
 import type { Inspection, ObligationStatus } from '../api/session/inspection.js';
+import { groupedBy } from '../program/lists.js';
 import type { Finding } from '../report/report.js';
 import { count } from '../syntax/words.js';
 import { findingRows, highlighted, row, type Row, type Tone } from './text.js';
@@ -25,12 +26,6 @@ const MARK: Readonly<Record<Status, readonly [string, Tone]>> = {
 
 function worst(items: readonly { readonly status: Status }[]): Status {
   return (['failed', 'unknown'] as const).find((status) => items.some((item) => item.status === status)) ?? 'proved';
-}
-
-function grouped<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key): [Key, Item[]][] {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
-  return [...groups];
 }
 
 /** The obligations that make one claim at one place are one leaf. */
@@ -88,18 +83,18 @@ export function outlineOf({ obligations, diagnostics }: Inspection): Node[] {
       details: async () => findingRows([finding]),
     }));
   }
-  return grouped(obligations, ({ layer }) => layer)
+  return [...groupedBy(obligations, ({ layer }) => layer)]
     .sort(([a = 0], [b = 0]) => a - b)
     .map(([layer, own]) => {
       const name = layer === undefined ? 'Assumptions' : `Layer ${layer}`;
-      const owners = grouped(own, ({ owner }) => owner).map(([owner, list]) => {
+      const owners = [...groupedBy(own, ({ owner }) => owner)].map(([owner, list]) => {
         const key = `${name}/${owner}`;
         return branch(
           key,
           1,
           owner,
           layer,
-          grouped(list, ({ claim }) => claim).map(([claim, parts]) => leaf(key, claim, parts)),
+          [...groupedBy(list, ({ claim }) => claim)].map(([claim, parts]) => leaf(key, claim, parts)),
           list.length,
         );
       });

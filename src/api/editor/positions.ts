@@ -62,7 +62,3 @@ export function spanOfPlace(file: SourceFile, { line, column, endLine, endColumn
 export function touches(span: Span, file: SourceFile, offset: number): boolean {
   return span.file === file && span.start <= offset && offset <= span.end;
 }
-
-export function encloses(outer: Span, inner: Span): boolean {
-  return outer.file === inner.file && outer.start <= inner.start && inner.end <= outer.end;
-}

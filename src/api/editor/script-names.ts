@@ -2,10 +2,10 @@
 import type { Prover } from '../../logic/obligation.js';
 import { memoize } from '../../program/types.js';
 import type { Label, Tactic } from '../../syntax/script-ast.js';
+import { encloses } from '../../syntax/source.js';
 import { startProof } from '../../tactics/proof.js';
 import { statementsIn } from '../../tactics/lookup.js';
 import type { Analysis } from './analysis.js';
-import { encloses } from './positions.js';
 import { allEntities, labelEntity, oneLine, variableEntity, type Entity } from './symbols.js';
 
 const unasked = (): never => {

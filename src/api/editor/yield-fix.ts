@@ -2,9 +2,9 @@
 import type { Range } from '../../program/program.js';
 import type { ProcDecl } from '../../syntax/ast.js';
 import { lineEndOf } from '../../syntax/encoding.js';
-import type { Span } from '../../syntax/source.js';
+import { encloses, type Span } from '../../syntax/source.js';
 import type { Analysis } from './analysis.js';
-import { encloses, extentOf, type Edit } from './positions.js';
+import { extentOf, type Edit } from './positions.js';
 import { statementsWithin } from './symbols.js';
 
 export interface Fix {

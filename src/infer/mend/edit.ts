@@ -5,7 +5,7 @@ import { Names } from '../../program/print/names.js';
 import { NOBODY, SELF } from '../../program/program.js';
 import type { Action, Call, Clause, Draft, Expr, Procedure, Program, Stmt } from '../../program/program.js';
 import { actionsCalledBy } from '../../program/project.js';
-import { mapBodies, someExpr } from '../../program/walk.js';
+import { mapCalls, someExpr } from '../../program/walk.js';
 import { packagePath } from '../../syntax/installation.js';
 import { SourceFile, type Span } from '../../syntax/source.js';
 
@@ -68,11 +68,7 @@ export function edited(program: Program, edit: Edit): Program {
     ...rest,
     callee: callee.kind === 'action' ? current(callee) : (procedures.get(callee) ?? callee),
   });
-  const relink = (body: readonly Stmt[]): Stmt[] =>
-    body.map((stmt) => {
-      if (stmt.kind === 'call' || stmt.kind === 'async') return { ...stmt, call: call(stmt.call) };
-      return stmt.kind === 'par' ? { ...stmt, arms: stmt.arms.map(call) } : mapBodies(stmt, relink);
-    });
+  const relink = (body: readonly Stmt[]): Stmt[] => body.map((stmt) => mapCalls(stmt, call));
 
   for (const [old, action] of actions)
     action.body = [...additionsTo(old).map((gate): Stmt => ({ kind: 'assert', ...gate })), ...relink(old.body)];

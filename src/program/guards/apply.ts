@@ -6,16 +6,10 @@ import { describeRange } from '../layer-rules.js';
 import { covers, topLayer } from '../program.js';
 import type { Action, Call, Draft, Guard, Procedure, Program, Range, Stmt } from '../program.js';
 import { isGhostCall } from '../project.js';
-import { callsOf, mapBodies, outerStatements } from '../walk.js';
+import { callsOf, mapBodies, mapCalls, outerStatements } from '../walk.js';
 import { layersInForce, rehearsal, withGates } from './gates.js';
 
 const STEPS: readonly Stmt['kind'][] = ['assign', 'cas', 'havoc', 'assert', 'assume', 'atomic'];
-
-function mapCalls(stmt: Stmt, change: (call: Call) => Call): Stmt {
-  if (stmt.kind === 'par') return { ...stmt, arms: stmt.arms.map(change) };
-  if (stmt.kind === 'call' || stmt.kind === 'async') return { ...stmt, call: change(stmt.call) };
-  return mapBodies(stmt, (body) => body.map((inner) => mapCalls(inner, change)));
-}
 
 const keyOf = (guards: readonly Guard[]): string => guards.map(({ global }) => global.name).join();
 
