@@ -11,6 +11,7 @@ export { show, type ShowOptions } from './api/show.js';
 export type { Shard, Share } from './layers/shard.js';
 export type { Exploration, SavedSchedule } from './report/exploration.js';
 export { formatReport, type Format, type FormatOptions } from './report/formats.js';
+export type { Model } from './report/model.js';
 export type { ActionMovers, LayerMovers } from './report/movers.js';
 export {
   exitStatus,

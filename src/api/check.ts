@@ -2,6 +2,7 @@ import { Dealer, type Shard } from '../layers/shard.js';
 import { assumptionsOf, statesLinearizability } from '../layers/trust.js';
 import { verify } from '../layers/verify.js';
 import { entryPoints, type Assumption } from '../program/program.js';
+import { modelOf } from '../report/model.js';
 import { findingOf, verdictOf, type FileReport, type Finding, type Report } from '../report/report.js';
 import { SolverUnavailable } from '../solver/backend.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
@@ -68,12 +69,13 @@ async function checkProgram(path: string, pool: SolverPool, options: CheckOption
   const elaborated = script && openProgramForScript(script.programPath, options, script.header);
   const { program, files } = elaborated ?? openLayered(path, options);
   const sources = script ? [script.file, ...files] : files;
-  const idle = entryPoints(program).length === 0 && !program.civl;
+  const idle = entryPoints(program).every(({ drains }) => drains) && !program.civl;
   const { shard } = options;
   const assumptions = assumptionsOf(program);
   const forbidden = options.strict && (shard?.index ?? 1) === 1 ? assumptions : [];
   const base: FileReport = {
     ...unchecked(path, []),
+    model: modelOf(program),
     assumptions: assumptions.map(({ text, span }) => `${text} (${span.file.path}:${lineOf(span)})`),
     notes: idle ? ['nothing runs: the program has neither `main` nor an `export proc`'] : [],
   };

@@ -6,6 +6,7 @@ import { search, type SearchOptions } from '../explore/search.js';
 import { Transitions } from '../explore/transitions.js';
 import { entryPoints, type Program } from '../program/program.js';
 import type { Exploration, SavedSchedule } from '../report/exploration.js';
+import { modelOf } from '../report/model.js';
 import { findingOf } from '../report/report.js';
 import { withEnoughStack } from './deep-stack.js';
 import { isStackOverflow, ProgramError, UsageError } from './errors.js';
@@ -28,7 +29,14 @@ export async function exploreProgram(path: string, program: Program, options: Ex
   const { threads, ops, values, layer } = settings;
   requireLayer(program, layer);
   const bounds = { threads, ops, values, layer };
-  const base = { path, bounds, diagnostics: [], notes: [], stats: { states: 0, transitions: 0 } };
+  const base = {
+    path,
+    model: modelOf(program),
+    bounds,
+    diagnostics: [],
+    notes: [],
+    stats: { states: 0, transitions: 0 },
+  };
   const reexecuted = (
     machine: Machine,
     steps: readonly ScheduleStep[],
@@ -74,9 +82,11 @@ export async function exploreProgram(path: string, program: Program, options: Ex
   return (await attempt(false)) ?? (await attempt(true))!;
 }
 
-function openRunnable(path: string, options: ReadOptions): Program {
+/** The memory models are built in for the program that runs. A higher layer is one of the translation. */
+export function openRunnable(path: string, options: ExploreOptions): Program {
+  const purpose = (options.replay?.bounds.layer ?? options.layer ?? 1) === 1 ? 'run' : 'layers';
   const script = extensionOf(path) === '.proof' ? openScript(path, options) : undefined;
-  return openProgram(script?.programPath ?? path, { ...options, runnable: true }, script?.header).program;
+  return openProgram(script?.programPath ?? path, { ...options, runnable: true, purpose }, script?.header).program;
 }
 
 // Counted in states, so that the same is found on any machine. The time is only a backstop.

@@ -5,6 +5,7 @@ import { Subject, type Version } from '../infer/subject.js';
 import { verify } from '../layers/verify.js';
 import type { Prover } from '../logic/obligation.js';
 import type { Program } from '../program/program.js';
+import { modelOf, type Model } from '../report/model.js';
 import { findingOf, verdictOf, type Finding, type Verdict } from '../report/report.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import { Diagnostics, type Diagnostic } from '../syntax/diagnostic.js';
@@ -24,6 +25,7 @@ export interface Inference {
   readonly path: string;
   /** The checker's verdict on the file with all that was found. */
   readonly verdict: Verdict;
+  readonly model: Model;
   /** If that is `verified`, the file with its new annotations. Otherwise the file as it is. */
   readonly text: string;
   /** From the file to `text`, as a unified diff. Empty if they are the same. */
@@ -86,6 +88,7 @@ export async function inferOn(pool: SolverPool, path: string, options: InferOpti
   const result = (diagnostics: readonly Diagnostic[], after = text): Inference => ({
     path,
     verdict: verdictOf(diagnostics),
+    model: modelOf(program),
     text: after,
     diff: diffOf(path, text, after),
     diagnostics: diagnostics.map(findingOf),

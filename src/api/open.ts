@@ -3,6 +3,7 @@ import { readCivl } from '../civl/read.js';
 import type { Term } from '../logic/term.js';
 import { arbitrary, translate } from '../logic/translate.js';
 import type { Elaborated } from '../program/elaborate/elaborate.js';
+import type { Purpose } from '../program/memory/translate.js';
 import { lastLayer, type Program } from '../program/program.js';
 import { readProgram } from '../program/read.js';
 import { CachingProver, type CountingProver } from '../solver/cache/prover.js';
@@ -29,10 +30,10 @@ export function extensionOf(path: string): string {
   return extname(path).toLowerCase();
 }
 
-/** `namedAt` is where another file names this one. With `runnable`, faults of linearity are let through. */
+/** `namedAt` is where another file names this one. With `runnable`, faults of linearity are let through. The default purpose is `layers`. */
 export function openProgram(
   path: string,
-  { sources, runnable }: ReadOptions & { readonly runnable?: boolean },
+  { sources, runnable, purpose }: ReadOptions & { readonly runnable?: boolean; readonly purpose?: Purpose },
   namedAt?: Span,
 ): Elaborated & Opened {
   const diagnostics = new Diagnostics();
@@ -46,7 +47,7 @@ export function openProgram(
       namedAt ?? root.span(0),
       'a .bpl file can be read by `check`, `show` and `movers` only',
     );
-  const reading = root && !diagnostics.any ? readProgram(root, diagnostics, sources) : undefined;
+  const reading = root && !diagnostics.any ? readProgram(root, diagnostics, sources, purpose) : undefined;
   if (!reading?.result || (diagnostics.any && !runnable)) throw new ProgramError(diagnostics.all);
   return { ...reading.result, files: reading.sources.files };
 }

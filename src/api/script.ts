@@ -39,7 +39,7 @@ export function openScript(path: string, { sources }: ReadOptions): Script {
 }
 
 export function openProgramForScript(path: string, options: ReadOptions, namedAt?: Span): Elaborated & Opened {
-  const program = openProgram(path, options, namedAt);
+  const program = openProgram(path, { ...options, purpose: 'script' }, namedAt);
   const unfit = unfitForScripts(program.program);
   if (unfit.length > 0) throw new ProgramError(unfit);
   return program;

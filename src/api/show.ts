@@ -3,7 +3,9 @@ import { Layer } from '../layers/layer.js';
 import { printProgram } from '../program/print/program.js';
 import { topLayer } from '../program/program.js';
 import { project } from '../program/project.js';
-import { openLayered, requireLayer, type ReadOptions } from './open.js';
+import { describeModel, isRelaxed, modelOf } from '../report/model.js';
+import { extensionOf, openLayered, requireLayer, type ReadOptions } from './open.js';
+import { openProgramForScript, openScript } from './script.js';
 
 export interface ShowOptions extends ReadOptions {
   /** Default: 1, the most concrete program. */
@@ -12,14 +14,19 @@ export interface ShowOptions extends ReadOptions {
   readonly checker?: boolean;
 }
 
-/** The program of one layer, as source. */
+/** The program of one layer, as source. For a script, it is the program that the script starts from. */
 export function show(path: string, options: ShowOptions = {}): string {
-  const { program } = openLayered(path, options);
   const { layer: number = 1, checker = false } = options;
+  const script = extensionOf(path) === '.proof' && !checker ? openScript(path, options) : undefined;
+  const { program } = script
+    ? openProgramForScript(script.programPath, options, script.header)
+    : openLayered(path, options);
+  const model = modelOf(program);
+  const origin = isRelaxed(model) ? `\n// It has the runs that the source has under ${describeModel(model)}.` : '';
   if (!checker) {
     requireLayer(program, number);
     // A program that has lost all its declarations must still parse.
-    return `// The concurrent program of layer ${number}.\n\n${printProgram(project(program, number, false)).trim() || 'init true;'}\n`;
+    return `// The concurrent program of layer ${number}.${origin}\n\n${printProgram(project(program, number, false)).trim() || 'init true;'}\n`;
   }
   requireLayer(program, number, topLayer(program), 'checker programs for layers');
   const layer = new Layer(program, number);

@@ -1,6 +1,7 @@
 // `laminar infer`.
 import { UsageError } from '../api/errors.js';
 import { infer, type InferOptions } from '../api/infer.js';
+import { under } from '../report/model.js';
 import { printable, styleOf } from '../report/style.js';
 import { formatFinding } from '../report/text.js';
 import { readText } from '../syntax/files.js';
@@ -36,7 +37,7 @@ export async function inferCommand(
   const colors = colorsFor(process.stdout);
   const style = styleOf(colors);
   const read = textIfReadable(path);
-  const { verdict, text, diff, diagnostics } = await infer(path, {
+  const { verdict, model, text, diff, diagnostics } = await infer(path, {
     ...options,
     onProgress: (activity) => status.set(activity),
   }).finally(() => status.stop());
@@ -52,6 +53,7 @@ export async function inferCommand(
   if (write && diff) save(path, read, text);
   close(
     style.green('verified') +
+      under(model) +
       (!diff
         ? ' as it is'
         : write

@@ -1,11 +1,13 @@
 // Compiles the code that runs as one step.
+import { ref, rootOf } from '../program/build.js';
 import type { Action, Location, Stmt, Target, Variable } from '../program/program.js';
 import { memoize } from '../program/types.js';
 import { Layout, type Cell, type Env } from './environment.js';
 import { compile } from './expressions.js';
 import type { Instance } from './instance.js';
+import { placer, withPart } from './places.js';
 import { Stop } from './run.js';
-import { Variant, type Table, type Value } from './values.js';
+import type { Value } from './values.js';
 
 /** Returns the block that a jump leaves, if one is under way. */
 export type Executor = (env: Env) => Target | undefined;
@@ -25,26 +27,11 @@ function locator(location: Location, layout: Layout): (env: Env) => (value: Valu
     const set = setter(location.variable, layout);
     return (env) => (value) => set(env, value);
   }
-  const steps: Location[] = [];
-  let root: Location = location;
-  for (; root.kind !== 'variable'; root = root.args[0]) steps.unshift(root);
-  const [read, set] = [compile(root, layout), setter(root.variable, layout)];
-  const indices = steps.map((step) => (step.kind === 'field' ? undefined : compile(step.args[1], layout)));
+  const root = rootOf(location);
+  const [read, set, locate] = [compile(ref(root), layout), setter(root, layout), placer(location, layout)];
   return (env) => {
-    const keys = indices.map((index) => index?.(env));
-    const update = (whole: Value, depth: number, value: Value): Value => {
-      const [step, key, last] = [steps[depth], keys[depth]!, depth === steps.length - 1];
-      if (step.kind !== 'field')
-        return (whole as Table).with(key, last ? value : update((whole as Table).at(key, env.run), depth + 1, value));
-      const { variant, fields } = whole as Variant;
-      return new Variant(
-        variant,
-        fields.map((field, index) =>
-          variant.fields[index].name !== step.field ? field : last ? value : update(field, depth + 1, value),
-        ),
-      );
-    };
-    return (value) => set(env, update(read(env), 0, value));
+    const { parts } = locate(env);
+    return (value) => set(env, withPart(read(env), parts, value, env.run));
   };
 }
 

@@ -1,7 +1,7 @@
 // A deadlock: every running thread waits or spins, and nothing that a larger instance allows would change that.
 import { cellKey } from './environment.js';
 import { forEachChoice } from './run.js';
-import { nextInstruction, type State } from './state.js';
+import { hasBuffered, nextInstruction, type State } from './state.js';
 import type { Expansion, Transitions } from './transitions.js';
 
 // How far to look: for the end of a spin, and for calls that would set a thread free.
@@ -20,6 +20,7 @@ function standingOf(transitions: Transitions, state: State, id: number): 'waits'
     const instruction = thread && nextInstruction(thread);
     if (
       !instruction ||
+      hasBuffered(thread) ||
       seen.size > MAX_SPIN ||
       current.started !== state.started ||
       sharedKey(current) !== sharedKey(state)
@@ -62,7 +63,7 @@ export function deadlockedIn(
   { successors, excused, outside }: Expansion,
 ): number[] | undefined {
   const running = state.threads.filter(({ frames }) => frames.length > 0).map(({ id }) => id);
-  if (excused || outside || running.length === 0) return undefined;
+  if (excused || outside || running.length === 0 || state.threads.some(hasBuffered)) return undefined;
   const changes = ({ globals }: State): boolean =>
     globals.some((cell, slot) => cell !== state.globals[slot] && cellKey(cell) !== cellKey(state.globals[slot]));
   if (

@@ -7,6 +7,7 @@ import { listed } from '../syntax/words.js';
 import { cellKey, type Cell } from './environment.js';
 import type { Instance } from './instance.js';
 import type { Machine } from './machine.js';
+import { showWrite } from './places.js';
 import type { World } from './run.js';
 import type { Executed, Violation } from './schedule.js';
 import { nextInstruction, type State, type Thread } from './state.js';
@@ -43,8 +44,18 @@ function changesOf({ thread: id, before, after }: Executed, instance: Instance):
           change(variable, old.locals[slot], frame.locals[slot], instance),
         )
       : [];
+  // A read that is part of a longer statement goes into a local that has no name.
+  const { op, stmt } = (old?.routine === frame?.routine && old?.routine.code[old.pc]) || {};
+  const copy =
+    op === 'deferred' && stmt?.kind === 'assign' && stmt.targets[0].kind === 'variable' && stmt.targets[0].variable;
+  const read = copy && copy.generated ? frame.locals[frame.routine.layout.slotOf(copy)] : undefined;
+  if (copy && read !== undefined && read !== null) locals.push(`gives ${instance.show(read, copy.type)}`);
+  const [earlier, later] = [before, after].map((state) => threadIn(state, id));
+  const [buffered, held] = [later?.buffer?.at(-1), later?.attempt?.writes.at(-1)];
   return [
     ...locals,
+    ...(buffered && buffered !== earlier?.buffer?.at(-1) ? [`${showWrite(buffered, instance)} in its buffer`] : []),
+    ...(held && held !== earlier?.attempt?.writes.at(-1) ? [`${showWrite(held, instance)} in its transaction`] : []),
     ...[...instance.slots].flatMap(([global, slot]) =>
       change(global, before.globals[slot], after.globals[slot], instance),
     ),
@@ -53,6 +64,7 @@ function changesOf({ thread: id, before, after }: Executed, instance: Instance):
 
 /** What to show of an instruction. One that only steers the thread has no row. */
 function cellOf({ thread: id, before, after }: Executed, { instance }: Machine): string | undefined {
+  if (id < 0) return `drains ${showWrite(threadIn(before, -id)!.buffer![0], instance)}`;
   const thread = threadIn(before, id);
   const instruction = thread && nextInstruction(thread);
   if (!instruction) {
@@ -61,6 +73,8 @@ function cellOf({ thread: id, before, after }: Executed, { instance }: Machine):
     return `calls ${call ? showCall(call, { instance }) : `${routine.name}(${locals.map((arg, slot) => instance.show(arg!, routine.layout.variables[slot].type)).join(', ')})`}`;
   }
   if (instruction.op === 'branch' || instruction.op === 'join') return undefined;
+  if (instruction.op === 'begin') return `${lineOf(instruction.span)}: transaction ${instruction.isolation}`;
+  if (instruction.op === 'commit') return `${lineOf(instruction.span)}: commits`;
   if (instruction.op !== 'return') return `${lineOf(instruction.span)}: ${excerpt(instruction.span, CELL_WIDTH)}`;
   const { routine, locals } = thread.frames.at(-1)!;
   const results = routine.outputs
@@ -72,12 +86,17 @@ function cellOf({ thread: id, before, after }: Executed, { instance }: Machine):
 }
 
 export function scheduleTable(executed: readonly Executed[], machine: Machine): string[][] {
-  const threads = [...new Set(executed.map(({ thread }) => thread))].sort((a, b) => a - b);
+  const threads = [...new Set(executed.map(({ thread }) => Math.abs(thread)))].sort((a, b) => a - b);
   const rows = executed.flatMap((step) => {
     const cell = cellOf(step, machine);
     return cell === undefined
       ? []
-      : [[...threads.map((thread) => (thread === step.thread ? cell : '')), changesOf(step, machine.instance)]];
+      : [
+          [
+            ...threads.map((thread) => (thread === Math.abs(step.thread) ? cell : '')),
+            changesOf(step, machine.instance),
+          ],
+        ];
   });
   return [[...threads.map((id) => (threadName(id) === 'main' ? 'main' : `thread ${threadName(id)}`)), ''], ...rows];
 }
@@ -119,7 +138,7 @@ export function describeViolation(
     const { message, details } = describeHistory(violation.cause, machine.shared, violation.run);
     const call = violation.cause.history.events
       .filter((event) => event.kind === 'call')
-      .findLast(({ thread }) => thread === last!.thread);
+      .findLast(({ thread }) => thread === Math.abs(last!.thread));
     return {
       code: 'linearizability',
       span: call?.procedure.span ?? violation.cause.span,

@@ -2,14 +2,16 @@
 import { covers, entryPoints, isMain, refinesAt, topLayer, type Procedure, type Variable } from '../program/program.js';
 import { project } from '../program/project.js';
 import type { Span } from '../syntax/source.js';
+import { Attempt } from './attempt.js';
 import { chooseArguments } from './clients.js';
 import type { Cell, Env } from './environment.js';
 import { History } from './history.js';
 import type { Instance } from './instance.js';
-import { Routines, type Invocation, type Routine } from './routines.js';
+import { perform } from './places.js';
+import { Routines, type Instruction, type Invocation, type Routine } from './routines.js';
 import { Run, Stop, World, type Chooser } from './run.js';
 import { Start } from './start.js';
-import { nextInstruction, type Frame, type State, type Thread } from './state.js';
+import { hasBuffered, nextInstruction, type Frame, type State, type Thread } from './state.js';
 import { MAIN_ID, type Value } from './values.js';
 
 /** A history that no order of its calls explains. */
@@ -86,6 +88,7 @@ export class Machine {
     const active = threads
       .filter(({ role, frames, calls }) => frames.length > 0 || (role === 'client' && calls < ops + extra))
       .map(({ id }) => id);
+    for (const thread of threads) if (hasBuffered(thread)) active.push(-thread.id);
     return this.clients.length > 0 && started < limit + Math.min(extra, 1)
       ? [...active, MAIN_ID + started + 1]
       : active;
@@ -109,6 +112,7 @@ export class Machine {
 
   /** Runs the thread's next instruction. Throws a `Stop` or an `Unexplained` if there is no next state. */
   step(state: State, id: number, run: Run): State {
+    if (id < 0) return this.drain(state, -id, run);
     const thread = state.threads.find((candidate) => candidate.id === id);
     if (!thread || thread.frames.length === 0) {
       const entry = run.among(this.clients, ({ source }) => source.name);
@@ -132,10 +136,33 @@ export class Machine {
     let { threads, started } = state;
     let { next } = instruction;
     const inner: Frame[] = [];
+    let { buffer, attempt } = thread;
+    if (hasBuffered(thread) && waitsForBuffer(instruction)) throw WAITING;
     switch (instruction.op) {
       case 'step':
         instruction.execute(env);
         break;
+      case 'deferred': {
+        // A wait inside a transaction ends by a retry, which no run shows.
+        run.limited ||= attempt !== undefined && instruction.mayBlock;
+        const base = attempt?.base(env.globals) ?? env.globals;
+        const { write, accessed } = instruction.execute(env, base, attempt?.writes ?? buffer ?? []);
+        if (attempt) attempt = attempt.after(accessed, write, env.globals, run);
+        else if (write) buffer = [...(buffer ?? []), write];
+        break;
+      }
+      case 'begin':
+        attempt = Attempt.begin(instruction.isolation, instruction.reads, instruction.writable, env.globals, run);
+        break;
+      case 'commit': {
+        const done = attempt!;
+        if (!done.commit(env.globals, run)) throw ((run.limited = true), new Stop('blocked', instruction.span));
+        threads = threads.map((other) =>
+          other.attempt && other !== thread ? { ...other, attempt: other.attempt.overtakenBy(done) } : other,
+        );
+        attempt = undefined;
+        break;
+      }
       case 'branch':
         if (!(instruction.test ? instruction.test(env) : run.among([false, true]))) next = instruction.otherwise;
         break;
@@ -160,7 +187,7 @@ export class Machine {
       }
       case 'join': {
         const arms = threads.filter(({ parent }) => parent === id);
-        if (arms.some(({ results }) => !results)) throw JOINING;
+        if (arms.some((arm) => !arm.results || hasBuffered(arm))) throw WAITING;
         arms.forEach(({ results }, index) => storeResults(instruction.calls[index], results!, env.locals));
         threads = threads.filter((other) => !arms.includes(other));
         break;
@@ -179,15 +206,24 @@ export class Machine {
       globals: env.globals,
       started,
       world: run.world,
-      threads: threads.map((other) => (other === thread ? { ...thread, frames } : other)),
+      threads: threads.map((other) => (other === thread ? { ...thread, frames, buffer, attempt } : other)),
     };
     // A child can outlive every call, and must then leave the specification's state alone.
     return instruction.writes.size > 0 ? this.settled(moved, run, instruction.span) : moved;
   }
 
+  private drain(state: State, id: number, run: Run): State {
+    const thread = state.threads.find((candidate) => candidate.id === id)!;
+    const [[oldest, ...buffer], globals] = [thread.buffer!, [...state.globals]];
+    perform(oldest, globals, run);
+    const threads = state.threads.map((other) => (other === thread ? { ...thread, buffer } : other)).filter(isAlive);
+    return this.settled({ ...state, globals, threads, world: run.world }, run, this.instance.source.tso!.span);
+  }
+
   private leave(state: State, thread: Thread, outputs: Cell[], run: Run): State {
     const { id, role, frames } = thread;
-    const replaced = (...by: Thread[]): Thread[] => state.threads.flatMap((other) => (other === thread ? by : [other]));
+    const replaced = (by: Thread): Thread[] =>
+      state.threads.map((other) => (other === thread ? by : other)).filter(isAlive);
     const caller = frames.at(-2);
     if (caller) {
       const [call, locals] = [caller.routine.code[caller.pc], [...caller.locals]];
@@ -197,10 +233,8 @@ export class Machine {
         threads: replaced({ ...thread, frames: [...frames.slice(0, -2), { ...caller, pc: call.next, locals }] }),
       };
     }
-    if (role === 'arm' || role === 'child')
-      return { ...state, threads: role === 'arm' ? replaced({ ...thread, frames: [], results: outputs }) : replaced() };
-    const threads = role === 'main' ? replaced() : replaced({ ...thread, frames: [] });
-    if (!state.history) return { ...state, threads };
+    const threads = replaced({ ...thread, frames: [], results: role === 'arm' ? outputs : undefined });
+    if (role === 'arm' || role === 'child' || !state.history) return { ...state, threads };
     const { routine } = frames[0];
     const { procedure } = state.history.running.find((call) => call.thread === id)!;
     const results = procedure.outputs.map((output) => {
@@ -211,20 +245,35 @@ export class Machine {
     return this.settled({ ...state, threads, history, world: run.world }, run, nextInstruction(thread)!.span);
   }
 
-  /** The history must have an explanation. When no call is running, one must also end in the program's state. */
+  /** The history must have an explanation. When no call is running and no write is buffered, one must also end in the program's state. */
   private settled(state: State, run: Run, span: Span): State {
-    if (!state.history || (state.history.running.length > 0 && state.history.candidates.length > 0)) return state;
+    if (!state.history) return state;
+    const busy = state.history.running.length > 0 || state.threads.some(hasBuffered);
+    if (busy && state.history.candidates.length > 0) return state;
     const globals = [...state.globals];
     const fits = (history: History): boolean =>
-      (history.running.length > 0 ? history : history.matching(this.shared, globals, run)).candidates.length > 0;
+      (busy ? history : history.matching(this.shared, globals, run)).candidates.length > 0;
     const history = fits(state.history) ? state.history : state.history.reconsidered(globals, run);
     if (history !== state.history && !fits(history)) throw new Unexplained(history, globals, span);
     return { ...state, globals, history, world: run.world };
   }
 }
 
-/** A parent waits for its arms. That is no waiting of its own. */
-export const JOINING = new Stop('blocked');
+/** A thread waits for its arms, or for its store buffer. That is no waiting of its own. */
+const WAITING = new Stop('blocked');
+
+function waitsForBuffer(instruction: Instruction): boolean {
+  return (
+    instruction.op === 'fork' ||
+    instruction.op === 'async' ||
+    (instruction.op === 'step' && instruction.locked === true)
+  );
+}
+
+/** An arm stays until it is joined, and a client for ever. */
+function isAlive(thread: Thread): boolean {
+  return thread.frames.length > 0 || thread.role === 'arm' || thread.role === 'client' || hasBuffered(thread);
+}
 
 function storeResults({ results }: Invocation, values: readonly Cell[], locals: Cell[]): void {
   results.forEach((slot, index) => slot !== undefined && (locals[slot] = values[index]));

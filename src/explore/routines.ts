@@ -1,11 +1,13 @@
 // Compiles procedures to instructions. A thread can be preempted between any two.
 import { ref } from '../program/build.js';
-import { footprintOf, isGlobal, readsOf } from '../program/footprint.js';
+import { footprintOf, globalsTouched, globalsWritten, isGlobal, readsOf } from '../program/footprint.js';
 import { availabilityOf } from '../program/linearity.js';
-import type { Action, Call, Procedure, Stmt, Target, Variable } from '../program/program.js';
+import type { Action, Call, Procedure, Stmt, StmtOf, Target, Variable } from '../program/program.js';
 import { allStatements, assignedBy, operandsOf } from '../program/walk.js';
+import type { Isolation } from '../syntax/ast.js';
 import type { Span } from '../syntax/source.js';
 import { executor, type Executor } from './actions.js';
+import { deferred, type Deferred } from './deferred.js';
 import { Layout, type Evaluator } from './environment.js';
 import { compile } from './expressions.js';
 import type { Instance } from './instance.js';
@@ -18,7 +20,11 @@ export interface Invocation {
 }
 
 type Operation =
-  | { readonly op: 'step'; readonly execute: Executor; readonly mayBlock: boolean }
+  /** With `locked`, it waits until the thread's store buffer is empty. */
+  | { readonly op: 'step'; readonly execute: Executor; readonly mayBlock: boolean; readonly locked?: boolean }
+  | { readonly op: 'deferred'; readonly execute: Deferred; readonly mayBlock: boolean }
+  | { readonly op: 'begin'; readonly isolation: Isolation; readonly writable: ReadonlySet<Variable> }
+  | { readonly op: 'commit' }
   | { readonly op: 'branch'; readonly test?: Evaluator; otherwise: number }
   | { readonly op: 'call' | 'async' | 'fork' | 'join'; readonly calls: readonly Invocation[] }
   | { readonly op: 'return' };
@@ -97,7 +103,7 @@ export class Routines {
         ? [...callee.inputs, ...outputs].filter(({ linear, scope }) => linear && (scope === 'input') === Boolean(stmt))
         : [...availabilityOf(callee).before(stmt)];
     const emit = (operation: Operation, next: number, stmt?: Stmt, extra: Partial<Instruction> = {}): number => {
-      const isStep = operation.op === 'step';
+      const isStep = operation.op === 'step' || operation.op === 'deferred';
       const footprint = isStep
         ? footprintOf([stmt!])
         : {
@@ -126,6 +132,35 @@ export class Routines {
     const exit = emit({ op: 'return' }, -1);
     const sequence = (statements: readonly Stmt[], after: number): number =>
       statements.reduceRight((next, stmt) => statement(stmt, next), after);
+    let isolation: Isolation | undefined;
+    const transaction = (block: StmtOf<'block'>, next: number): number => {
+      const { file, end } = block.span;
+      const writable = new Set(globalsWritten(block.body));
+      ({ isolation } = block.transaction!);
+      const reads = new Set(isolation === 'ignore_war' ? [] : globalsTouched(block.body));
+      const holds = heldAt(block.body[0]);
+      const validated = writable.size > 0 ? new Set([...reads, ...writable]) : writable;
+      const atCommit = { span: file.span(end - 1, end), reads: validated, writes: writable, holds };
+      const commit = emit({ op: 'commit' }, next, block, atCommit);
+      const begin = emit({ op: 'begin', isolation, writable }, sequence(block.body, commit), block, { reads, holds });
+      isolation = undefined;
+      return begin;
+    };
+    const step = (stmt: Stmt, next: number): number => {
+      const { tso } = this.instance.source;
+      const shared = globalsTouched([stmt]).length > 0;
+      const locked = tso && (stmt.kind === 'atomic' || stmt.kind === 'cas' || (stmt.kind === 'call' && shared));
+      if (!isolation && (!tso || locked || !shared))
+        return emit(
+          { op: 'step', execute: executor(stmt, layout), mayBlock: locked || mayBlock([stmt]), locked },
+          next,
+          stmt,
+        );
+      // What happens on a snapshot, no other thread can see or change.
+      const unseen =
+        isolation && isolation !== 'ignore_war' ? { reads: new Set<Variable>(), writes: new Set<Variable>() } : {};
+      return emit({ op: 'deferred', execute: deferred(stmt, layout), mayBlock: mayBlock([stmt]) }, next, stmt, unseen);
+    };
     const statement = (stmt: Stmt, next: number): number => {
       switch (stmt.kind) {
         case 'yield':
@@ -136,6 +171,7 @@ export class Routines {
         case 'continue':
           return targets[stmt.kind].get(stmt.target)!;
         case 'block':
+          if (stmt.transaction) return transaction(stmt, next);
           targets.break.set(stmt.target, next);
           return sequence(stmt.body, next);
         case 'if':
@@ -168,7 +204,7 @@ export class Routines {
         default:
           if (stmt.kind === 'call' && stmt.call.callee.kind === 'procedure')
             return emit({ op: 'call', calls: [invocation(stmt.call)] }, next, stmt);
-          return emit({ op: 'step', execute: executor(stmt, layout), mayBlock: mayBlock([stmt]) }, next, stmt);
+          return step(stmt, next);
       }
     };
     return sequence(body, exit);

@@ -1,5 +1,7 @@
+import type { Attempt } from './attempt.js';
 import { cellKey, cellsKey, type Cell } from './environment.js';
 import type { History } from './history.js';
+import { writesKey, type Write } from './places.js';
 import type { Instruction, Routine } from './routines.js';
 import type { StandingRule, World } from './run.js';
 import { MAIN_ID } from './values.js';
@@ -20,6 +22,9 @@ export interface Thread {
   /** For an arm: the thread that waits for it, and its results once it has ended. */
   readonly parent?: number;
   readonly results?: readonly Cell[];
+  /** On x86-TSO: its store buffer, oldest first. A thread that has ended stays until that is empty. */
+  readonly buffer?: readonly Write[];
+  readonly attempt?: Attempt;
 }
 
 export interface State {
@@ -33,6 +38,10 @@ export interface State {
   readonly history?: History;
 }
 
+export function hasBuffered({ buffer }: Thread): boolean {
+  return Boolean(buffer?.length);
+}
+
 export function nextInstruction({ frames }: Thread): Instruction | undefined {
   const frame = frames.at(-1);
   return frame?.routine.code[frame.pc];
@@ -43,14 +52,13 @@ const keys = new WeakMap<Thread, string>();
 function threadKey(thread: Thread): string {
   let key = keys.get(thread);
   if (key === undefined) {
-    const { role, frames, calls, parent = '', results } = thread;
+    const { role, frames, calls, parent = '', results, buffer, attempt } = thread;
     const stack = frames.map(
       ({ routine, pc, locals }) => `${routine.id}@${pc}:${Array.from(locals, cellKey).join().replace(/,+$/, '')}`,
     );
-    keys.set(
-      thread,
-      (key = `${role}${calls}^${parent}${results ? `=${results.map(cellKey)}` : ''} ${stack.join(' ')}`),
-    );
+    const deferred = attempt?.key ?? (buffer ? writesKey(buffer) : '');
+    key = `${role}${calls}^${parent}${results ? `=${results.map(cellKey)}` : ''} ${stack.join(' ')}|${deferred}`;
+    keys.set(thread, key);
   }
   return key;
 }

@@ -7,7 +7,7 @@ import { conflict, deadSlots, futureOf } from './analysis.js';
 import { OUTSIDE, Unexplained, type Machine } from './machine.js';
 import type { Instruction } from './routines.js';
 import { forEachChoice, Stop, type Chooser, type Run } from './run.js';
-import { nextInstruction, stateKey, type State } from './state.js';
+import { hasBuffered, nextInstruction, stateKey, type State } from './state.js';
 import { Unevaluable } from './values.js';
 
 export interface Reductions {
@@ -66,7 +66,9 @@ export class Transitions {
 
   /** Whether no other thread can tell when the instruction ran. */
   private isSilent(instruction: Instruction): boolean {
-    if (instruction.op !== 'step')
+    if (instruction.op === 'begin' || instruction.op === 'commit')
+      return instruction.reads.size + instruction.writes.size === 0;
+    if (instruction.op !== 'step' && instruction.op !== 'deferred')
       return instruction.op === 'branch' || instruction.op === 'call' || instruction.op === 'return';
     if (instruction.mayBlock || instruction.writes.size > 0) return false;
     for (const global of instruction.reads) if (this.written.has(global)) return false;
@@ -95,7 +97,7 @@ export class Transitions {
         loops.add(next);
       }
       if (this.isSilent(next)) continue;
-      if (!opening || next.op !== 'step' || next.mayBlock) break;
+      if (!opening || ('mayBlock' in next ? next.mayBlock : next.op !== 'begin')) break;
       opening = false;
     }
     return this.reductions.partialOrder ? forgetting(state, id) : state;
@@ -155,6 +157,8 @@ export class Transitions {
     const thread = threads.find((candidate) => candidate.id === id);
     const instruction = thread && nextInstruction(thread);
     if (instruction?.op !== 'step' || instruction.mayBlock) return false;
+    // A buffered write is in no thread's future.
+    if (threads.some(hasBuffered)) return false;
     // Whether a write is seen at a moment when no call is running depends on the order, too.
     if (history && this.machine.shared.some((global) => instruction.writes.has(global))) return false;
     const calling = candidates.some(

@@ -106,7 +106,9 @@ export function integersIn(value: Value | undefined): bigint[] {
   ).flatMap(integersIn);
 }
 
+/** A drain of a thread's store buffer is a move of its own, under the negated number of the thread. */
 export function threadName(id: number): string {
+  if (id < 0) return `buffer of ${threadName(-id)}`;
   return id === NOBODY_ID ? 'nobody' : id === MAIN_ID ? 'main' : id <= 27 ? String.fromCharCode(63 + id) : `T${id - 1}`;
 }
 

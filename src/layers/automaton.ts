@@ -14,6 +14,7 @@ type Phase = 'before' | 'read' | 'after';
 export interface Move {
   readonly letter: Mover | 'yield';
   readonly span: Span;
+  readonly title?: string;
   /** The actions whose mover types make up the letter. */
   readonly steps: readonly Step[];
   /** Set when no phase accepts the move: why not. */

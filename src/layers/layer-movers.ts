@@ -99,7 +99,7 @@ export class LayerMovers {
       }
       default: {
         const step = this.layer.stepOf(stmt);
-        return step ? [{ letter: this.typeOf(step), span, steps: [step] }] : [];
+        return step ? [{ letter: this.typeOf(step), span, title: stmt.title, steps: [step] }] : [];
       }
     }
   }

@@ -21,7 +21,7 @@ export const isYielding = memoize((loop: Loop): boolean =>
 );
 
 export function quoted(stmt: Stmt): string {
-  return `\`${excerpt(stmt.span, 40).replace(/;$/, '')}\``;
+  return stmt.title ?? `\`${excerpt(stmt.span, 40).replace(/;$/, '')}\``;
 }
 
 /** One layer of a program, with its ghost code and annotations. */

@@ -36,10 +36,10 @@ function inOneStatement(first: Move, last: Move): boolean {
 }
 
 function pathDetail(path: readonly Move[], heading: string): Detail {
-  const row = ({ letter, span }: Move): string[] => [
+  const row = ({ letter, span, title }: Move): string[] => [
     MOVER_LETTER[letter as Mover],
     `line ${lineOf(span)}`,
-    excerpt(span, 50),
+    title ?? excerpt(span, 50),
     MOVER_NAME[letter as Mover],
   ];
   const shown =

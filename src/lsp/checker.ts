@@ -150,9 +150,9 @@ export class Checker {
   private announce(
     { uri, version }: TextDocument,
     round: Round,
-    { verdict, linearizable }: Pick<Verified, 'verdict' | 'linearizable'>,
+    { verdict, linearizable, model }: Pick<Verified, 'verdict' | 'linearizable' | 'model'>,
   ): void {
     if (round.controller.signal.aborted) return;
-    void this.connection.sendNotification('laminar/verdict', { uri, version, verdict, linearizable });
+    void this.connection.sendNotification('laminar/verdict', { uri, version, verdict, linearizable, model });
   }
 }

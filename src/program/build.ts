@@ -1,6 +1,8 @@
 // Constructors for generated expressions.
-import { ALL_LAYERS, NOBODY, type Expr, type Func, type Location, type Operator, type Variable } from './program.js';
-import { BOOL, INT, type Type } from './types.js';
+import type { Span } from '../syntax/source.js';
+import { ALL_LAYERS, NOBODY } from './program.js';
+import type { Expr, Func, Location, Operator, Stmt, Variable } from './program.js';
+import { BOOL, INT, mapType, type MapType, type Type } from './types.js';
 
 export const TRUE: Expr = { kind: 'literal', value: true, type: BOOL, args: [] };
 export const FALSE: Expr = { kind: 'literal', value: false, type: BOOL, args: [] };
@@ -72,6 +74,54 @@ export function conditional(condition: Expr, then: Expr, otherwise: Expr): Expr 
 
 export function quantified(binder: 'forall' | 'exists', variables: readonly Variable[], body: Expr): Expr {
   return variables.length === 0 ? body : { kind: 'binder', binder, variables, triggers: [], type: BOOL, args: [body] };
+}
+
+export function below(left: Expr, right: Expr): Expr {
+  return operation('lt', BOOL, left, right);
+}
+
+export function atMost(left: Expr, right: Expr): Expr {
+  return operation('le', BOOL, left, right);
+}
+
+export function successor(number: Expr): Expr {
+  return operation('add', INT, number, integer(1n));
+}
+
+/** `table[k1][k2]...` */
+export function entry(table: Expr, ...keys: readonly Expr[]): Expr {
+  return keys.reduce((map, key) => operation('select', (map.type as MapType).value, map, key), table);
+}
+
+export function field(record: Expr, name: string, type: Type): Expr {
+  return { kind: 'field', field: name, type, args: [record] };
+}
+
+/** `map k1 :: map k2 :: ... value` */
+export function tabulated(keys: readonly Variable[], value: Expr): Expr {
+  return keys.reduceRight(
+    (body, key): Expr => ({
+      kind: 'binder',
+      binder: 'map',
+      variables: [key],
+      triggers: [],
+      type: mapType(key.type, body.type),
+      args: [body],
+    }),
+    value,
+  );
+}
+
+export function bound(name: string, type: Type): Variable {
+  return { name, type, scope: 'bound', layers: ALL_LAYERS };
+}
+
+export function assignment(target: Location, value: Expr, span: Span): Stmt {
+  return { kind: 'assign', targets: [target], values: [value], span };
+}
+
+export function provided(condition: Expr, then: readonly Stmt[], span: Span): Stmt[] {
+  return isTrue(condition) ? [...then] : [{ kind: 'if', condition, then, else: [], span }];
 }
 
 export function conjunctsOf(expr: Expr): Expr[] {

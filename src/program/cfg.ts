@@ -70,3 +70,25 @@ export function controlFlowGraph(body: readonly Stmt[]): Graph {
   link(end, exit);
   return { entry, exit, end, edges };
 }
+
+/**
+ * The statements before which something may hold. `after` says whether it may after a statement, given whether it may
+ * before. A loop stands for its head, and the body itself for its exit.
+ */
+export function whereMayHold(
+  body: readonly Stmt[],
+  atEntry: boolean,
+  after: (stmt: Stmt, before: boolean) => boolean,
+): ReadonlySet<Stmt | readonly Stmt[]> {
+  const { entry, exit, edges } = controlFlowGraph(body);
+  const found = new Set<Stmt | readonly Stmt[]>();
+  const reached = new Set([2 * entry + Number(atEntry)]);
+  for (const code of reached) {
+    const holds = code % 2 === 1;
+    for (const { to, stmt } of edges[code >> 1]) {
+      if (stmt && holds) found.add(stmt);
+      reached.add(2 * to + Number(stmt && stmt.kind !== 'while' ? after(stmt, holds) : holds));
+    }
+  }
+  return reached.has(2 * exit + 1) ? found.add(body) : found;
+}

@@ -1,6 +1,7 @@
 // The typed program that every later stage shares. Names are resolved: a variable, function or action is an object.
-import type { BinderKind, LinearMode, MoverWord } from '../syntax/ast.js';
+import type { BinderKind, Isolation, LinearMode, MoverWord } from '../syntax/ast.js';
 import type { Span } from '../syntax/source.js';
+import type { StoreBuffers } from './memory/buffers.js';
 import { BOOL, THREAD, type Constructor, type Datatype, type OpaqueType, type Type } from './types.js';
 
 export interface Range {
@@ -42,6 +43,8 @@ export interface Variable {
   readonly generated?: boolean;
   /** The name that it had before it was renamed apart. */
   readonly formerName?: string;
+  /** It counts the commits of transactions to this global. */
+  readonly versionOf?: Variable;
 }
 
 export const SELF: Variable = { name: 'self', type: THREAD, scope: 'builtin', layers: ALL_LAYERS };
@@ -127,6 +130,8 @@ export interface StmtBase {
   readonly labels?: readonly string[];
   /** Printed beside the statement in generated programs. */
   readonly comment?: string;
+  /** What a report calls a generated step, which has no source of its own. */
+  readonly title?: string;
 }
 
 export interface Loop extends StmtBase {
@@ -139,6 +144,15 @@ export interface Loop extends StmtBase {
   readonly body: readonly Stmt[];
   /** No thread is preempted at its head, even if its body yields. */
   readonly plainHead?: boolean;
+  /** It drains the thread's store buffer. Only tactics look at this. */
+  readonly drains?: boolean;
+}
+
+/** Marks a block that no jump leaves. Each of its writes to a global is a statement of its own. */
+export interface Transaction {
+  readonly isolation: Isolation;
+  /** What holds of memory wherever other threads can run during it. */
+  readonly invariants: readonly Clause[];
 }
 
 export type Stmt =
@@ -175,7 +189,12 @@ export type Stmt =
             readonly then: readonly Stmt[];
             readonly else: readonly Stmt[];
           }
-        | { readonly kind: 'block'; readonly target: Target; readonly body: readonly Stmt[] }
+        | {
+            readonly kind: 'block';
+            readonly target: Target;
+            readonly body: readonly Stmt[];
+            readonly transaction?: Transaction;
+          }
         | { readonly kind: 'break'; readonly target: Target }
         | { readonly kind: 'continue'; readonly target: Target }
         | { readonly kind: 'return' }
@@ -245,6 +264,8 @@ export interface Procedure extends Callable {
   readonly ownYields?: boolean;
   /** Its recursion is trusted to end. Only a .bpl file can say so. */
   readonly terminates?: boolean;
+  /** It stands for the hardware, which drains store buffers. It has nothing to do until some thread has stored. */
+  readonly drains?: boolean;
 }
 
 export interface Fact {
@@ -278,6 +299,10 @@ export interface Program {
   readonly relies: readonly Clause[];
   readonly actions: readonly Action[];
   readonly procedures: readonly Procedure[];
+  /** Set by `memory tso;`. Like the next, it says what the source runs on, and stays set once that is translated away. */
+  readonly tso?: StoreBuffers;
+  /** The kinds of transaction that the source has. */
+  readonly isolations?: readonly Isolation[];
   /** Set for a .bpl file. It has no initial state, and a procedure that nothing calls starts where its `requires` holds. */
   readonly civl?: { readonly sequential: readonly Procedure[]; readonly trusted: readonly Assumption[] };
 }

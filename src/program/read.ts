@@ -6,6 +6,8 @@ import { applyGuards } from './guards/apply.js';
 import { checkHelping } from './helping.js';
 import { checkLayers } from './layer-rules.js';
 import { checkLinearity } from './linearity.js';
+import { checkMemoryRules } from './memory/rules.js';
+import { translateMemory, type Purpose } from './memory/translate.js';
 
 export interface Reading {
   readonly sources: Sources;
@@ -14,16 +16,23 @@ export interface Reading {
 }
 
 /** All the checks that need no solver. A stage runs only if those before it found nothing. */
-export function readProgram(root: SourceFile, diagnostics: Diagnostics, overlay?: Overlay): Reading {
+export function readProgram(
+  root: SourceFile,
+  diagnostics: Diagnostics,
+  overlay?: Overlay,
+  purpose: Purpose = 'layers',
+): Reading {
   const sources = loadSources(root, diagnostics, overlay);
   if (diagnostics.any) return { sources };
   const elaborated = elaborate(sources, diagnostics);
   if (diagnostics.any) return { sources };
-  checkLayers(elaborated.program, diagnostics);
-  const result = diagnostics.any
-    ? elaborated
-    : { ...elaborated, program: applyGuards(elaborated.program, diagnostics) };
-  checkHelping(result.program, diagnostics);
-  checkLinearity(result.program, diagnostics);
-  return { sources, result: diagnostics.all.some(({ code }) => isInvalid(code)) ? undefined : result };
+  let { program } = elaborated;
+  checkMemoryRules(program, diagnostics);
+  if (!diagnostics.any) checkLayers(program, diagnostics);
+  if (!diagnostics.any) program = applyGuards(program, diagnostics);
+  if (!diagnostics.any) program = translateMemory(program, purpose, diagnostics);
+  checkHelping(program, diagnostics);
+  checkLinearity(program, diagnostics);
+  const invalid = diagnostics.all.some(({ code }) => isInvalid(code));
+  return { sources, result: invalid ? undefined : { ...elaborated, program } };
 }

@@ -1,6 +1,7 @@
 import type { Bounds } from '../explore/instance.js';
 import type { ScheduleStep } from '../explore/schedule.js';
 import { count } from '../syntax/words.js';
+import type { Model } from './model.js';
 import type { Finding } from './report.js';
 
 /** A run that ends in a violation, as `--save` writes it. */
@@ -16,6 +17,7 @@ export interface Exploration {
   readonly path: string;
   /** `none`: the whole instance was searched. */
   readonly verdict: 'none' | 'violation' | 'incomplete' | 'invalid';
+  readonly model?: Model;
   readonly bounds?: SavedSchedule['bounds'];
   /** Why it is incomplete. */
   readonly reason?: string;

@@ -2,6 +2,7 @@
 import { isInvalid, type Code, type Detail, type Diagnostic } from '../syntax/diagnostic.js';
 import type { Shard, Share } from '../layers/shard.js';
 import type { Exploration } from './exploration.js';
+import type { Model } from './model.js';
 import type { Span } from '../syntax/source.js';
 
 /** `partial`: one shard's share is proved, which says nothing of the rest. `error` is a fault in Laminar itself. */
@@ -50,6 +51,8 @@ export interface FileReport {
   readonly path: string;
   readonly verdict: Verdict;
   readonly linearizable: boolean;
+  /** What the verdict holds for. Absent if the file could not be read. */
+  readonly model?: Model;
   /** What the verdict takes on trust. */
   readonly assumptions: readonly string[];
   readonly notes: readonly string[];

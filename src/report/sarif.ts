@@ -83,10 +83,10 @@ export function formatSarif(report: Report): string {
       { executionSuccessful: faults.length === 0, exitCode: exitStatus(report), toolExecutionNotifications: faults },
     ],
     columnKind: 'unicodeCodePoints',
-    artifacts: files.map(({ path, verdict, linearizable, assumptions, share }) => ({
+    artifacts: files.map(({ path, verdict, linearizable, model, assumptions, share }) => ({
       location: artifact(path),
       roles: ['analysisTarget'],
-      properties: { verdict, ...(linearizable ? { linearizable } : {}), assumptions, share },
+      properties: { verdict, ...(linearizable ? { linearizable } : {}), model, assumptions, share },
     })),
     results: files.flatMap(({ diagnostics }) => diagnostics.map(result)),
   };

@@ -1,5 +1,6 @@
 import { count } from '../syntax/words.js';
 import { describeBounds, type Exploration } from './exploration.js';
+import { under } from './model.js';
 import type { FileReport, Finding, Place, Report, StepReport, Verdict } from './report.js';
 import { aligned, inert, printable, styleOf, type Style, type TextOptions } from './style.js';
 
@@ -88,7 +89,7 @@ export function formatExploration(exploration: Exploration, options: TextOptions
   const bounds = describeBounds(exploration);
   return joined([
     ...diagnostics.map((finding) => `${formatFinding(finding, options)}\n`),
-    `${printable(path)}: ${style.bold(paint(verdict))}${verdict === 'none' ? ', no violation within these bounds' : ''}${bounds && style.dim(` (${bounds})`)}`,
+    `${printable(path)}: ${style.bold(paint(verdict))}${verdict === 'none' ? ', no violation within these bounds' : ''}${under(exploration.model)}${bounds && style.dim(` (${bounds})`)}`,
     ...(reason ? [`  because ${printable(reason)}`] : []),
     ...notes.map((text) => `  note: ${printable(text)}`),
   ]);
@@ -125,7 +126,7 @@ export function formatFile(file: FileReport, options: TextOptions = {}): string 
       ? [`... and ${diagnostics.length - MAX_FINDINGS} more; --json lists them all\n`]
       : []),
     ...(file.exploration ? [formatSearch(file.exploration, options)] : []),
-    `${printable(path)}: ${paintVerdict(verdict, word, style)}${tally.length > 0 ? style.dim(` (${tally.join(', ')})`) : ''}`,
+    `${printable(path)}: ${paintVerdict(verdict, word, style)}${under(file.model)}${tally.length > 0 ? style.dim(` (${tally.join(', ')})`) : ''}`,
     ...(error === undefined
       ? []
       : [`  ${printable(error)}`, '  This is a fault in Laminar, not in the program. Please report it with the file.']),

@@ -85,6 +85,12 @@ export interface Block {
   readonly span: Span;
 }
 
+export const ISOLATIONS = ['serializable', 'snapshot', 'ignore_war'] as const;
+export type Isolation = (typeof ISOLATIONS)[number];
+
+export const MEMORY_MODELS = ['sc', 'tso'] as const;
+export type MemoryModel = (typeof MEMORY_MODELS)[number];
+
 export type Stmt = { readonly span: Span; readonly label?: Name } & (
   | { readonly kind: 'var'; readonly variables: readonly VariableDecl[]; readonly values: readonly Expr[] }
   | { readonly kind: 'assign'; readonly targets: readonly Expr[]; readonly values: readonly Expr[] }
@@ -102,7 +108,13 @@ export type Stmt = { readonly span: Span; readonly label?: Name } & (
       readonly body: Block;
     }
   | { readonly kind: 'break' | 'continue'; readonly target?: Name }
-  | { readonly kind: 'return' }
+  | { readonly kind: 'return' | 'fence' }
+  | {
+      readonly kind: 'transaction';
+      readonly isolation: Isolation;
+      readonly invariants: readonly Clause[];
+      readonly body: Block;
+    }
   | { readonly kind: 'linearize'; readonly thread: Expr }
   | { readonly kind: 'call' | 'async'; readonly call: Call }
   | { readonly kind: 'par'; readonly arms: readonly Call[] }
@@ -161,6 +173,7 @@ export type DeclBody =
   | { readonly kind: 'type'; readonly name: Name; readonly alias?: TypeExpr }
   | { readonly kind: 'datatype'; readonly name: Name; readonly constructors: readonly Constructor[] }
   | { readonly kind: 'const'; readonly names: readonly Name[]; readonly type: TypeExpr; readonly value?: Expr }
+  | { readonly kind: 'memory'; readonly model: MemoryModel }
   | GlobalsDecl
   | { readonly kind: 'axiom' | 'init' | 'invariant' | 'rely'; readonly layers?: Layers; readonly formula: Expr }
   | FunctionDecl

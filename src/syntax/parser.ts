@@ -12,6 +12,7 @@ import type {
   Signature,
   VariableDecl,
 } from './ast.js';
+import { MEMORY_MODELS } from './ast.js';
 import type { Diagnostics } from './diagnostic.js';
 import type { SourceFile } from './source.js';
 import { StatementParser } from './statement-parser.js';
@@ -21,7 +22,8 @@ import { didYouMean } from './words.js';
 const ACTION_MODIFIERS = ['left', 'right', 'both', 'atomic', 'ghost'];
 const PROC_MODIFIERS = ['left', 'right', 'both', 'export', 'inline'];
 const MODIFIERS = [...ACTION_MODIFIERS, 'export', 'inline'];
-const KEYWORDS = 'import type datatype const axiom function permissions var init invariant rely action proc'.split(' ');
+const KEYWORDS =
+  'import type datatype const axiom function permissions var init invariant rely action proc memory'.split(' ');
 
 const FOREIGN_WORDS = new Map([
   ['procedure', 'write `proc`'],
@@ -84,6 +86,8 @@ class ProgramParser extends StatementParser {
         return this.SUBRULE(this.functionDecl);
       case 'var':
         return this.SUBRULE(this.globals);
+      case 'memory':
+        return this.SUBRULE(this.memory);
       case 'axiom':
       case 'init':
       case 'invariant':
@@ -105,6 +109,13 @@ class ProgramParser extends StatementParser {
     const path = this.CONSUME(Text).image.slice(1, -1);
     this.CONSUME(T[';']);
     return { kind: 'import', path };
+  });
+
+  private readonly memory = this.RULE('memory', (): DeclBody => {
+    this.CONSUME(Word);
+    const model = this.word(...MEMORY_MODELS);
+    this.CONSUME(T[';']);
+    return { kind: 'memory', model };
   });
 
   private readonly typeDecl = this.RULE('typeDecl', (): DeclBody => {

@@ -14,6 +14,8 @@ export interface Update {
   readonly body: Block;
 }
 
+export const DRAIN_PATTERNS = ['empty', 'single', 'last', 'merge'] as const;
+
 export type TacticBody =
   | { readonly kind: 'program'; readonly path: string }
   | { readonly kind: 'invariant'; readonly formula: Expr }
@@ -22,6 +24,19 @@ export type TacticBody =
       readonly kind: 'abstractRead' | 'abstractWrite';
       readonly variables: readonly Name[];
       readonly labels: readonly Label[];
+    }
+  | {
+      readonly kind: 'abstractReads';
+      readonly location: Expr;
+      readonly value: Name;
+      readonly formula: Expr;
+      readonly labels: readonly Label[];
+    }
+  | {
+      readonly kind: 'drain';
+      readonly pattern: (typeof DRAIN_PATTERNS)[number];
+      readonly labels: readonly Label[];
+      readonly given?: Expr;
     }
   | { readonly kind: 'abstract'; readonly label: Label; readonly body: Block }
   | { readonly kind: 'mutex'; readonly held: Expr; readonly protects: readonly Expr[]; readonly owner?: Name }
@@ -57,5 +72,5 @@ export type TacticOf<Kind extends Tactic['kind']> = Tactic & { readonly kind: Ki
 
 export const TACTIC_WORDS = [
   ...(['invariant', 'assert', 'abstract', 'mutex', 'rwlock', 'introduce', 'hide', 'hoist', 'split', 'reduce'] as const),
-  ...(['annot', 'inline', 'check', 'propagate', 'auto', 'qed'] as const),
+  ...(['annot', 'inline', 'check', 'propagate', 'drain', 'auto', 'qed'] as const),
 ];

@@ -1,11 +1,11 @@
 import { EOF } from 'chevrotain';
 import type { Block, Expr, MoverWord, Name } from './ast.js';
 import type { Diagnostics } from './diagnostic.js';
-import { TACTIC_WORDS, type Label, type Tactic, type TacticBody, type Update } from './script-ast.js';
+import { DRAIN_PATTERNS, TACTIC_WORDS, type Label, type Tactic, type TacticBody, type Update } from './script-ast.js';
 import type { SourceFile } from './source.js';
 import { StatementParser } from './statement-parser.js';
-import { T, Text, Word } from './lexer.js';
-import { didYouMean, listed } from './words.js';
+import { T, Text } from './lexer.js';
+import { didYouMean } from './words.js';
 
 class ScriptParser extends StatementParser {
   constructor() {
@@ -35,21 +35,6 @@ class ScriptParser extends StatementParser {
     });
     return tactics;
   });
-
-  /** Consumes one of the words, and returns it. */
-  private word<Choice extends string>(...choices: Choice[]): Choice {
-    const { image } = this.LA(1);
-    if (!this.atWord(...choices))
-      this.expected(
-        listed(
-          choices.map((choice) => `\`${choice}\``),
-          'or',
-        ),
-        didYouMean(image, choices),
-      );
-    this.CONSUME(Word);
-    return image as Choice;
-  }
 
   private takes(word: string): boolean {
     return this.atWord(word) && Boolean(this.word(word));
@@ -153,6 +138,13 @@ class ScriptParser extends StatementParser {
         return { kind, procedures: this.SUBRULE(this.names) };
       case 'check':
         return { kind, procedures: this.procedures() };
+      case 'drain':
+        return {
+          kind,
+          pattern: this.word(...DRAIN_PATTERNS),
+          labels: this.labels(),
+          given: this.takes('given') ? this.formula() : undefined,
+        };
       case 'propagate':
       case 'auto':
       case 'qed':
@@ -161,6 +153,15 @@ class ScriptParser extends StatementParser {
   }
 
   private abstraction(): TacticBody {
+    if (this.atWord('read') && this.atName(2) && (this.at('[', 3) || this.at('.', 3) || this.LA(3).image === 'as')) {
+      return {
+        kind: 'abstractReads',
+        location: (this.word('read'), this.SUBRULE(this.postfix)),
+        value: (this.word('as'), this.SUBRULE(this.name)),
+        formula: (this.CONSUME(T['::']), this.formula()),
+        labels: this.takes('at') ? this.labels() : [],
+      };
+    }
     // A label may be called `read`, too.
     if (this.atWord('read', 'write') && this.atName(2) && !this.at('{', 3)) {
       const kind = this.word('read', 'write') === 'read' ? 'abstractRead' : 'abstractWrite';

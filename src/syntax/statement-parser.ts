@@ -1,16 +1,19 @@
 import { EOF } from 'chevrotain';
+import { ISOLATIONS } from './ast.js';
 import type { Block, Call, Clause, Expr, Layers, LinearMode, Stmt, VariableDecl } from './ast.js';
 import { ExpressionParser } from './expression-parser.js';
 import { MAX_LAYER } from './limits.js';
 import { excerpt } from './source.js';
 import { Integer, T, Word } from './lexer.js';
-import { didYouMean } from './words.js';
+import { didYouMean, listed } from './words.js';
 
 /** A statement before its span and label are known. */
 type Bare<S = Stmt> = S extends Stmt ? Omit<S, 'span' | 'label'> : never;
 
-const STATEMENT_WORDS =
-  'var havoc assert assume yield atomic ghost if while break continue return call par async linearize'.split(' ');
+const STATEMENT_WORDS = [
+  ...'var havoc assert assume yield atomic ghost if while break continue return call par async'.split(' '),
+  ...['linearize', 'fence', 'transaction'],
+];
 
 const FOREIGN_STATEMENTS: Readonly<Record<string, string>> = {
   int: 'declare a local as `var i: int = 0;`',
@@ -18,12 +21,24 @@ const FOREIGN_STATEMENTS: Readonly<Record<string, string>> = {
   for: 'write `var i: int = 0; while (i < n) { ...; i := i + 1; }`',
   do: 'write `while (true) { ...; if (!c) { break; } }`',
   elif: 'write `else if`',
+  mfence: 'write `fence;`',
   goto: 'label a block or a loop, and leave it with `break LABEL;`',
 };
 
 export abstract class StatementParser extends ExpressionParser {
   /** Whether the next tokens can only start a declaration: a sign that a `}` is missing. */
   protected abstract atDeclaration(): boolean;
+
+  /** Consumes one of the words, and returns it. */
+  protected word<Choice extends string>(...choices: readonly Choice[]): Choice {
+    const { image } = this.LA(1);
+    this.ACTION(() => {
+      const quoted = choices.map((choice) => `\`${choice}\``);
+      if (!this.atWord(...choices)) this.expected(listed(quoted, 'or'), didYouMean(image, choices));
+    });
+    this.consume(9, Word);
+    return image as Choice;
+  }
 
   private readonly layerNumber = this.RULE('layerNumber', (): number => {
     const token = this.CONSUME(Integer);
@@ -127,6 +142,10 @@ export abstract class StatementParser extends ExpressionParser {
       ALT: (): Bare => ({ kind: this.CONSUME(Word).image as 'atomic' | 'ghost', body: this.SUBRULE1(this.block) }),
     },
     {
+      GATE: (): boolean => this.atWord('transaction') && (this.atName(2) || this.at('{', 2)),
+      ALT: (): Bare => this.SUBRULE(this.transaction),
+    },
+    {
       ALT: (): Bare => {
         const statement = this.SUBRULE(this.simple);
         this.CONSUME(T[';']);
@@ -154,6 +173,10 @@ export abstract class StatementParser extends ExpressionParser {
       GATE: (): boolean =>
         this.atWord('linearize') && !([':=', '=', ',', '[', '.'] as const).some((next) => this.at(next, 2)),
       ALT: (): Bare => (this.CONSUME(Word), { kind: 'linearize', thread: this.SUBRULE(this.expression) }),
+    },
+    {
+      GATE: (): boolean => this.atWord('fence') && this.at(';', 2),
+      ALT: (): Bare => (this.CONSUME1(Word), { kind: 'fence' }),
     },
     { GATE: (): boolean => this.atName(), ALT: (): Bare => this.SUBRULE(this.assignment) },
     { ALT: (): Bare => (this.CONSUME(T.havoc), { kind: 'havoc', targets: this.SUBRULE(this.targets) }) },
@@ -278,6 +301,14 @@ export abstract class StatementParser extends ExpressionParser {
       });
     });
     return { kind: 'if', condition, then, else: otherwise };
+  });
+
+  private readonly transaction = this.RULE('transaction', (): Bare => {
+    this.CONSUME(Word);
+    const isolation = this.word(...ISOLATIONS);
+    const invariants: Clause[] = [];
+    this.MANY({ GATE: () => this.atWord('invariant'), DEF: () => invariants.push(this.SUBRULE(this.clause)) });
+    return { kind: 'transaction', isolation, invariants, body: this.SUBRULE(this.block) };
   });
 
   private readonly whileStatement = this.RULE('whileStatement', (): Bare => {

@@ -132,6 +132,11 @@ export function readingArbitrary(action: ActionStmt, variable: Variable): Action
   };
 }
 
+/** A transaction reads a global together with its version numbers, and a read of those would not move either. */
+export function withVersions(global: Variable, among: Iterable<Variable>): Variable[] {
+  return [global, ...[...among].filter(({ versionOf }) => versionOf === global)];
+}
+
 export function abstractAccess(
   proof: Proof,
   { kind, variables, labels }: TacticOf<'abstractRead' | 'abstractWrite'>,
@@ -147,7 +152,7 @@ export function abstractAccess(
         };
       if (!footprintOf([current]).reads.has(variable)) return current;
       unread.delete(name);
-      return readingArbitrary(current, variable);
+      return withVersions(variable, footprintOf([current]).reads).reduce(readingArbitrary, current);
     }, action);
   const changes = new Map(sitesAt(proof, labels).map((site) => [site, change(site)]));
   for (const { text, span } of unread) {

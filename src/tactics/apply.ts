@@ -7,9 +7,11 @@ import { parseScript } from '../syntax/script-parser.js';
 import { SourceFile } from '../syntax/source.js';
 import { abstractAccess, abstractTo, assertAt, invariant, split } from './abstract.js';
 import { auto } from './auto.js';
+import { drain } from './drains.js';
 import { adoptInvariants, check, propagate, qed } from './gates.js';
 import { mutex, rwlock } from './locks.js';
 import type { Proof } from './proof.js';
+import { abstractReads } from './read-abstraction.js';
 import { hoist, inline, reduce } from './reduce.js';
 import { describeRefusal } from './refusal.js';
 import { annotate, reduceLoop, reduceProcedures } from './summaries.js';
@@ -38,6 +40,10 @@ async function run(proof: Proof, tactic: Tactic): Promise<Applied> {
     case 'abstractRead':
     case 'abstractWrite':
       return to(abstractAccess(proof, tactic));
+    case 'abstractReads':
+      return to(abstractReads(proof, tactic));
+    case 'drain':
+      return to(drain(proof, tactic));
     case 'abstract':
       return to(abstractTo(proof, tactic));
     case 'mutex':

@@ -105,6 +105,7 @@ export function placeFor(proof: Proof, at?: Stmt | Procedure, diagnostics = new 
     diagnostics,
     values,
     callees: base.callees,
+    buffers: base.buffers,
     type: (syntax) => base.type(syntax),
     domain: (...args) => base.domain(...args),
     complete: () => {},

@@ -80,9 +80,11 @@ async function reduceOneLoop(proof: Proof, original: Loop, summary?: ActionStmt)
     (variable) => isGlobal(variable) || live.has(variable) || mentioned.has(variable),
   );
   const kept = invariantsOn(state.contents, written);
-  return withOrWithoutInvariants(kept.length > 0, (added) =>
-    kernel.reduceLoop(state, loop, kernel.contract(invariants, written, [...invariants, ...(added ? kept : [])], loop)),
-  );
+  const rule = (added: boolean): Promise<ProofState> =>
+    kernel.reduceLoop(state, loop, kernel.contract(invariants, written, [...invariants, ...(added ? kept : [])], loop));
+  // No annotation says that the store buffers are well formed, so that try would be a slow failure.
+  const { tso } = state.contents.source;
+  return tso && written.includes(tso.entries) ? rule(true) : withOrWithoutInvariants(kept.length > 0, rule);
 }
 
 export async function reduceLoop(proof: Proof, { label, summary }: TacticOf<'reduceLoop'>): Promise<ProofState> {

@@ -1,5 +1,7 @@
 // A layered proof as a tree: layers, then procedures and actions, then obligations.
 import type { Inspection, ObligationStatus } from '../api/session/inspection.js';
+import { under } from '../report/model.js';
+import { verdictText } from './panes.js';
 import { groupedBy } from '../program/lists.js';
 import type { Finding } from '../report/report.js';
 import { count } from '../syntax/words.js';
@@ -118,10 +120,10 @@ export function nodeRow({ depth, status, text, children }: Node, open: boolean, 
   ];
 }
 
-export function verdictRow({ verdict, linearizable, diagnostics }: Inspection): Row {
-  if (verdict === 'verified') return row(linearizable ? 'verified, linearizable' : 'verified', 'good');
+export function verdictRow({ verdict, linearizable, model, diagnostics }: Inspection): Row {
+  if (verdict === 'verified') return row(verdictText({ linearizable, model }), 'good');
   return row(
-    `${verdict} (${count(diagnostics.length, verdict === 'unknown' ? 'open claim' : 'error')})`,
+    `${verdict}${under(model)} (${count(diagnostics.length, verdict === 'unknown' ? 'open claim' : 'error')})`,
     verdict === 'unknown' ? 'warn' : 'bad',
   );
 }

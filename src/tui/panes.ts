@@ -1,4 +1,6 @@
 // The parts of a proof as rows, for the screen and for plain output alike.
+import type { Inspection } from '../api/session/inspection.js';
+import { under } from '../report/model.js';
 import type { ProofView } from '../api/session/proof-session.js';
 import { diffRows, highlighted, row, type Row, type Tone } from './text.js';
 
@@ -14,8 +16,8 @@ export function programRows({ program }: ProofView): Row[] {
   ]);
 }
 
-export function verdictText({ linearizable }: Pick<ProofView, 'linearizable'>): string {
-  return linearizable ? 'verified, linearizable' : 'verified';
+export function verdictText({ linearizable, model }: Pick<Inspection, 'linearizable' | 'model'>): string {
+  return `${linearizable ? 'verified, linearizable' : 'verified'}${under(model)}`;
 }
 
 export function goalRows(view: ProofView): Row[] {

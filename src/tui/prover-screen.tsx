@@ -53,7 +53,7 @@ function sideRows(view: ProofView, width: number, height: number): Row[] {
 
 function titleRow({ title, view }: ProverController, width: number): Row {
   const status = view.verified
-    ? verdictText(view)
+    ? verdictText({ linearizable: view.linearizable })
     : `step ${view.position}${view.position < view.script.length ? ` of ${view.script.length}` : ''}`;
   const right = `${view.unsaved ? 'unsaved  ' : ''}${status}`;
   const room = Math.max(width - right.length - 10, 1);

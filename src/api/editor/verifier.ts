@@ -2,6 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { LayerMovers } from '../../layers/layer-movers.js';
+import type { Model } from '../../report/model.js';
 import type { Verdict } from '../../report/report.js';
 import { SolverUnavailable } from '../../solver/backend.js';
 import { SolverPool, type SolverOptions } from '../../solver/pool.js';
@@ -22,6 +23,7 @@ export interface Hooks {
 export interface Verified {
   readonly verdict: Verdict;
   readonly linearizable: boolean;
+  readonly model?: Model;
   readonly problems: readonly Problem[];
   /** For each step of a script that went through, what hover says of it. */
   readonly steps: readonly (readonly string[])[];
@@ -77,10 +79,10 @@ export class Verifier {
     const { files } = await this.onPool((pool) =>
       checkOn(pool, [path], { ...hooks, sources, steps: withSteps, suggest: true }),
     );
-    const [{ verdict, linearizable, diagnostics, error, steps = [] }] = files;
+    const [{ verdict, linearizable, model, diagnostics, error, steps = [] }] = files;
     const problems = diagnostics.slice(0, MAX_PROBLEMS).map((finding) => problemOf(analysis, finding));
     if (error !== undefined) problems.push(aboutWhole(analysis, 'error', `internal error: ${error}`));
-    return { verdict, linearizable, problems, steps: steps.map(describeStep) };
+    return { verdict, linearizable, model, problems, steps: steps.map(describeStep) };
   }
 
   /** A program that one of `scripts` proves has no annotations of its own, so they are checked in its place. */

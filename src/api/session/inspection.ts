@@ -4,6 +4,7 @@ import { verify } from '../../layers/verify.js';
 import { unfitForScripts } from '../../kernel/proof/index.js';
 import { lastLayer, topLayer } from '../../program/program.js';
 import { outerStatements } from '../../program/walk.js';
+import { modelOf, type Model } from '../../report/model.js';
 import { findingOf, placeOf, verdictOf, type Finding, type Place, type Verdict } from '../../report/report.js';
 import { SolverPool } from '../../solver/pool.js';
 import type { CheckOptions } from '../check.js';
@@ -24,6 +25,8 @@ export interface ObligationStatus {
 export interface Inspection {
   readonly verdict: Verdict;
   readonly linearizable: boolean;
+  /** Absent if the input is invalid. */
+  readonly model?: Model;
   readonly assumptions: readonly string[];
   readonly diagnostics: readonly Finding[];
   readonly obligations: readonly ObligationStatus[];
@@ -37,7 +40,7 @@ export interface Inspection {
 /** Whether the file is a program that carries its own proof, and not one that waits for a script. */
 export function isAnnotated(path: string, options: ReadOptions = {}): boolean {
   if (extensionOf(path) === '.proof') return false;
-  const { program } = openProgram(path, options);
+  const { program } = openProgram(path, { ...options, purpose: 'run' });
   const yields = program.procedures.some(({ body }) =>
     outerStatements(body ?? []).some(({ kind }) => kind === 'yield'),
   );
@@ -106,6 +109,7 @@ export class Inspector {
       return {
         verdict,
         linearizable: verdict === 'verified' && statesLinearizability(program),
+        model: modelOf(program),
         assumptions: assumptionsOf(program).map(({ text }) => text),
         diagnostics: diagnostics.map(findingOf),
         obligations: [...proved, ...structural],

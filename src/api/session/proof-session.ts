@@ -7,7 +7,9 @@ import { sitesIn, type ActionStmt, type Contents } from '../../kernel/proof/inde
 import { Refusal } from '../../program/elaborate/scope.js';
 import { briefly } from '../../program/print/expression.js';
 import { memoize } from '../../program/types.js';
+import type { Program } from '../../program/program.js';
 import type { Exploration } from '../../report/exploration.js';
+import { modelOf, type Model } from '../../report/model.js';
 import { findingOf, type Finding } from '../../report/report.js';
 import { SolverPool, type SolverOptions } from '../../solver/pool.js';
 import type { Detail } from '../../syntax/diagnostic.js';
@@ -24,7 +26,7 @@ import { obstaclesOf, openProof } from '../../tactics/replay.js';
 import { remaining, viewOf } from '../../tactics/view.js';
 import { assumptionsOf } from '../../layers/trust.js';
 import { asUsageError, ProgramError, UsageError } from '../errors.js';
-import { exploreProgram } from '../explore.js';
+import { exploreProgram, openRunnable } from '../explore.js';
 import { extensionOf, proverFor, type ReadOptions } from '../open.js';
 import { changeBetween, linesAdded, openProgramForScript, openScript } from '../script.js';
 import { Recovery } from './recovery.js';
@@ -58,6 +60,7 @@ export interface ProofView {
   readonly position: number;
   readonly verified: boolean;
   readonly linearizable: boolean;
+  readonly model: Model;
   readonly assumptions: readonly string[];
   readonly unsaved: boolean;
 }
@@ -76,6 +79,8 @@ export class ProofSession {
   private constructor(
     private document: Document,
     proof: Proof,
+    /** The program as the explorer runs it. */
+    private readonly runnable: Program,
     private readonly pool: SolverPool,
     private readonly control: { abort: AbortController },
     /** Where `save` writes by default. */
@@ -106,6 +111,7 @@ export class ProofSession {
       return new ProofSession(
         script ? documentOf(script) : emptyDocument(path),
         proof,
+        openRunnable(path, options),
         pool,
         control,
         script && path,
@@ -155,12 +161,13 @@ export class ProofSession {
       program,
       change: changeBetween(previous, proof),
       notes: results[position].expansion ?? results[position].unpaid ?? [],
-      invariants: contents.invariants.map(({ formula }) => briefly(formula, 2000)),
+      invariants: contents.invariants.map(({ formula, text }) => text ?? briefly(formula, 2000)),
       remaining: remaining(proof),
       script: this.document.entries.map(({ tactic }) => textOf(tactic.span)),
       position,
       verified: proof.closed !== undefined,
       linearizable: proof.closed?.linearizable ?? false,
+      model: modelOf(contents.source),
       assumptions: assumptionsOf(contents.source).map(({ text }) => text),
       unsaved: this.unsaved,
     };
@@ -269,7 +276,7 @@ export class ProofSession {
   /** Searches the original program for a real violation, which no proof could get past. */
   explore(bounds: Partial<Bounds> = {}): Promise<Exploration> {
     const { signal } = this.control.abort;
-    return exploreProgram(this.programPath, this.proof.state.contents.source, { ...bounds, signal });
+    return exploreProgram(this.programPath, this.runnable, { ...bounds, signal });
   }
 
   /** The names that a tactic can use here. */

@@ -111,7 +111,7 @@ class Instrumenter {
       own.has(assert) ? gateClaim(frame, assert) : gateClaim(frame, assert, 'an action', stmt.span),
     );
     const { reads, writes } = footprintOf([stmt]);
-    frame.code.mark({ span: stmt.span, values: shown(writes), reads: [...reads] });
+    frame.code.mark({ span: stmt.span, text: stmt.title, values: shown(writes), reads: [...reads] });
     if (!needsPermissionProof(stmt)) return;
     frame.environment.assumeDisjoint(holdersOf(availableAfter(stmt, availabilityOf(frame.procedure).before(stmt))));
   }

@@ -86,7 +86,8 @@ function pointsOf(procedure: Procedure, layer: Layer): YieldPoint[] {
       : [];
   });
   // Without clients, nothing runs before `main` starts.
-  const startsAlone = procedure === loneMain(layer) && !layer.program.procedures.some(({ exported }) => exported);
+  const startsAlone =
+    procedure === loneMain(layer) && !layer.program.procedures.some(({ exported, drains }) => exported && !drains);
   const all = procedure.ownYields
     ? inner
     : [

@@ -6,7 +6,15 @@ import { accessCount } from '../footprint.js';
 import type { Action, Call, Clause, Expr, Location, Procedure, Stmt, Target, Variable } from '../program.js';
 import { typeName } from '../types.js';
 import { allStatements } from '../walk.js';
-import { clauses, makeVariable, onlyInProcedures, temporary, type Context } from './context.js';
+import {
+  annotating,
+  clauses,
+  makeVariable,
+  onlyInProcedures,
+  outsideTransactions,
+  temporary,
+  type Context,
+} from './context.js';
 import { checkArguments } from './expressions.js';
 import { Namespace, refuse, type Callee } from './scope.js';
 import { distinctTargets, location, Operands } from './steps.js';
@@ -134,6 +142,8 @@ export function callStatement(syntax: CallStatement, context: Context, elaborate
   });
   const [first] = callees;
   if (first.kind === 'proc') return expandInline(first, arms[0], context, elaborate);
+  const inlined = 'put it before or after the transaction, which can call only an `inline proc`';
+  outsideTransactions(context, span, kind === 'call' ? `a call of \`${first.name}\`` : `\`${kind}\``, inlined);
   if (
     first.kind === 'action' &&
     first.ghost &&
@@ -211,7 +221,7 @@ function expandInline(decl: ast.ProcDecl, syntax: ast.Call, context: Context, el
     if (mode && mode !== 'linear_in') givenBack.push([actual!, formal]);
   });
   const hints = (list: readonly ast.Clause[], old: boolean): Stmt[] =>
-    clauses(list, context.layer, { declarations, values, old }).map((clause: Clause) => ({
+    clauses(list, context.layer, { ...annotating(context), values, old, committed: false }).map((clause: Clause) => ({
       kind: 'hint',
       clause,
       span: clause.span,

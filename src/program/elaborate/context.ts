@@ -29,6 +29,8 @@ export interface Context {
   /** The inline procedures being expanded, and the block that a `return` leaves. */
   readonly inlining: readonly ast.ProcDecl[];
   readonly returnTo?: Target;
+  /** Set inside a transaction. */
+  readonly isolation?: ast.Isolation;
 }
 
 export function bodyContext(
@@ -112,12 +114,16 @@ export function clauses(list: readonly ast.Clause[], layer: number, place: Place
 }
 
 /** The place of an annotation inside a procedure's body. */
-export function annotating({ declarations, values }: Context): Place {
-  return { declarations, values, old: true, committed: true };
+export function annotating({ declarations, values, isolation }: Context): Place {
+  return { declarations, values, old: true, committed: true, inTransaction: isolation !== undefined };
 }
 
 export function onlyInProcedures(context: Context, span: Span, what: string): void {
   if (context.within === 'procedure') return;
   const where = { action: 'an action', atomic: 'an `atomic` block', ghost: 'ghost code' }[context.within];
   refuse('type', span, `${what} cannot stand in ${where}, which runs as one step`);
+}
+
+export function outsideTransactions({ isolation }: Context, span: Span, what: string, help: string): void {
+  if (isolation) refuse('type', span, `${what} cannot stand in a transaction`, help);
 }

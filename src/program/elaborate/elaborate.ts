@@ -7,6 +7,8 @@ import { count } from '../../syntax/words.js';
 import { equal, ref, TRUE } from '../build.js';
 import { isAmbient, readsOf } from '../footprint.js';
 import { completeLinearize, makeCallTable, recordOf, STATUS_FIELDS } from '../helping.js';
+import { StoreBuffers } from '../memory/buffers.js';
+import { isolationsIn } from '../memory/transactions.js';
 import {
   SELF,
   type Action,
@@ -45,6 +47,7 @@ const isSelf = (variable: Variable): boolean => variable === SELF;
 class Elaborator implements Declarations {
   readonly values = new Namespace<Value>();
   readonly callees = new Namespace<Callee>();
+  buffers?: StoreBuffers;
   private readonly types: TypeTable;
   private finished = false;
   private readonly domains = new Domains();
@@ -112,6 +115,7 @@ class Elaborator implements Declarations {
       decl,
       declared: declareVariables(decl.variables, 'global', true, this.place),
     }));
+    this.buffers = this.storeBuffers();
     const callables = this.all('action', 'proc').flatMap((decl) => this.declareCallable(decl) ?? []);
 
     for (const func of [...functions, ...collectors]) this.complete(func, func.span!);
@@ -149,7 +153,18 @@ class Elaborator implements Declarations {
       relies,
       actions,
       procedures: kept,
+      tso: this.buffers,
+      isolations: isolationsIn(kept),
     };
+  }
+
+  private storeBuffers(): StoreBuffers | undefined {
+    const [first, ...others] = this.all('memory');
+    for (const { span } of others.filter(({ model }) => model !== first.model)) {
+      const parties = [{ span: first.span, label: 'the other one' }];
+      this.diagnostics.error('type', span, 'a program runs on one memory model', 'remove one of the two', parties);
+    }
+    return first?.model === 'tso' ? new StoreBuffers(first.span, this.values, this.types.declared) : undefined;
   }
 
   private declareFunctions(decl: DeclOf<'const' | 'function'>): Func[] {

@@ -6,6 +6,7 @@ import { recordOf } from '../helping.js';
 import { ALL_LAYERS, COMMITTED, SELF, type Expr, type Variable } from '../program.js';
 import { BOOL, fieldOf, INT, mapType, seqType, setType, THREAD, typeName, type Datatype, type Type } from '../types.js';
 import { someExpr } from '../walk.js';
+import { memoryTerm } from './memory-terms.js';
 import { isArithmetic, meaningOf, operandKinds } from './operators.js';
 import { Namespace, refuse, type Declarations, type Value } from './scope.js';
 
@@ -15,6 +16,7 @@ export interface Place {
   readonly values: Namespace<Value>;
   readonly old?: boolean;
   readonly committed?: boolean;
+  readonly inTransaction?: boolean;
   /** Performs a `cas` ahead of the expression, and returns its result. */
   readonly cas?: (syntax: Syntax<'apply'>) => Expr;
 }
@@ -53,7 +55,11 @@ function shape(syntax: ast.Expr, place: Place, hint?: Type): Expr {
     case 'name':
       return reference(syntax.name, undefined, syntax.span, place);
     case 'apply':
-      return builtin(syntax, place, hint) ?? reference(syntax.name, syntax.args, syntax.span, place);
+      return (
+        builtin(syntax, place, hint) ??
+        memoryTerm(syntax, place, { check, infer }) ??
+        reference(syntax.name, syntax.args, syntax.span, place)
+      );
     case 'unary': {
       const type = syntax.operator === '!' ? BOOL : INT;
       return operation(syntax.operator === '!' ? 'not' : 'neg', type, check(syntax.operand, type, place));
@@ -183,7 +189,7 @@ function builtin(syntax: Syntax<'apply'>, place: Place, hint?: Type): Expr | und
   if (name.text === 'old') {
     if (!place.old)
       refuse('type', span, '`old` belongs in `ensures`, `rely`, yield formulas, loop invariants and hints');
-    const inner = infer(args[0], { ...place, committed: false }, hint);
+    const inner = infer(args[0], { ...place, committed: false, inTransaction: false }, hint);
     return { kind: 'old', type: inner.type, args: [inner] };
   }
   const operand = infer(args[0], place);

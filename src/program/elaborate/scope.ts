@@ -2,6 +2,7 @@ import type * as ast from '../../syntax/ast.js';
 import type { Code, Diagnostic, Diagnostics } from '../../syntax/diagnostic.js';
 import type { Span } from '../../syntax/source.js';
 import { didYouMean } from '../../syntax/words.js';
+import type { StoreBuffers } from '../memory/buffers.js';
 import type { Action, Domain, Func, Procedure, Range, Variable } from '../program.js';
 import type { Constructor, Type } from '../types.js';
 
@@ -86,6 +87,8 @@ export interface Declarations {
   readonly diagnostics: Diagnostics;
   readonly values: Namespace<Value>;
   readonly callees: Namespace<Callee>;
+  /** Set by `memory tso;`. */
+  readonly buffers?: StoreBuffers;
   type(syntax: ast.TypeExpr): Type;
   /** The domain of a linear variable of this type, and its collector if it needs one. */
   domain(name: ast.Name | undefined, type: Type, span: Span): { domain: Domain; collector?: Func };

@@ -3,6 +3,7 @@ import type { Span } from '../../syntax/source.js';
 import { count, didYouMean } from '../../syntax/words.js';
 import { equal, generated, integer, not, ref, TRUE } from '../build.js';
 import { exitsOf, recordExits, sameExit } from '../exits.js';
+import { isGlobal } from '../footprint.js';
 import type { Expr, Location, Stmt, Target, Variable } from '../program.js';
 import { BOOL, INT, THREAD } from '../types.js';
 import { callStatement } from './calls.js';
@@ -12,16 +13,29 @@ import {
   declareVariables,
   layersOf,
   onlyInProcedures,
+  outsideTransactions,
   temporary,
   type Context,
 } from './context.js';
 import { check } from './expressions.js';
 import { attempt, Namespace, rangeOf, Refusal, refuse } from './scope.js';
 import { condition, distinctTargets, Operands } from './steps.js';
+import { oneAccessEach } from './transaction-steps.js';
 
 type Syntax<Kind extends ast.Stmt['kind']> = ast.Stmt & { kind: Kind };
 
 const NO_STEERING = 'ghost code cannot steer the program; decide with concrete state, outside the block';
+
+const AFTER_COMMIT = 'put it after the transaction: there it belongs to the fragment of the commit';
+
+const NOT_IN_TRANSACTIONS: Partial<Record<ast.Stmt['kind'], string>> = {
+  yield: 'Laminar places its yields. Give them a formula with `transaction KIND invariant e; { ... }`',
+  atomic: 'remove it: the writes of a transaction reach memory in one step already',
+  fence: 'remove it: the writes of a transaction reach memory when it commits',
+  transaction: 'remove the inner one',
+  ghost: AFTER_COMMIT,
+  linearize: AFTER_COMMIT,
+};
 
 /** Elaborates statements in the scope of `context` itself. */
 export function statementsOf(block: ast.Block, context: Context): Stmt[] {
@@ -71,6 +85,8 @@ function labelled(syntax: ast.Stmt, context: Context): Stmt[] {
 
 function statement(syntax: ast.Stmt, context: Context): Stmt[] {
   const { span } = syntax;
+  const misplaced = NOT_IN_TRANSACTIONS[syntax.kind];
+  if (misplaced) outsideTransactions(context, span, `\`${syntax.kind}\``, misplaced);
   switch (syntax.kind) {
     case 'var':
       return declaration(syntax, context);
@@ -103,6 +119,12 @@ function statement(syntax: ast.Stmt, context: Context): Stmt[] {
     case 'atomic':
     case 'ghost':
       return oneStep(syntax, context);
+    case 'fence':
+      if (context.within === 'ghost') onlyInProcedures(context, span, '`fence`');
+      // An `atomic` block waits for the store buffer, and this one does nothing else.
+      return context.within === 'procedure' ? [{ kind: 'atomic', locals: [], body: [], span }] : [];
+    case 'transaction':
+      return transaction(syntax, context);
     case 'linearize': {
       if (context.within === 'ghost')
         refuse(
@@ -204,7 +226,9 @@ function havoc(syntax: Syntax<'havoc'>, context: Context): Stmt[] {
   operands.finish();
   const entries = targets.filter((target) => target.kind !== 'variable');
   const whole = targets.flatMap((target) => (target.kind === 'variable' ? [target.variable] : []));
-  if (entries.length === 0) return [{ kind: 'havoc', variables: whole, span }];
+  // A write that is buffered needs a value.
+  const buffered = context.within === 'procedure' && (context.isolation ?? context.declarations.buffers);
+  if (entries.length === 0 && !(buffered && whole.some(isGlobal))) return [{ kind: 'havoc', variables: whole, span }];
   const choices: Variable[] = targets.map((target) => temporary('any', target.type, context));
   return [
     { kind: 'havoc', variables: choices, span },
@@ -232,12 +256,23 @@ function oneStep(syntax: Syntax<'atomic' | 'ghost' | 'block'>, context: Context)
     jumps: kind === 'ghost' ? [] : context.jumps,
     repeated: false,
   };
-  const body = nested(syntax.body, inner);
+  const { body, jumps } = withJumpsAfter(nested(syntax.body, inner), context, span);
+  return [{ kind, body, locals: inner.locals, span }, ...jumps];
+}
+
+function transaction({ isolation, span, ...syntax }: Syntax<'transaction'>, context: Context): Stmt[] {
+  onlyInProcedures(context, span, 'a transaction');
+  const invariants = clauses(syntax.invariants, context.layer, annotating(context));
+  const inner = { ...context, isolation };
+  const { body, jumps } = withJumpsAfter(oneAccessEach(nested(syntax.body, inner), inner), context, span);
+  return [{ kind: 'block', target: {}, body, transaction: { isolation, invariants }, span }, ...jumps];
+}
+
+/** Code that records where it leaves to, and the jumps that follow it. */
+function withJumpsAfter(body: Stmt[], context: Context, span: Span): { body: Stmt[]; jumps: Stmt[] } {
   const exits = exitsOf(body);
-  if (exits.length === 0) return [{ kind, body, locals: inner.locals, span }];
-  // The step records where it leaves to, and the jump follows it.
+  if (exits.length === 0) return { body, jumps: [] };
   const exit = temporary('exit', INT, context);
-  const recorded = recordExits(body, exit, (jump) => exits.findIndex((known) => sameExit(known, jump)) + 1);
   const jumps = exits.map((jump, index): Stmt => ({
     kind: 'if',
     condition: equal(ref(exit), integer(BigInt(index + 1))),
@@ -245,7 +280,7 @@ function oneStep(syntax: Syntax<'atomic' | 'ghost' | 'block'>, context: Context)
     else: [],
     span,
   }));
-  return [{ kind, body: recorded, locals: inner.locals, span }, ...jumps];
+  return { body: recordExits(body, exit, (jump) => exits.findIndex((known) => sameExit(known, jump)) + 1), jumps };
 }
 
 function loop(syntax: Syntax<'while'>, context: Context): Stmt {

@@ -6,7 +6,7 @@ import { accessCount, globalsOf, readsOf } from '../footprint.js';
 import type { Expr, Location, Stmt, StmtOf, Variable } from '../program.js';
 import { BOOL, type Type } from '../types.js';
 import { someExpr } from '../walk.js';
-import { temporary, type Context } from './context.js';
+import { outsideTransactions, temporary, type Context } from './context.js';
 import { check, infer, type Place } from './expressions.js';
 import { refuse } from './scope.js';
 
@@ -90,6 +90,7 @@ export class Operands {
   }
 
   private compareAndSwap({ args, span }: ast.Expr & { kind: 'apply' }): Expr {
+    outsideTransactions(this.context, span, '`cas`', 'read, compare and write: the commit checks for a conflict');
     if (this.cas) refuse('type', span, 'a statement can hold only one `cas`', 'give each its own statement');
     const plain = { ...this.place, cas: undefined };
     const target = location(args[0], this.context);
@@ -111,7 +112,7 @@ export class Operands {
     const inCas = cas ? [cas.location, cas.expected, cas.value] : [];
     const all = [...this.seen, ...inCas];
     const sum = (exprs: readonly Expr[]): number => exprs.reduce((total, expr) => total + accessCount(expr), 0);
-    if (context.within === 'procedure' && sum(all) > 1) {
+    if (context.within === 'procedure' && !context.isolation && sum(all) > 1) {
       const names = [...new Set(all.flatMap(globalsOf))].map((variable) => `\`${variable.name}\``).join(', ');
       const help =
         'no machine does that in one step. Read into a local first; or, if it really is one step, write `atomic { ... }`';

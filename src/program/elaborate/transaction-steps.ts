@@ -1,0 +1,88 @@
+// A statement in a transaction can make several accesses. This splits it into the steps that run.
+import { excerpt, type Span } from '../../syntax/source.js';
+import { and, assignment, isOperation, not, provided, ref } from '../build.js';
+import { ambientOf, globalsOf, isGlobal } from '../footprint.js';
+import { pathOf } from '../memory/cells.js';
+import type { Expr, Location, Stmt, StmtOf } from '../program.js';
+import { bodiesOf, mapBodies } from '../walk.js';
+import { temporary, type Context } from './context.js';
+import { refuse } from './scope.js';
+
+class Steps {
+  readonly taken: Stmt[] = [];
+
+  constructor(
+    private readonly context: Context,
+    private readonly span: Span,
+  ) {}
+
+  private saved(name: string, value: Expr, reached: readonly Expr[] = []): Expr {
+    const copy = ref(temporary(name, value.type, this.context));
+    const span = (pathOf(value) && value.span) ?? this.span;
+    this.taken.push(...provided(and(reached), [assignment(copy, value, span)], span));
+    return { ...copy, span: value.span };
+  }
+
+  private withKeys(location: Location, change: (key: Expr) => Expr): Location {
+    if (location.kind === 'variable') return location;
+    const [outer, ...keys] = location.args;
+    return { ...location, args: [this.withKeys(outer, change), ...keys.map(change)] };
+  }
+
+  /** Under `ignore_war` other threads commit between any two reads. These run from the left, and with short cuts. */
+  loaded(expr: Expr, reached: readonly Expr[] = []): Expr {
+    if (this.context.isolation !== 'ignore_war' || globalsOf(expr).length === 0) return expr;
+    const path = pathOf(expr);
+    if (path) {
+      const location = this.withKeys(expr, (key) => this.loaded(key, reached));
+      return this.saved(`read_${path.global.name}`, location, reached);
+    }
+    const hidden = expr.kind === 'apply' && ambientOf(expr.func).some(isGlobal);
+    if (hidden || expr.kind === 'binder' || (expr.kind === 'let' && globalsOf(expr.args[1]).length > 0)) {
+      const span = expr.span ?? this.span;
+      refuse(
+        'type',
+        span,
+        `under \`ignore_war\` each read is a step, and \`${excerpt(span, 40)}\` does not say which reads it makes`,
+        'read into locals first, with a loop or an `inline proc` if need be',
+      );
+    }
+    const args: Expr[] = [];
+    for (const arg of expr.args) args.push(this.loaded(arg, [...reached, ...passed(expr, args)]));
+    return { ...expr, args };
+  }
+
+  assign(stmt: StmtOf<'assign'>): void {
+    const [first] = stmt.values;
+    const locations = stmt.targets.map((target) => this.withKeys(target, (key) => this.loaded(key)));
+    const isLoad = locations.length === 1 && locations[0].kind === 'variable' && !pathOf(locations[0]) && pathOf(first);
+    const values = isLoad
+      ? [this.withKeys(first, (key) => this.loaded(key))]
+      : stmt.values.map((value) => this.loaded(value));
+    if (locations.length === 1 || !locations.some(pathOf))
+      return void this.taken.push({ ...stmt, targets: locations, values, labels: undefined });
+    // All keys and values are those from before the first write.
+    const targets = locations.map((target) => this.withKeys(target, (key) => this.saved('key', key)));
+    const copies = values.map((value) => this.saved('value', value));
+    this.taken.push(...targets.map((target, index) => assignment(target, copies[index], this.span)));
+  }
+}
+
+/** What the operands so far must have been for the next to be evaluated. */
+function passed(expr: Expr, earlier: readonly Expr[]): readonly Expr[] {
+  if (isOperation(expr, 'and') || isOperation(expr, 'implies')) return earlier;
+  if (isOperation(expr, 'or')) return earlier.map(not);
+  return isOperation(expr, 'ite') && earlier.length > 0 ? [earlier.length === 1 ? earlier[0] : not(earlier[0])] : [];
+}
+
+/** Afterwards a write to a global stands alone. Under `ignore_war` so does each read, other than those of an `assert`. */
+export function oneAccessEach(body: readonly Stmt[], context: Context): Stmt[] {
+  return body.flatMap((stmt) => {
+    if (bodiesOf(stmt).length > 0) return [mapBodies(stmt, (inner) => oneAccessEach(inner, context))];
+    const steps = new Steps(context, stmt.span);
+    if (stmt.kind === 'assign') steps.assign(stmt);
+    else if (stmt.kind !== 'assume') return [stmt];
+    else steps.taken.push({ ...stmt, formula: steps.loaded(stmt.formula), labels: undefined });
+    return steps.taken.map((step, index) => (index === 0 ? { ...step, labels: stmt.labels } : step));
+  });
+}

@@ -1,0 +1,127 @@
+// Translates transactions into ordinary steps. A commit that would abort blocks instead: an attempt that aborts leaves no
+// trace, so the runs in which each transaction succeeds at once reach every state. docs/transactions.md has the rules.
+import { ISOLATIONS, type Isolation } from '../../syntax/ast.js';
+import type { Diagnostics } from '../../syntax/diagnostic.js';
+import type { Span } from '../../syntax/source.js';
+import { assignment, entry, equal, ref, successor } from '../build.js';
+import { globalsTouched } from '../footprint.js';
+import { groupedBy } from '../lists.js';
+import { Names } from '../print/names.js';
+import type { Draft, Procedure, Program, Stmt, StmtOf } from '../program.js';
+import { allStatements, bodiesOf, mapBodies, outerStatements } from '../walk.js';
+import { checkApart, storedBy } from './cells.js';
+import { ignoringWar } from './ignore-war.js';
+import { onSnapshot } from './snapshot.js';
+import { allocatorFor, firstVersion, Versions } from './workspace.js';
+
+type Block = StmtOf<'block'>;
+
+export function transactionsIn({ body }: Procedure): Block[] {
+  return outerStatements(body ?? []).filter(
+    (stmt): stmt is Block => stmt.kind === 'block' && Boolean(stmt.transaction),
+  );
+}
+
+export function isolationsIn(procedures: readonly Procedure[]): Isolation[] {
+  const used = procedures.flatMap(transactionsIn).map(({ transaction }) => transaction!.isolation);
+  return ISOLATIONS.filter((isolation) => used.includes(isolation));
+}
+
+/** The closing brace, where it commits. */
+export function endOf({ span }: Block): Span {
+  return span.file.span(span.end - 1, span.end);
+}
+
+/** Without a loop or a hint, a serializable transaction is an `atomic` block. */
+export function isOneStep({ body, transaction }: Block): boolean {
+  const plain = allStatements(body).every(({ kind }) => kind !== 'while' && kind !== 'hint');
+  return transaction!.isolation === 'serializable' && plain;
+}
+
+function countingCommits(body: readonly Stmt[], versions: Versions): Stmt[] {
+  return body.flatMap((stmt) => {
+    if (bodiesOf(stmt).length > 0) return [mapBodies(stmt, (inner) => countingCommits(inner, versions))];
+    const location = storedBy(stmt);
+    const versioned = location && versions.of(location);
+    const version = versioned && entry(ref(versioned.version), ...versioned.cells.keysOf(location));
+    return version ? [assignment(version, successor(version), stmt.span), stmt] : [stmt];
+  });
+}
+
+function translateIn(
+  procedure: Draft<Procedure>,
+  versions: Versions,
+  byLayers: boolean,
+  diagnostics: Diagnostics,
+): void {
+  const { layer, name } = procedure;
+  const locals = [...procedure.locals];
+  const allocate = allocatorFor(locals);
+  const names = new Names();
+  for (const label of new Set(allStatements(procedure.body!).flatMap((stmt) => stmt.labels ?? [])))
+    names.declare({}, label);
+
+  const transaction = (block: Block): Stmt[] => {
+    const { span, labels } = block;
+    const { isolation, invariants } = block.transaction!;
+    const hints = invariants.map((clause): Stmt => ({ kind: 'hint', clause, span: clause.span }));
+    if (isOneStep(block))
+      return [...hints, { kind: 'atomic', locals: [], body: countingCommits(block.body, versions), span, labels }];
+    const phases =
+      isolation === 'ignore_war'
+        ? ignoringWar(block, versions, allocate, byLayers ? layer : undefined, diagnostics)
+        : onSnapshot(block, versions, allocate);
+    const step = (body: readonly Stmt[], suffix: string): Stmt[] => {
+      const label = names.declare({}, `${labels?.[0] ?? name}_${suffix}`);
+      const title = `the ${suffix} of the transaction`;
+      return body.length > 0 ? [{ kind: 'atomic', locals: [], body, span, labels: [label], title }] : [];
+    };
+    // Other threads run after each look at memory.
+    const yielding = (body: readonly Stmt[]): Stmt[] =>
+      body.flatMap((stmt): Stmt[] => {
+        if (stmt.kind !== 'atomic') return [mapBodies(stmt, yielding)];
+        const pause: Stmt = { kind: 'yield', layers: [{ low: 1, high: layer }], clauses: invariants, span: stmt.span };
+        return globalsTouched([stmt]).length > 0 ? [stmt, pause] : [stmt];
+      });
+    const running = [...step(phases.begin, 'begin'), ...phases.body];
+    const oneLook = isolation !== 'ignore_war' && phases.commit.length === 0;
+    return [...hints, ...(oneLook ? running : yielding(running)), ...step(phases.commit, 'commit')];
+  };
+  const sequence = (body: readonly Stmt[]): Stmt[] =>
+    body.flatMap((stmt) =>
+      stmt.kind === 'block' && stmt.transaction ? transaction(stmt) : [mapBodies(stmt, sequence)],
+    );
+  // Calls refer to the procedure itself, so it changes in place.
+  procedure.body = sequence(procedure.body!);
+  procedure.locals = locals;
+}
+
+export function translateTransactions(program: Program, byLayers: boolean, diagnostics: Diagnostics): Program {
+  const names = Versions.namesFor(program);
+  const involved = program.procedures.filter((procedure) => transactionsIn(procedure).length > 0);
+  const versioned = [...groupedBy(involved, ({ layer }) => layer)].flatMap(([layer, procedures]) => {
+    const versions = new Versions(layer, names);
+    const relaxed = procedures.flatMap(transactionsIn).filter((one) => one.transaction!.isolation !== 'serializable');
+    for (const stmt of relaxed.flatMap(({ body }) => allStatements(body))) {
+      const location = storedBy(stmt);
+      if (location) versions.add(location);
+    }
+    checkApart(
+      versions.all.map(({ cells }) => cells),
+      diagnostics,
+      ': a conflict is two writes to one location',
+    );
+    if (!diagnostics.any) for (const procedure of procedures) translateIn(procedure, versions, byLayers, diagnostics);
+    return versions.all;
+  });
+  const starts = versioned.map((one) => ({
+    formula: equal(ref(one.version), firstVersion(one)),
+    initialises: one.version,
+    span: one.version.span!,
+  }));
+  return {
+    ...program,
+    globals: [...program.globals, ...versioned.map(({ version }) => version)],
+    init: [...program.init, ...starts],
+  };
+}

@@ -1,0 +1,234 @@
+// Translates a program on x86-TSO into one on sequentially consistent memory. docs/tso.md has the rules.
+import type { Diagnostics } from '../../syntax/diagnostic.js';
+import type { Span } from '../../syntax/source.js';
+import { ref } from '../build.js';
+import { whereMayHold } from '../cfg.js';
+import { globalsTouched } from '../footprint.js';
+import { Names } from '../print/names.js';
+import { ALL_LAYERS, isMain, SELF, topLayer } from '../program.js';
+import type { Action, Draft, Procedure, Program, Stmt, Variable } from '../program.js';
+import { isGhostCall } from '../project.js';
+import { mapExpressions } from '../substitute.js';
+import { THREAD } from '../types.js';
+import { allStatements, callsOf, mapBodies, outerStatements } from '../walk.js';
+import type { StoreBuffers } from './buffers.js';
+import { checkApart, overlaid, storedBy } from './cells.js';
+import { drainLoop, drainOldest, emptyAtStart, fence, store, wellFormed } from './drains.js';
+
+/** Whether the statement waits for an empty buffer, and then works on memory itself. */
+export function drainsFirst(stmt: Stmt): boolean {
+  if (stmt.kind !== 'call') return ['atomic', 'cas', 'par', 'async'].includes(stmt.kind);
+  const { callee } = stmt.call;
+  const action = callee.kind === 'action' ? callee : callee.body ? undefined : callee.spec;
+  return action !== undefined && !isGhostCall(stmt) && globalsTouched(action.body).length > 0;
+}
+
+const isPlain = ({ kind }: Stmt): boolean => kind === 'assign' || kind === 'assert' || kind === 'assume';
+
+/** The ways in which a procedure is started. */
+type Role = 'client' | 'main' | 'call' | 'par' | 'async';
+
+class Translation {
+  private readonly roles: Map<Procedure | Action, Set<Role>>;
+
+  /** With `ownDrains`, each thread drains its buffer in its own code, where reduction can get at the drains. */
+  constructor(
+    private readonly program: Program,
+    private readonly buffers: StoreBuffers,
+    private readonly ownDrains: boolean,
+  ) {
+    const { procedures } = program;
+    this.roles = new Map(procedures.map((p) => [p, new Set<Role>(p.exported ? ['client'] : [])]));
+    for (const main of procedures.filter(isMain)) this.roles.get(main)!.add('main');
+    for (const stmt of procedures.flatMap(({ body }) => outerStatements(body ?? [])))
+      for (const { callee } of callsOf(stmt)) this.roles.get(callee)?.add(stmt.kind as Role);
+  }
+
+  /** A new thread begins with an empty buffer, and an arm ends with one. Code that is also called does without. */
+  bodyOf(procedure: Procedure): Stmt[] {
+    const { buffers } = this;
+    const only = (...allowed: Role[]): boolean => {
+      const roles = [...this.roles.get(procedure)!];
+      return roles.length > 0 && roles.every((role) => allowed.includes(role));
+    };
+    const [source, startsEmpty] = [procedure.body!, only('main', 'par', 'async')];
+    const after = (stmt: Stmt, before: boolean): boolean =>
+      drainsFirst(stmt) ? false : before || Boolean(storedBy(stmt)) || this.mayStore(stmt);
+    const filled = whereMayHold(source, !startsEmpty, after);
+    const labels = new Names();
+    for (const label of new Set(allStatements(source).flatMap((stmt) => stmt.labels ?? []))) labels.declare({}, label);
+
+    const sequence = (body: readonly Stmt[], last: boolean): Stmt[] =>
+      body.flatMap((stmt, index) => {
+        const ends = body[index + 1] ? body[index + 1].kind === 'return' : last;
+        if (stmt.kind === 'if' || stmt.kind === 'block' || stmt.kind === 'while')
+          return [mapBodies(stmt, (inner) => sequence(inner, ends && stmt.kind !== 'while'))];
+        const shared = isPlain(stmt) && globalsTouched([stmt]).length > 0;
+        // Between a client's calls, its drains are calls too.
+        const drains = this.ownDrains && shared && after(stmt, filled.has(stmt)) && !(ends && only('client'));
+        const label = (): string => labels.declare({}, `${stmt.labels?.[0] ?? procedure.name}_drain`);
+        return [...this.step(stmt, filled.has(stmt)), ...(drains ? [drainLoop(buffers, label(), stmt.span)] : [])];
+      });
+    const body = sequence(source, true);
+    const start = startsEmpty ? [{ ...fence(buffers, procedure.span), title: 'the start, with an empty buffer' }] : [];
+    return [...start, ...(only('par') && filled.has(source) ? this.joined(body, procedure) : body)];
+  }
+
+  /** Each way out waits for the buffer. Other threads run during the wait, at the arm's own last `yield` if it has one. */
+  private joined(body: readonly Stmt[], { layer, end, mover }: Procedure): Stmt[] {
+    const wait = (previous: Stmt | undefined, span: Span): Stmt[] => {
+      const pause: Stmt = { kind: 'yield', layers: [{ low: 1, high: layer }], clauses: [], span };
+      const title = 'the wait for the buffer at the end of the arm';
+      return [...(mover || previous?.kind === 'yield' ? [] : [pause]), { ...fence(this.buffers, span), title }];
+    };
+    const beforeReturns = (code: readonly Stmt[]): Stmt[] =>
+      code.flatMap((stmt, index) =>
+        stmt.kind === 'return' ? [...wait(code[index - 1], stmt.span), stmt] : [mapBodies(stmt, beforeReturns)],
+      );
+    return [...beforeReturns(body), ...(body.at(-1)?.kind === 'return' ? [] : wait(body.at(-1), end))];
+  }
+
+  private mayStore(stmt: Stmt): boolean {
+    const reached = new Set(stmt.kind === 'call' ? [stmt.call.callee] : []);
+    for (const callee of reached) {
+      const statements = callee.kind === 'procedure' ? outerStatements(callee.body ?? []) : [];
+      if (statements.some(storedBy)) return true;
+      for (const inner of statements) if (inner.kind === 'call') reached.add(inner.call.callee);
+    }
+    return false;
+  }
+
+  private step(stmt: Stmt, filled: boolean): Stmt[] {
+    const { buffers } = this;
+    const { span, labels } = stmt;
+    const bare = { ...stmt, labels: undefined };
+    const atomically = (...body: Stmt[]): Stmt[] => [{ kind: 'atomic', locals: [], body, span, labels }];
+    if (stmt.kind === 'atomic') return [{ ...stmt, body: [fence(buffers, span), ...stmt.body] }];
+    if (stmt.kind === 'cas') return atomically(fence(buffers, span), bare);
+    // Only the thread itself fills its buffer, so the wait can be a step of its own.
+    if (drainsFirst(stmt))
+      return filled ? [{ ...fence(buffers, span), title: 'the wait for the buffer' }, stmt] : [stmt];
+    const location = storedBy(stmt);
+    if (location && stmt.kind === 'assign') {
+      const position = stmt.targets.indexOf(location);
+      const [targets, values] = [stmt.targets, stmt.values].map((list) => list.filter((_, i) => i !== position));
+      const rest: Stmt[] = targets.length > 0 ? [{ kind: 'assign', targets, values, span }] : [];
+      return atomically(...store(buffers, location, stmt.values[position], span), ...rest);
+    }
+    const buffered = (global: Variable): boolean => buffers.lanes.some(({ cells }) => cells.global === global);
+    if (!isPlain(stmt) || !globalsTouched([stmt]).some(buffered)) return [stmt];
+    return atomically(...mapExpressions([bare], (expr) => overlaid(expr, buffers.viewOf(ref(SELF)))));
+  }
+
+  /** The drains that no procedure has in its code, as an exported procedure that clients call at any time. */
+  drainers(): Procedure[] {
+    const { program, buffers, ownDrains } = this;
+    const { span } = buffers;
+    const exported = program.procedures.filter((procedure) => procedure.exported);
+    if (ownDrains && exported.length === 0) return [];
+    const names = new Names();
+    for (const callable of [...program.procedures, ...program.actions]) names.declare(callable, callable.name);
+    const make = (layer: number, code: (thread: Variable) => Stmt): Procedure => {
+      const thread = (): Variable => ({ name: 't', type: THREAD, scope: 'input', layers: ALL_LAYERS, span });
+      const signature = (): Pick<Action, 'inputs' | 'outputs' | 'locals' | 'span'> => ({
+        inputs: ownDrains ? [] : [thread()],
+        outputs: [],
+        locals: [],
+        span,
+      });
+      const [own, isEntry] = [signature(), layer === topLayer(program)];
+      const name = names.declare({}, isEntry ? 'Drain' : 'DrainOldest');
+      // It has a `refines` if all the others have, so that it neither grants nor spoils "linearizable".
+      const implicit = !isEntry || exported.length === 0 || exported.some(({ spec }) => spec.implicit);
+      return {
+        ...own,
+        kind: 'procedure',
+        name,
+        layer,
+        body: [code(own.inputs[0] ?? SELF)],
+        end: span,
+        exported: isEntry,
+        drains: true,
+        spec: {
+          ...signature(),
+          kind: 'action',
+          name: implicit ? name : names.declare({}, 'DRAIN'),
+          body: [],
+          implicit,
+        },
+        requires: [],
+        ensures: [],
+        measures: [],
+        modifies: [],
+      };
+    };
+    const { high } = buffers.layers;
+    const drain = make(high, (thread) => ({
+      kind: 'atomic',
+      locals: [],
+      body: drainOldest(buffers, ref(thread), span),
+      title: 'a drain',
+      span,
+    }));
+    if (drain.exported) return [drain];
+    const call = (thread: Variable): Stmt => ({
+      kind: 'call',
+      call: { callee: drain, args: ownDrains ? [] : [ref(thread)], results: [], span },
+      span,
+    });
+    return [drain, make(topLayer(program), call)];
+  }
+}
+
+/** One buffer holds the writes to all variables, so they end at one layer. */
+function lastLayerOf(program: Program, { lanes }: StoreBuffers, diagnostics: Diagnostics): number {
+  const endOf = ({ cells }: (typeof lanes)[number]): number => Math.min(cells.global.layers.high, topLayer(program));
+  const first = lanes.reduce((lowest, lane) => (endOf(lane) < endOf(lowest) ? lane : lowest));
+  const longer = lanes.find((lane) => endOf(lane) > endOf(first));
+  if (longer) {
+    const [hidden, kept] = [first, longer].map(({ cells }) => `\`${cells.global.name}\``);
+    diagnostics.error(
+      'unsupported',
+      longer.cells.span!,
+      `${kept} shares the store buffer with ${hidden}, which is hidden above layer ${endOf(first)}, but lives on above that layer`,
+      'give all variables that plain stores write the same last layer, or write one of the two only in `atomic { }`',
+      [{ span: first.cells.span!, label: `the store to ${hidden}` }],
+    );
+  }
+  return endOf(first);
+}
+
+export function translateTso(program: Program, ownDrains: boolean, diagnostics: Diagnostics): Program {
+  const buffers = program.tso!;
+  const { procedures } = program;
+  for (const stmt of procedures.flatMap(({ body }) => outerStatements(body ?? []))) {
+    const location = storedBy(stmt);
+    if (location) buffers.laneOf(location);
+  }
+  buffers.closed = true;
+  // Without a plain store no buffer ever fills, and the program runs as it stands.
+  if (buffers.lanes.length === 0) return program;
+  checkApart(
+    buffers.lanes.map(({ cells }) => cells),
+    diagnostics,
+    ', or make this write in `atomic { }`',
+  );
+  buffers.layers.high = lastLayerOf(program, buffers, diagnostics);
+  if (diagnostics.any) return program;
+  const translation = new Translation(program, buffers, ownDrains);
+  // Above the buffers' last layer a procedure does not wait for them. That only adds runs.
+  const affected = procedures.filter(({ body, layer }) => body && layer <= buffers.layers.high);
+  const bodies = affected.map((procedure) => translation.bodyOf(procedure));
+  const drainers = translation.drainers();
+  // Calls refer to the procedure itself, so it changes in place.
+  affected.forEach((procedure: Draft<Procedure>, index) => (procedure.body = bodies[index]));
+  return {
+    ...program,
+    types: [...program.types, buffers.write],
+    globals: [...program.globals, ...buffers.globals],
+    init: [...program.init, ...emptyAtStart(buffers)],
+    invariants: [wellFormed(buffers), ...program.invariants],
+    actions: [...program.actions, ...drainers.map(({ spec }) => spec).filter(({ implicit }) => !implicit)],
+    procedures: [...procedures, ...drainers],
+  };
+}

@@ -1,0 +1,27 @@
+import type { Program } from '../program/program.js';
+import type { Isolation, MemoryModel } from '../syntax/ast.js';
+import { listed } from '../syntax/words.js';
+
+/** What a program runs on. A verdict says nothing of a weaker one. */
+export interface Model {
+  readonly memory: MemoryModel;
+  readonly transactions: readonly Isolation[];
+}
+
+export function modelOf({ tso, isolations = [] }: Program): Model {
+  return { memory: tso ? 'tso' : 'sc', transactions: isolations };
+}
+
+export function isRelaxed({ memory, transactions }: Model): boolean {
+  return memory !== 'sc' || transactions.length > 0;
+}
+
+export function describeModel({ memory, transactions }: Model): string {
+  const name = { sc: 'sequential consistency', tso: 'x86-TSO' }[memory];
+  return transactions.length > 0 ? `${name} with ${listed(transactions)} transactions` : name;
+}
+
+/** The words that follow a verdict. */
+export function under(model: Model | undefined): string {
+  return model ? ` under ${describeModel(model)}` : '';
+}
