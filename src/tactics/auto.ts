@@ -51,6 +51,7 @@ export class Strategy {
   /** Replaces a retry loop by its last attempt, if the failed ones change only locals. */
   async retry(start: Trail, loop: Loop): Promise<Trail | undefined> {
     const { contents } = start.proof.state;
+    if (loop.drains) return this.step(start, `drain merge ${addressOf(contents, loop)};`);
     const leaves = loop.condition !== undefined || exitsOf(loop.body).some(({ kind }) => kind !== 'continue');
     let trail = leaves ? await this.step(start, `hoist ${addressOf(contents, loop)};`) : start;
     const current = (): Loop | undefined => trail && loopWith(trail.proof.state.contents, loop.target);

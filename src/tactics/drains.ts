@@ -20,7 +20,7 @@ import { attempt, loopWith } from './reduce.js';
 
 const self = ref(SELF);
 
-export const isDrainLoop = (stmt: Stmt): stmt is Loop => stmt.kind === 'while' && stmt.drains === true;
+const isDrainLoop = (stmt: Stmt): stmt is Loop => stmt.kind === 'while' && stmt.drains === true;
 
 const asserting = (formulas: readonly Expr[], span: Span): Stmt[] =>
   formulas.map((formula) => ({ kind: 'assert', formula, span: formula.span ?? span }));
@@ -110,7 +110,8 @@ async function drainOne(proof: Proof, start: Loop, { pattern, given, span }: Tac
   const withStep = (body: readonly Stmt[]): Promise<ProofState> =>
     kernel.simulate(proof.state, new Map([[step, { ...step, body }]]));
 
-  if (pattern === 'empty') {
+  // A loop before a fence must run once, if only to find the buffer empty.
+  if (pattern === 'empty' && !start.condition) {
     const gates = [...facts, isEmpty(buffers)];
     return summarise(await withStep([...asserting(gates, span), kernel.assuming(FALSE, span)]), gates);
   }
@@ -120,9 +121,9 @@ async function drainOne(proof: Proof, start: Loop, { pattern, given, span }: Tac
   let state = facts.length > 0 ? await withStep([...asserting(facts, span), ...step.body]) : proof.state;
   if (separable) state = await kernel.hoist(state, loopIn(state));
   if (pattern === 'last') return state;
-  state = await (pattern === 'single'
-    ? summarise(state, [...facts, bufferedAtMost(buffers, 1n)])
-    : summarise(state, facts, earlierDrains(buffers, span)));
+  state = await (pattern === 'merge'
+    ? summarise(state, facts, earlierDrains(buffers, span))
+    : summarise(state, [...facts, pattern === 'single' ? bufferedAtMost(buffers, 1n) : isEmpty(buffers)]));
   return separable ? joined(state, kernel.labelOf(start)) : state;
 }
 

@@ -1,4 +1,5 @@
 import type { ProofSession } from '../api/session/proof-session.js';
+import { DRAIN_PATTERNS } from '../syntax/script-ast.js';
 import { inserted, type Draft } from './editor.js';
 import { COMMAND_HELP, TACTIC_HELP } from './help.js';
 import { PANES } from './prover-commands.js';
@@ -23,6 +24,9 @@ function candidatesAfter(
     [/^(reduce loop|abstract) (?!read |write )\S+ $/, ['to']],
     [/^split \S+ $/, ['on']],
     [/^abstract (read|write) (\S+, )*[^\s,]+ $/, ['at']],
+    [/^drain $/, DRAIN_PATTERNS],
+    [/^drain \w+ (\S+, )*(\S+\.)?$/, labels],
+    [/^drain \w+ (\S+, )*[^\s,]+ $/, ['given']],
     [/^rwlock $/, ['readers']],
   ];
   const joining = { mutex: ['protects'], rwlock: ['writer', 'protects'], assert: ['at'] }[text.split(' ')[0]] ?? [];

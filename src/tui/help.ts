@@ -22,6 +22,7 @@ export const TACTIC_HELP: Readonly<Record<string, Topic>> = {
     'abstract read x at L',
     'let an action read an arbitrary value, so that it can move',
     '`abstract write x at L` lets it write one.',
+    '`abstract read m[k] as v :: e` lets every read of `m` return any `v` that meets `e`.',
     '`abstract L to { ... }` replaces it by any action that simulates it.',
   ],
   hoist: [
@@ -50,6 +51,12 @@ export const TACTIC_HELP: Readonly<Record<string, Topic>> = {
   ],
   check: ['check [P]', 'pay the gates that follow from the invariants'],
   propagate: ['propagate', 'pay the gates that hold on arrival and that other threads keep'],
+  drain: [
+    'drain empty|single|last|merge L [given e]',
+    'on x86-TSO, turn the loop that drains the store buffer after L into an action',
+    '`empty` and `single` add the gate that the buffer holds no write, or at most one.',
+    '`last` sets the drain of the newest write apart. `merge` needs the earlier ones to be movers.',
+  ],
   auto: ['auto', 'try the usual strategy'],
   qed: ['qed', 'close the proof'],
 };

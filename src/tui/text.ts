@@ -29,7 +29,7 @@ export function plain(pieces: Row): string {
 }
 
 const DECLARATION_WORDS =
-  'type datatype const axiom function init action proc export returns refines requires ensures decreases atomic ghost linearize left right both';
+  'type datatype const axiom function init action proc export returns refines requires ensures decreases atomic ghost linearize left right both memory fence transaction';
 const KEYWORDS = new Set([
   ...RESERVED,
   ...TACTIC_WORDS,

@@ -2,6 +2,7 @@
 import { resolve } from 'node:path';
 import { unfitForScripts } from '../../kernel/proof/index.js';
 import { elaborate, type Elaborated } from '../../program/elaborate/elaborate.js';
+import type { Purpose } from '../../program/memory/translate.js';
 import { readProgram } from '../../program/read.js';
 import type { Decl } from '../../syntax/ast.js';
 import { Diagnostics, type Diagnostic } from '../../syntax/diagnostic.js';
@@ -61,9 +62,9 @@ function typedPart(sources: Sources): Elaborated | undefined {
   }
 }
 
-function analyseProgram(file: SourceFile, overlay: Overlay): Analysis {
+function analyseProgram(file: SourceFile, overlay: Overlay, purpose?: Purpose): Analysis {
   const diagnostics = new Diagnostics();
-  const { sources, result } = readProgram(file, diagnostics, overlay);
+  const { sources, result } = readProgram(file, diagnostics, overlay, purpose);
   return {
     file,
     files: sources.files,
@@ -86,7 +87,7 @@ function analyseScript(file: SourceFile, overlay: Overlay): Analysis {
   const root = links[0] && readSource(links[0].path, diagnostics, overlay, links[0].span);
   const foreign = root && ['.proof', '.bpl'].includes(extensionOf(root.path));
   if (foreign) diagnostics.error('syntax', links[0].span, 'a script proves a .lam program');
-  const program = root && !foreign ? analyseProgram(root, overlay) : undefined;
+  const program = root && !foreign ? analyseProgram(root, overlay, 'script') : undefined;
   const unfit = program?.valid ? unfitForScripts(program.valid.program) : [];
   return {
     file,

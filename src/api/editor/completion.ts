@@ -1,7 +1,8 @@
 // The words that can stand at the cursor, judged from the tokens before it.
 import type { IToken } from 'chevrotain';
+import { ISOLATIONS, MEMORY_MODELS } from '../../syntax/ast.js';
 import { endOf, Word } from '../../syntax/lexer.js';
-import { TACTIC_WORDS } from '../../syntax/script-ast.js';
+import { DRAIN_PATTERNS, TACTIC_WORDS } from '../../syntax/script-ast.js';
 import { analyse, tokensOf, type Analysis, type Subject } from './analysis.js';
 import { localsAround } from './resolve.js';
 import { scanLocals } from './scanned-locals.js';
@@ -17,15 +18,17 @@ export interface Candidate {
 const keywords = (words: string): Candidate[] => words.split(' ').map((label) => ({ label, kind: 'keyword' }));
 
 const DECLARATIONS = keywords(
-  'import type datatype const axiom function permissions var init invariant rely action proc ' +
+  'import type datatype const axiom function permissions var init invariant rely memory action proc ' +
     'left right both atomic ghost export inline returns refines requires ensures modifies decreases',
 );
 const STATEMENTS = keywords(
-  'var havoc assert assume yield atomic ghost if else while invariant decreases break continue return call par async linearize',
+  'var havoc assert assume yield atomic ghost if else while invariant decreases break continue return call par async ' +
+    'linearize fence transaction',
 );
 const EXPRESSIONS = keywords(
   'true false self nobody forall exists let if then else in is set map trigger old committed cas len size',
 );
+const BUFFER_TERMS = keywords('pending seen buffered issued drained latest writes written');
 const BUILT_IN_TYPES = keywords('int bool Thread set map seq');
 const LINEAR_MARKS = keywords('linear linear_in linear_out');
 
@@ -48,6 +51,9 @@ function inProgram(analysis: Analysis, tokens: readonly IToken[]): Candidate[] {
     ...locals.map(({ name, type }): Candidate => ({ label: name, kind: 'local', detail: type })),
     ...declared(analysis, VALUES),
   ];
+  if (analysis.typed?.program.tso) values.push(...BUFFER_TERMS);
+  if (!inCode && text === 'memory ') return keywords(MEMORY_MODELS.join(' '));
+  if (inCode && /^(\S+ : )?transaction $/.test(text)) return keywords(ISOLATIONS.join(' '));
   if (/(^| )\. $/.test(text)) return declared(analysis, ['field']);
   if (/\bis $/.test(text)) return declared(analysis, ['constructor']);
   if (/\brefines $/.test(text)) return declared(analysis, ['action']);
@@ -100,6 +106,9 @@ function inScript(analysis: Analysis, tokens: readonly IToken[], offset: number)
     [/^(reduce (loop|proc)|abstract) (?!read |write )(\S+ \. )?\S+ $/, keywords('to')],
     [/^split (\S+ \. )?\S+ $/, keywords('on')],
     [/^abstract (read|write) (\S+ , )*[^\s,]+ $/, keywords('at')],
+    [/^drain $/, keywords(DRAIN_PATTERNS.join(' '))],
+    [/^drain \w+ (\S+ [,.] )*$/, labels],
+    [/^drain \w+ (\S+ [,.] )*\S+ $/, keywords('given')],
     [/^rwlock $/, keywords('readers')],
   ];
   const rule = rules.find(([pattern]) => pattern.test(text));

@@ -196,6 +196,15 @@ class Resolver {
       // The index of a family of locks reaches into `protects`.
       if (tactic.kind === 'mutex' && tactic.held.kind === 'binder')
         scope = extended(scope, variables('bound', tactic.held.bindings));
+      if (tactic.kind === 'abstractReads') {
+        const names = [tactic.value];
+        for (let part = tactic.location; 'target' in part; part = part.target)
+          if (part.kind === 'index' && part.index.kind === 'name') names.push(part.index.name);
+        scope = this.declare(
+          scope,
+          names.map((name) => ({ kind: 'bound', name, span: name.span, signature: name.text })),
+        );
+      }
       const updates: readonly Update[] = 'updates' in tactic ? tactic.updates : [];
       for (const { labels, body } of updates) this.block(body, this.at(labels, scope));
       this.parts({ ...tactic, updates: undefined }, scope);

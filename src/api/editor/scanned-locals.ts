@@ -16,7 +16,18 @@ interface Frame {
 }
 
 const HEADS = ['proc', 'action', 'function', 'permissions'];
-const OTHER_DECLARATIONS = ['var', 'const', 'type', 'datatype', 'axiom', 'init', 'invariant', 'rely', 'import'];
+const OTHER_DECLARATIONS = [
+  'var',
+  'const',
+  'type',
+  'datatype',
+  'axiom',
+  'init',
+  'invariant',
+  'rely',
+  'import',
+  'memory',
+];
 
 /** The names of `a@1, b@[1,2]` before a colon. */
 function namesBefore(tokens: readonly IToken[], colon: number): string[] {

@@ -1,7 +1,7 @@
 // The steps that change a store buffer, and what they keep true of it.
 import type { Span } from '../../syntax/source.js';
 import { and, apply, assignment, atMost, below, bound, entry, equal, implies, integer } from '../build.js';
-import { not, provided, quantified, ref, successor, tabulated } from '../build.js';
+import { not, provided, quantified, ref, successor, tabulated, TRUE } from '../build.js';
 import { SELF, type Clause, type Expr, type Fact, type Location, type Loop, type Stmt } from '../program.js';
 import type { Target, Variable } from '../program.js';
 import { INT, THREAD } from '../types.js';
@@ -43,23 +43,24 @@ export function drainOldest(buffers: StoreBuffers, thread: Expr, span: Span): St
   ];
 }
 
-/** Any number of drains of the thread's own buffer. The `break` changes nothing, but lets `hoist` set the last one apart. */
-export function drainLoop(buffers: StoreBuffers, label: string, span: Span): Loop {
+/**
+ * Any number of drains of the thread's own buffer, or with `all` as many as empty it. The `break` lets `hoist` set the last
+ * one apart.
+ */
+export function drainLoop(buffers: StoreBuffers, label: string, all: boolean, span: Span): Loop {
   const target: Target = { name: `${label}s` };
-  const leave = provided(isEmpty(buffers), [{ kind: 'break', target, span }], span);
-  const step: Stmt = {
-    kind: 'atomic',
-    locals: [],
-    body: [...drainOldest(buffers, self, span), ...leave],
-    labels: [label],
-    span,
-  };
+  const [wait, ...drain] = drainOldest(buffers, self, span);
+  const body = [
+    ...(all ? provided(not(isEmpty(buffers)), drain, span) : [wait, ...drain]),
+    ...provided(isEmpty(buffers), [{ kind: 'break', target, span }], span),
+  ];
   return {
     kind: 'while',
     target,
+    condition: all ? TRUE : undefined,
     invariants: [],
     measures: [],
-    body: [step],
+    body: [{ kind: 'atomic', locals: [], body, labels: [label], span }],
     drains: true,
     labels: [target.name!],
     span,

@@ -16,7 +16,7 @@ import { checkApart, overlaid, storedBy } from './cells.js';
 import { drainLoop, drainOldest, emptyAtStart, fence, store, wellFormed } from './drains.js';
 
 /** Whether the statement waits for an empty buffer, and then works on memory itself. */
-export function drainsFirst(stmt: Stmt): boolean {
+function drainsFirst(stmt: Stmt): boolean {
   if (stmt.kind !== 'call') return ['atomic', 'cas', 'par', 'async'].includes(stmt.kind);
   const { callee } = stmt.call;
   const action = callee.kind === 'action' ? callee : callee.body ? undefined : callee.spec;
@@ -24,6 +24,8 @@ export function drainsFirst(stmt: Stmt): boolean {
 }
 
 const isPlain = ({ kind }: Stmt): boolean => kind === 'assign' || kind === 'assert' || kind === 'assume';
+
+const isFence = (stmt: Stmt | undefined): boolean => stmt?.kind === 'atomic' && stmt.body.length === 0;
 
 /** The ways in which a procedure is started. */
 type Role = 'client' | 'main' | 'call' | 'par' | 'async';
@@ -58,16 +60,22 @@ class Translation {
     const labels = new Names();
     for (const label of new Set(allStatements(source).flatMap((stmt) => stmt.labels ?? []))) labels.declare({}, label);
 
+    const flushed = new Set<Stmt>();
     const sequence = (body: readonly Stmt[], last: boolean): Stmt[] =>
       body.flatMap((stmt, index) => {
         const ends = body[index + 1] ? body[index + 1].kind === 'return' : last;
         if (stmt.kind === 'if' || stmt.kind === 'block' || stmt.kind === 'while')
           return [mapBodies(stmt, (inner) => sequence(inner, ends && stmt.kind !== 'while'))];
+        if (flushed.has(stmt)) return [stmt];
         const shared = isPlain(stmt) && globalsTouched([stmt]).length > 0;
         // Between a client's calls, its drains are calls too.
         const drains = this.ownDrains && shared && after(stmt, filled.has(stmt)) && !(ends && only('client'));
-        const label = (): string => labels.declare({}, `${stmt.labels?.[0] ?? procedure.name}_drain`);
-        return [...this.step(stmt, filled.has(stmt)), ...(drains ? [drainLoop(buffers, label(), stmt.span)] : [])];
+        const step = this.step(stmt, filled.has(stmt));
+        if (!drains) return step;
+        // Before a fence the loop goes on to the end. The fence then has nothing to wait for, and can join it.
+        const all = isFence(body[index + 1]) && Boolean(flushed.add(body[index + 1]));
+        const label = labels.declare({}, `${stmt.labels?.[0] ?? procedure.name}_drain`);
+        return [...step, drainLoop(buffers, label, all, stmt.span)];
       });
     const body = sequence(source, true);
     const start = startsEmpty ? [{ ...fence(buffers, procedure.span), title: 'the start, with an empty buffer' }] : [];
