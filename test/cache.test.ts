@@ -80,7 +80,7 @@ describe('the command', () => {
     const folder = scratch({ 'a.lam': 'import "b.lam"; export proc P() { assert N > 0; }', 'b.lam': part(1) });
     const run = () => laminar(['check', '--cache-dir', 'c', '--no-explore', 'a.lam'], folder);
     expect(run().status).toBe(0);
-    expect(run().stdout).toMatch(/verified \((\d+) obligations?, 0 queries, \1 cached/);
+    expect(run().stdout).toMatch(/verified under sequential consistency \((\d+) obligations?, 0 queries, \1 cached/);
     writeFileSync(join(folder, 'b.lam'), part(0));
     expect(run().status).toBe(1);
   });

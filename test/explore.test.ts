@@ -41,6 +41,8 @@ describe.each([
   ['check-then-act', 'gate'],
   ['lock-order', 'deadlock'],
   ['lost-update', 'linearizability'],
+  ['peterson-without-fence', 'gate'],
+  ['write-skew', 'gate'],
 ])('examples/bugs/%s.lam', (name, code) => {
   test.each([{}, { symmetry: false }, { partialOrder: false }, { hashing: false }])('is found with %o', async (off) => {
     const { diagnostics } = await explore(`examples/bugs/${name}.lam`, off);

@@ -1,7 +1,7 @@
 // The quick mode of the generated soundness tests. `npm run soundness` runs the long one.
 import { describe, expect, test } from 'vitest';
-import { FIRST_RELYING, generated, mutant, ORIGINALS } from './soundness/cases.js';
-import { Reductions, Soundness } from './soundness/compare.js';
+import { FIRST_RELYING, generated, generatedFor, mutant, ORIGINALS, outcomeFor } from './soundness/cases.js';
+import { Reductions, Soundness, Translations } from './soundness/compare.js';
 import { FAMILIES } from './soundness/families.js';
 import { exposes } from './soundness/power.js';
 import { prove } from './soundness/prove.js';
@@ -24,6 +24,25 @@ test('no generated program with a rely is verified and has a violation', async (
   for (let index = 0; index < 15; index++) await tally.add(generated(SEED, FIRST_RELYING + index), pool);
   expect(tally.disagreements).toEqual([]);
   expect(Math.min(tally.counts.verified, tally.counts.rejected)).toBeGreaterThanOrEqual(tally.counts.cases / 5);
+});
+
+describe.each([
+  ['tso', 8],
+  ['transactions', 24],
+] as const)('with %s', (model, cases) => {
+  test('no generated program is verified and has a violation', async () => {
+    const tally = new Soundness(model);
+    for (let index = 0; index < cases; index++) await tally.add(generatedFor(model, SEED, index), pool);
+    expect(tally.disagreements).toEqual([]);
+    expect(Math.min(tally.counts.verified, tally.counts.rejected)).toBeGreaterThanOrEqual(cases / 5);
+  });
+
+  test("the translation has the explorer's outcomes", async () => {
+    const tally = new Translations(model);
+    for (let index = 0; index < cases; index++) await tally.add(outcomeFor(model, SEED, index));
+    expect(tally.disagreements).toEqual([]);
+    expect(tally.counts.outcomes).toBeGreaterThan(1.5 * cases);
+  });
 });
 
 test('no mutant of an example or proof is verified and has a violation', async () => {

@@ -44,7 +44,7 @@ describe.skipIf(!hasScript)('in a terminal', () => {
     await shows(/verified, linearizable[^]*> sav/);
     await vi.waitFor(() => expect([terminal.buffer.active.cursorX, terminal.buffer.active.cursorY]).toEqual([5, 21]));
     type('\t\rquit\r');
-    await shows(/inc.lam: verified, linearizable\nstatus 0\nicanon/);
+    await shows(/inc.lam: verified, linearizable under sequential consistency\nstatus 0\nicanon/);
     expect([terminal.buffer.active.type, terminal.modes.bracketedPasteMode]).toEqual(['normal', false]);
     expect(readFileSync(join(folder, 'inc.proof'), 'utf8')).toBe('program "inc.lam";\n\nauto;\nqed;\n');
   });

@@ -82,11 +82,9 @@ export async function exploreProgram(path: string, program: Program, options: Ex
   return (await attempt(false)) ?? (await attempt(true))!;
 }
 
-/** The memory models are built in for the program that runs. A higher layer is one of the translation. */
-export function openRunnable(path: string, options: ExploreOptions): Program {
-  const purpose = (options.replay?.bounds.layer ?? options.layer ?? 1) === 1 ? 'run' : 'layers';
+export function openRunnable(path: string, options: ReadOptions): Program {
   const script = extensionOf(path) === '.proof' ? openScript(path, options) : undefined;
-  return openProgram(script?.programPath ?? path, { ...options, runnable: true, purpose }, script?.header).program;
+  return openProgram(script?.programPath ?? path, { ...options, purpose: 'run' }, script?.header).program;
 }
 
 // Counted in states, so that the same is found on any machine. The time is only a backstop.

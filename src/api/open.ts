@@ -30,10 +30,10 @@ export function extensionOf(path: string): string {
   return extname(path).toLowerCase();
 }
 
-/** `namedAt` is where another file names this one. With `runnable`, faults of linearity are let through. The default purpose is `layers`. */
+/** `namedAt` is where another file names this one. For a program that is only to be run, faults of linearity are let through. */
 export function openProgram(
   path: string,
-  { sources, runnable, purpose }: ReadOptions & { readonly runnable?: boolean; readonly purpose?: Purpose },
+  { sources, purpose }: ReadOptions & { readonly purpose?: Purpose },
   namedAt?: Span,
 ): Elaborated & Opened {
   const diagnostics = new Diagnostics();
@@ -48,7 +48,7 @@ export function openProgram(
       'a .bpl file can be read by `check`, `show` and `movers` only',
     );
   const reading = root && !diagnostics.any ? readProgram(root, diagnostics, sources, purpose) : undefined;
-  if (!reading?.result || (diagnostics.any && !runnable)) throw new ProgramError(diagnostics.all);
+  if (!reading?.result || (diagnostics.any && purpose !== 'run')) throw new ProgramError(diagnostics.all);
   return { ...reading.result, files: reading.sources.files };
 }
 

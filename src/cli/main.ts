@@ -116,7 +116,7 @@ laminar
 laminar
   .command('show')
   .description('print the program of one layer')
-  .argument('<file>', 'a .lam or .bpl file')
+  .argument('<file>', 'a .lam or .bpl file, or a .proof file for the program that it starts from')
   .option('--layer <n>', 'the layer; 1 is the most concrete', wholeNumber(0), 1)
   .option('--checker', 'print the checker program, whose asserts are the obligations')
   .action((path: string, options: { layer: number; checker?: boolean }) =>

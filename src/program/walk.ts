@@ -68,6 +68,7 @@ export function mapCalls(stmt: Stmt, change: (call: Call) => Call): Stmt {
 export function clausesOf(stmt: Stmt): readonly Clause[] {
   if (stmt.kind === 'hint') return [stmt.clause];
   if (stmt.kind === 'yield') return stmt.clauses;
+  if (stmt.kind === 'block') return stmt.transaction?.invariants ?? [];
   return stmt.kind === 'while' ? [...stmt.invariants, ...stmt.measures] : [];
 }
 

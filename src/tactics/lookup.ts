@@ -50,11 +50,14 @@ export function statementsAt(proof: Proof, { within, name }: Label): Stmt[] {
     if (body?.length && (preferProcedure || labelled.length === 0)) return body;
     if (labelled.length > 0) return labelled;
     const known = [...new Set(candidates.flatMap(({ labels }) => labels ?? []))];
+    const parts = [`${text}_begin`, `${text}_commit`].filter((label) => known.includes(label));
     return refuse(
       'name',
       span,
       `nothing is labelled \`${text}\``,
-      didYouMean(text, known) ?? `the labels are ${known.slice(0, 30).join(', ')}`,
+      parts.length > 0
+        ? `its steps are ${parts.join(', ')}`
+        : (didYouMean(text, known) ?? `the labels are ${known.slice(0, 30).join(', ')}`),
     );
   };
   const all = statementsIn(proof);

@@ -1,10 +1,12 @@
 // The cases of the soundness tests: generated programs, and mutants of the examples and proofs.
 import { readdirSync, readFileSync } from 'node:fs';
+import { ISOLATIONS } from '../../src/syntax/ast.js';
 import { Dice } from './dice.js';
 import { guarded } from './guarded.js';
 import { helping } from './helping.js';
 import { LAYERED } from './layered.js';
 import { mutate } from './mutate.js';
+import { TRANSACTIONS, transactionOutcome, TSO, tsoOutcome } from './relaxed.js';
 import { RELYING } from './relying.js';
 import { SCRIPTED } from './scripted.js';
 import { randomTactic } from './tactics.js';
@@ -20,6 +22,10 @@ export interface Case {
 function tidy(text: string) {
   const lines = text.split('\n').map((line) => line.trim().replace(/ +/g, ' '));
   return lines.filter(Boolean).join('\n');
+}
+
+function scriptOf(tactics: readonly string[]) {
+  return ['program "case.lam"', ...tactics.filter(Boolean), 'qed'].map((line) => `${line};`).join('\n');
 }
 
 /** The cases from this index on have a `rely`. */
@@ -43,8 +49,7 @@ export function generated(seed: number, index: number): Case {
   const { program, tactics } = make(d);
   for (const extra of d.several(0, 3, () => randomTactic(d, program)))
     tactics.splice(d.below(tactics.length + 1), 0, extra);
-  const script = ['program "case.lam"', ...tactics.filter(Boolean), 'qed'].map((line) => `${line};`).join('\n');
-  return { name, shape: `script ${shape}`, program: perturb(program), script };
+  return { name, shape: `script ${shape}`, program: perturb(program), script: scriptOf(tactics) };
 }
 
 /** Programs with `guarded_by`. They are numbered apart from the other cases. */
@@ -53,6 +58,30 @@ export function generatedWithGuards(seed: number, index: number): Case {
   const text = tidy(guarded(d));
   const program = d.chance(0.15) ? mutate(d, text).text : text;
   return { name: `guarded case ${index} of seed ${seed}`, shape: 'layered guards', program };
+}
+
+export type Model = 'tso' | 'transactions';
+
+/** One case in four is an ordinary one, moved to the weaker model with its proof. They are numbered apart too. */
+export function generatedFor(model: Model, seed: number, index: number): Case {
+  const d = new Dice(seed, index);
+  const name = `${model} case ${index} of seed ${seed}`;
+  if (index % 4 === 3) {
+    const { shape, program, script } = generated(seed, index);
+    const block = () => d.pick('atomic {', ...ISOLATIONS.map((kind) => `transaction ${kind} {`));
+    const moved = model === 'tso' ? `memory tso;\n${program}` : program.replaceAll('atomic {', block);
+    return { name, shape, program: moved, script };
+  }
+  const [shape, make] = d.pick(...Object.entries(model === 'tso' ? TSO : TRANSACTIONS));
+  const { program, tactics } = make(d);
+  const text = d.chance(0.2) ? mutate(d, tidy(program)).text : tidy(program);
+  return { name, shape, program: text, script: tactics && scriptOf(tactics) };
+}
+
+/** A program without a proof, which records how its race came out. */
+export function outcomeFor(model: Model, seed: number, index: number): Case {
+  const program = tidy((model === 'tso' ? tsoOutcome : transactionOutcome)(new Dice(seed, index)));
+  return { name: `${model} outcome ${index} of seed ${seed}`, shape: 'outcome', program };
 }
 
 export const ORIGINALS = ['examples', 'proofs'].flatMap((folder) =>

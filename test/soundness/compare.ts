@@ -1,5 +1,8 @@
-// The comparisons: the prover against the explorer, and the explorer's reductions against its plain search.
+// The comparisons: the prover against the explorer, the explorer's reductions against its plain search, and the
+// translations of the memory models against the explorer's own.
+import { show } from '../../src/index.js';
 import type { SolverPool } from '../../src/solver/pool.js';
+import { outcomesOf } from '../support/outcomes.js';
 import type { Case } from './cases.js';
 import { prove } from './prove.js';
 import { search } from './search.js';
@@ -35,8 +38,11 @@ const PLAIN = { symmetry: false, partialOrder: false, hashing: false };
 const REDUCTIONS = [['symmetry'], ['partialOrder'], ['hashing'], Object.keys(PLAIN)];
 
 export class Reductions extends Tally {
-  constructor(private readonly maxStates: number) {
-    super('reductions', ['cases', 'invalid', 'incomplete', 'none', 'violation']);
+  constructor(
+    private readonly maxStates: number,
+    title = 'reductions',
+  ) {
+    super(title, ['cases', 'invalid', 'incomplete', 'none', 'violation']);
   }
 
   /** Where the plain search has a verdict, each reduction has the same. */
@@ -59,6 +65,30 @@ export class Reductions extends Tally {
             `the plain search says ${verdict}, and with ${names.join(', ')} it says ${reduced.verdict}`,
           );
       }
+    });
+  }
+}
+
+export class Translations extends Tally {
+  constructor(title: string) {
+    super(title, ['cases', 'outcomes']);
+  }
+
+  /** The source has the same outcomes with and without reductions, and so has what `show` prints, for a script too. */
+  add(subject: Case) {
+    return this.attempt(subject, async () => {
+      const expected = outcomesOf(subject.program);
+      this.counts.outcomes += expected.length;
+      const compare = (program: string, options: Parameters<typeof outcomesOf>[1]) => {
+        const found = outcomesOf(program, options);
+        if (found.join() !== expected.join())
+          this.disagree({ ...subject, script: program }, `the outcomes are ${expected}, but then ${found}`);
+      };
+      compare(subject.program, { reductions: false });
+      const sources = { 'case.lam': subject.program, 'case.proof': 'program "case.lam";' };
+      // Where the drains are calls, one more thread makes them all.
+      for (const program of new Set(Object.keys(sources).map((path) => show(path, { sources }))))
+        compare(program, { threads: program.includes('export proc Drain') ? 3 : 2, ops: 8 });
     });
   }
 }

@@ -12,6 +12,7 @@ const ALIKE = [
   ['self', 'nobody'],
   ['break', 'continue', 'return'],
   ['call', 'async'],
+  ['serializable', 'snapshot', 'ignore_war'],
 ];
 
 // Layers, type arguments and the word of an `atomic` block are matched so as to be passed over.

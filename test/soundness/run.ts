@@ -1,9 +1,9 @@
-// The long mode: `npm run soundness -- [--cases N] [--mutants N] [--reductions N] [--seed N] [--witnesses]`.
+// The long mode: `npm run soundness -- [--cases N] [--mutants N] [--reductions N] [--relaxed N] [--seed N] [--witnesses]`.
 import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { SolverPool } from '../../src/solver/pool.js';
-import { FIRST_RELYING, generated, generatedWithGuards, mutant, ORIGINALS } from './cases.js';
-import { Reductions, Soundness } from './compare.js';
+import { FIRST_RELYING, generated, generatedFor, generatedWithGuards, mutant, ORIGINALS, outcomeFor } from './cases.js';
+import { Reductions, Soundness, Translations } from './compare.js';
 import { findWitnesses } from './power.js';
 import type { Tally } from './tally.js';
 
@@ -11,10 +11,10 @@ const PROGRESS_EVERY_MS = 15_000;
 
 const text = { type: 'string' } as const;
 const { values } = parseArgs({
-  options: { cases: text, mutants: text, reductions: text, seed: text, witnesses: { type: 'boolean' } },
+  options: { cases: text, mutants: text, reductions: text, relaxed: text, seed: text, witnesses: { type: 'boolean' } },
 });
 
-function option(name: 'cases' | 'mutants' | 'reductions' | 'seed', otherwise: number) {
+function option(name: 'cases' | 'mutants' | 'reductions' | 'relaxed' | 'seed', otherwise: number) {
   const given = values[name];
   if (given !== undefined && !/^\d+$/.test(given)) throw new Error(`--${name} takes a whole number`);
   return given === undefined ? otherwise : Number(given);
@@ -57,6 +57,18 @@ async function compare() {
       tally.add(mutant(ORIGINALS[index % ORIGINALS.length], seed, index), pool),
     ),
   ];
+  const relaxed = option('relaxed', Math.ceil(cases / 10));
+  for (const model of ['tso', 'transactions'] as const) {
+    totals.push(
+      await repeat(relaxed, new Soundness(model), (tally, index) => tally.add(generatedFor(model, seed, index), pool)),
+      await repeat(relaxed, new Translations(`${model} translated`), (tally, index) =>
+        tally.add(outcomeFor(model, seed, index)),
+      ),
+      await repeat(relaxed, new Reductions(2000, `${model} reductions`), (tally, index) =>
+        tally.add(generatedFor(model, seed, index)),
+      ),
+    );
+  }
   console.log(`\nseed ${seed}\n${totals.join('\n')}`);
 }
 

@@ -29,7 +29,9 @@ function parameters(decl: ast.ActionDecl | ast.ProcDecl, declarations: Declarati
 /** A declaration whose body is still to be elaborated. */
 export interface Pending<Declared> {
   readonly declared: Declared;
-  complete(): void;
+  /** Set for an inline procedure. */
+  readonly inline?: ast.ProcDecl;
+  readonly complete: () => void;
 }
 
 export function declareAction(decl: ast.ActionDecl & ast.Decl, declarations: Declarations): Pending<Action> {
@@ -175,7 +177,7 @@ export function declareProcedure(decl: ast.ProcDecl & ast.Decl, declarations: De
     procedure.body = decl.body && statementsOf(decl.body, context);
     procedure.locals = context.locals;
   };
-  return { declared: procedure, complete };
+  return { declared: procedure, inline: modifier === 'inline' ? decl : undefined, complete };
 }
 
 export function refuseRecursiveActions(actions: readonly Action[]): void {

@@ -49,6 +49,8 @@ class CallSite {
       const formal = inputs[index];
       if (accessCount(arg) === 0 || formal.linear) return arg;
       const forProof = formal.layers.low === context.layer;
+      if (forProof)
+        outsideTransactions(context, arg.span!, 'a ghost argument that reads a global', 'read it into a local first');
       const copy = ref(temporary(formal.name, arg.type, context, forProof ? context.layer : 0));
       const read: Stmt = {
         kind: 'assign',
@@ -172,6 +174,7 @@ function isLocalName(syntax: ast.Expr, context: Context): boolean {
 function expandInline(decl: ast.ProcDecl, syntax: ast.Call, context: Context, elaborate: Elaborator): Stmt[] {
   const { declarations } = context;
   const { span } = syntax;
+  declarations.expanded?.add(decl);
   if (context.inlining.includes(decl))
     refuse('type', span, `the inline procedure \`${decl.name.text}\` calls itself`, 'drop `inline`');
   if (decl.layers && decl.layers.low !== context.layer) {

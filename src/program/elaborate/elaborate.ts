@@ -47,6 +47,7 @@ const isSelf = (variable: Variable): boolean => variable === SELF;
 class Elaborator implements Declarations {
   readonly values = new Namespace<Value>();
   readonly callees = new Namespace<Callee>();
+  readonly expanded = new Set<ast.ProcDecl>();
   buffers?: StoreBuffers;
   private readonly types: TypeTable;
   private finished = false;
@@ -119,7 +120,9 @@ class Elaborator implements Declarations {
     const callables = this.all('action', 'proc').flatMap((decl) => this.declareCallable(decl) ?? []);
 
     for (const func of [...functions, ...collectors]) this.complete(func, func.span!);
-    for (const callable of callables) callable.complete();
+    // What an inline procedure may do depends on where it is called. If nothing calls it, its errors still show.
+    for (const { inline, complete } of callables) if (!inline) complete();
+    for (const { inline, complete } of callables) if (inline && !this.expanded.has(inline)) complete();
     const actions = callables.map((c) => c.declared).filter((declared) => declared.kind === 'action');
     attempt(this.diagnostics, () => refuseRecursiveActions(actions));
     const procedures = callables.map((c) => c.declared).filter((declared) => declared.kind === 'procedure');
@@ -209,7 +212,6 @@ class Elaborator implements Declarations {
     let pending: Pending<Action | Procedure> | undefined;
     const declared = this.callees.declareBy(this.diagnostics, decl.name, (): Callee => {
       pending = decl.kind === 'action' ? declareAction(decl, this) : declareProcedure(decl, this);
-      // An inline procedure is also elaborated on its own, so that its errors show even if nothing calls it.
       return decl.kind === 'proc' && decl.modifier === 'inline' ? decl : pending.declared;
     });
     return declared && pending;

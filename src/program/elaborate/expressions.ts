@@ -16,7 +16,8 @@ export interface Place {
   readonly values: Namespace<Value>;
   readonly old?: boolean;
   readonly committed?: boolean;
-  readonly inTransaction?: boolean;
+  /** Set in the annotations inside a transaction. */
+  readonly isolation?: ast.Isolation;
   /** Performs a `cas` ahead of the expression, and returns its result. */
   readonly cas?: (syntax: Syntax<'apply'>) => Expr;
 }
@@ -189,7 +190,7 @@ function builtin(syntax: Syntax<'apply'>, place: Place, hint?: Type): Expr | und
   if (name.text === 'old') {
     if (!place.old)
       refuse('type', span, '`old` belongs in `ensures`, `rely`, yield formulas, loop invariants and hints');
-    const inner = infer(args[0], { ...place, committed: false, inTransaction: false }, hint);
+    const inner = infer(args[0], { ...place, committed: false, isolation: undefined }, hint);
     return { kind: 'old', type: inner.type, args: [inner] };
   }
   const operand = infer(args[0], place);

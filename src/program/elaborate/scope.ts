@@ -87,6 +87,8 @@ export interface Declarations {
   readonly diagnostics: Diagnostics;
   readonly values: Namespace<Value>;
   readonly callees: Namespace<Callee>;
+  /** The inline procedures that have been expanded somewhere. */
+  readonly expanded?: Set<ast.ProcDecl>;
   /** Set by `memory tso;`. */
   readonly buffers?: StoreBuffers;
   type(syntax: ast.TypeExpr): Type;

@@ -263,8 +263,15 @@ function oneStep(syntax: Syntax<'atomic' | 'ghost' | 'block'>, context: Context)
 function transaction({ isolation, span, ...syntax }: Syntax<'transaction'>, context: Context): Stmt[] {
   onlyInProcedures(context, span, 'a transaction');
   const invariants = clauses(syntax.invariants, context.layer, annotating(context));
-  const inner = { ...context, isolation };
-  const { body, jumps } = withJumpsAfter(oneAccessEach(nested(syntax.body, inner), inner), context, span);
+  const target: Target = { name: syntax.label?.text };
+  const inner = { ...context, isolation, jumps: [...context.jumps, { target, loop: false }] };
+  const steps = oneAccessEach(nested(syntax.body, inner), inner);
+  const leftEarly = exitsOf(steps).some((jump) => jump.kind === 'break' && jump.target === target);
+  const { body, jumps } = withJumpsAfter(
+    leftEarly ? [{ kind: 'block', target, body: steps, span }] : steps,
+    context,
+    span,
+  );
   return [{ kind: 'block', target: {}, body, transaction: { isolation, invariants }, span }, ...jumps];
 }
 

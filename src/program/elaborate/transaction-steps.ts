@@ -2,8 +2,8 @@
 import { excerpt, type Span } from '../../syntax/source.js';
 import { and, assignment, isOperation, not, provided, ref } from '../build.js';
 import { ambientOf, globalsOf, isGlobal } from '../footprint.js';
-import { pathOf } from '../memory/cells.js';
-import type { Expr, Location, Stmt, StmtOf } from '../program.js';
+import { pathOf, withKeys } from '../memory/cells.js';
+import type { Expr, Stmt, StmtOf } from '../program.js';
 import { bodiesOf, mapBodies } from '../walk.js';
 import { temporary, type Context } from './context.js';
 import { refuse } from './scope.js';
@@ -23,18 +23,12 @@ class Steps {
     return { ...copy, span: value.span };
   }
 
-  private withKeys(location: Location, change: (key: Expr) => Expr): Location {
-    if (location.kind === 'variable') return location;
-    const [outer, ...keys] = location.args;
-    return { ...location, args: [this.withKeys(outer, change), ...keys.map(change)] };
-  }
-
   /** Under `ignore_war` other threads commit between any two reads. These run from the left, and with short cuts. */
   loaded(expr: Expr, reached: readonly Expr[] = []): Expr {
     if (this.context.isolation !== 'ignore_war' || globalsOf(expr).length === 0) return expr;
     const path = pathOf(expr);
     if (path) {
-      const location = this.withKeys(expr, (key) => this.loaded(key, reached));
+      const location = withKeys(expr, (key) => this.loaded(key, reached));
       return this.saved(`read_${path.global.name}`, location, reached);
     }
     const hidden = expr.kind === 'apply' && ambientOf(expr.func).some(isGlobal);
@@ -54,17 +48,28 @@ class Steps {
 
   assign(stmt: StmtOf<'assign'>): void {
     const [first] = stmt.values;
-    const locations = stmt.targets.map((target) => this.withKeys(target, (key) => this.loaded(key)));
+    const locations = stmt.targets.map((target) => withKeys(target, (key) => this.loaded(key)));
     const isLoad = locations.length === 1 && locations[0].kind === 'variable' && !pathOf(locations[0]) && pathOf(first);
     const values = isLoad
-      ? [this.withKeys(first, (key) => this.loaded(key))]
+      ? [withKeys(first, (key) => this.loaded(key))]
       : stmt.values.map((value) => this.loaded(value));
     if (locations.length === 1 || !locations.some(pathOf))
       return void this.taken.push({ ...stmt, targets: locations, values, labels: undefined });
     // All keys and values are those from before the first write.
-    const targets = locations.map((target) => this.withKeys(target, (key) => this.saved('key', key)));
-    const copies = values.map((value) => this.saved('value', value));
-    this.taken.push(...targets.map((target, index) => assignment(target, copies[index], this.span)));
+    const stores = locations.flatMap((target, index) =>
+      pathOf(target)
+        ? [
+            assignment(
+              withKeys(target, (key) => this.saved('key', key)),
+              this.saved('value', values[index]),
+              this.span,
+            ),
+          ]
+        : [],
+    );
+    const [targets, kept] = [locations, values].map((list) => list.filter((_, index) => !pathOf(locations[index])));
+    if (targets.length > 0) this.taken.push({ ...stmt, targets, values: kept, labels: undefined });
+    this.taken.push(...stores);
   }
 }
 

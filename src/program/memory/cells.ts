@@ -5,8 +5,8 @@ import { bound, entry, field, isOperation, ref, tabulated } from '../build.js';
 import { ambientOf, isGlobal } from '../footprint.js';
 import type { Expr, Location, Stmt, Variable } from '../program.js';
 import { pairUp, substitute } from '../substitute.js';
-import { mapType, type Type } from '../types.js';
-import { mapChildren } from '../walk.js';
+import { mapType, type MapType, type Type } from '../types.js';
+import { mapChildren, outerStatements } from '../walk.js';
 
 /** A global, or an entry or field of one at any depth. */
 export interface Path {
@@ -25,6 +25,11 @@ export function pathOf(expr: Expr): Path | undefined {
 /** The location that a plain statement writes, if that is in a global. */
 export function storedBy(stmt: Stmt): Location | undefined {
   return stmt.kind === 'assign' ? stmt.targets.find(pathOf) : undefined;
+}
+
+/** The locations that the code writes, outside its `atomic` and `ghost` blocks. */
+export function storesIn(body: readonly Stmt[]): Location[] {
+  return outerStatements(body).flatMap((stmt) => storedBy(stmt) ?? []);
 }
 
 const fieldIn = (step: Expr): string | undefined => (step.kind === 'field' ? step.field : undefined);
@@ -114,35 +119,42 @@ export interface Overlay {
   valueAt(keys: readonly Expr[]): Expr;
 }
 
+export function withKeys(location: Location, change: (key: Expr) => Expr): Location {
+  if (location.kind === 'variable') return location;
+  const [outer, ...keys] = location.args;
+  return { ...location, args: [withKeys(outer, change), ...keys.map(change)] };
+}
+
+/** The value of a location under the overlays. Its keys stay as they are. */
+export function readThrough(location: Location, overlays: readonly Overlay[]): Expr {
+  const overlay = overlays.find(({ cells }) => cells.meets(location));
+  if (!overlay) return location;
+  const { type, args } = location;
+  const meets = overlay.cells.meets(location);
+  if (meets === 'same') return overlay.valueAt(overlay.cells.keysOf(location));
+  if (meets === 'inside') return { ...location, args: [readThrough(args[0], overlays), ...args.slice(1)] };
+  if (type.kind === 'datatype') {
+    const [variant] = type.constructors;
+    const fields = variant.fields.map((part) => readThrough(field(location, part.name, part.type), overlays));
+    return { kind: 'construct', variant, type, args: fields };
+  }
+  const key = bound('k', (type as MapType).key);
+  return tabulated([key], readThrough(entry(location, ref(key)), overlays));
+}
+
 /** The expression, reading through the overlays. `old` is left alone, and so is whatever `special` has an answer for. */
 export function overlaid(root: Expr, overlays: readonly Overlay[], special?: (expr: Expr) => Expr | undefined): Expr {
-  const meeting = (location: Expr): Overlay[] => overlays.filter(({ cells }) => cells.meets(location));
-  const read = (location: Expr): Expr => {
-    const [overlay] = meeting(location);
-    const { type, args } = location;
-    if (!overlay) return location;
-    const meets = overlay.cells.meets(location);
-    if (meets === 'same') return overlay.valueAt(overlay.cells.keysOf(location));
-    if (meets === 'inside') return { ...location, args: [read(args[0]), ...args.slice(1)] };
-    if (type.kind === 'datatype') {
-      const [variant] = type.constructors;
-      const fields = variant.fields.map((part) => read(field(location, part.name, part.type)));
-      return { kind: 'construct', variant, type, args: fields };
-    }
-    const key = bound('k', type.kind === 'map' ? type.key : type);
-    return tabulated([key], read(entry(location, ref(key))));
-  };
-  const withKeys = (location: Expr): Expr =>
-    location.kind === 'variable'
-      ? location
-      : { ...location, args: [withKeys(location.args[0]), ...location.args.slice(1).map(rewrite)] };
+  const isOverlaid = (global: Variable): boolean => overlays.some(({ cells }) => cells.global === global);
   const rewrite = (expr: Expr): Expr => {
     const answer = expr.kind === 'old' ? expr : special?.(expr);
-    if (answer ?? pathOf(expr)) return { ...(answer ?? read(withKeys(expr))), span: expr.span };
+    if (answer ?? pathOf(expr))
+      return { ...(answer ?? readThrough(withKeys(expr, rewrite), overlays)), span: expr.span };
     const result = mapChildren(expr, rewrite);
-    const globals = result.kind === 'apply' ? ambientOf(result.func).filter((v) => meeting(ref(v)).length > 0) : [];
+    const globals = result.kind === 'apply' ? ambientOf(result.func).filter(isOverlaid) : [];
     if (globals.length === 0) return result;
-    const applied = substitute({ ...result, args: [] }, pairUp(globals, globals.map(ref).map(read)));
+    // The arguments are rewritten already.
+    const views = globals.map((global) => readThrough(ref(global), overlays));
+    const applied = substitute({ ...result, args: [] }, pairUp(globals, views));
     return { ...applied, args: [...applied.args, ...result.args] };
   };
   return rewrite(root);

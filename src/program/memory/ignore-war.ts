@@ -7,8 +7,8 @@ import { whereMayHold } from '../cfg.js';
 import { globalsTouched, globalsWritten } from '../footprint.js';
 import type { Clause, Expr, Location, Stmt, StmtOf } from '../program.js';
 import { mapExpressions } from '../substitute.js';
-import { allStatements, mapBodies } from '../walk.js';
-import { overlaid, storedBy, type Overlay } from './cells.js';
+import { mapBodies } from '../walk.js';
+import { overlaid, readThrough, storedBy, storesIn, withKeys, type Overlay } from './cells.js';
 import { counted, Marks, termIn, type Allocator, type Phases, type Versioned, type Versions } from './workspace.js';
 
 /** The locals that track the cells of one kind. */
@@ -47,17 +47,20 @@ class Log {
     return [this.wrote, this.touched, this.stale].map((marks) => marks.clear(span));
   }
 
-  touch(location: Location, span: Span): Stmt {
+  /** A stale cell dooms the commit anyway. A read updates its original, so that a proof need not tell the cases apart. */
+  touch(location: Location, reads: boolean, span: Span): Stmt {
     const { cells, version } = this.versioned;
     const keys = cells.keysOf(location);
     const original = entry(this.original, ...keys);
+    const noted = assignment(original, cells.at(keys), span);
+    const updated = reads ? provided(not(this.wrote.has(keys)), [noted], span) : [];
     return {
       kind: 'if',
       condition: this.touched.has(keys),
-      then: provided(differ(cells.at(keys), original), [this.stale.add(keys, span)], span),
+      then: provided(differ(cells.at(keys), original), [this.stale.add(keys, span), ...updated], span),
       else: [
         this.touched.add(keys, span),
-        assignment(original, cells.at(keys), span),
+        noted,
         assignment(entry(this.stamp, ...keys), entry(ref(version), ...keys), span),
       ],
       span,
@@ -90,7 +93,7 @@ export function ignoringWar(
   layer: number | undefined,
   diagnostics: Diagnostics,
 ): Phases {
-  const stores = allStatements(body).flatMap((stmt) => storedBy(stmt) ?? []);
+  const stores = storesIn(body);
   const logs = versions.all
     .filter(({ cells }) => stores.some((location) => cells.holds(location)))
     .map((versioned) => new Log(versioned, allocate));
@@ -106,6 +109,7 @@ export function ignoringWar(
     ]),
   );
 
+  const originals = logs.map((log) => log.originals);
   const seenAt = (stmt: Stmt, expr: Expr): Expr =>
     overlaid(
       expr,
@@ -113,25 +117,17 @@ export function ignoringWar(
       (inner) => {
         const term = termIn(inner);
         if (!term) return undefined;
-        const keyed = (part: Expr): Expr =>
-          part.kind === 'variable'
-            ? part
-            : { ...part, args: [keyed(part.args[0]), ...part.args.slice(1).map((key) => seenAt(stmt, key))] };
-        const [location, log] = [keyed(inner.args[0]), logOf(inner.args[0])];
-        if (!log) return term === 'wrote' ? FALSE : location;
-        const keys = log.versioned.cells.keysOf(location);
-        const within = (part: Expr): Expr =>
-          log.versioned.cells.meets(part) === 'same'
-            ? log.originals.valueAt(keys)
-            : { ...part, args: [within(part.args[0]), ...part.args.slice(1)] };
-        return term === 'wrote' ? log.wrote.has(keys) : within(location);
+        const location = withKeys(inner.args[0], (key) => seenAt(stmt, key));
+        if (term === 'original') return readThrough(location, originals);
+        const log = logOf(location);
+        return log ? log.wrote.has(log.versioned.cells.keysOf(location)) : FALSE;
       },
     );
   const seen = (stmt: Stmt): Stmt => mapExpressions([stmt], (expr) => seenAt(stmt, expr))[0];
   const access = (stmt: Stmt): Stmt[] => {
     const [stored, loaded] = [storedBy(stmt), stmt.kind === 'assign' ? stmt.values[0] : undefined];
     const log = logOf(stored ?? loaded ?? FALSE);
-    if (stored) return [log!.touch(stored, stmt.span), ...log!.write(stored, loaded!, stmt.span)];
+    if (stored) return [log!.touch(stored, false, stmt.span), ...log!.write(stored, loaded!, stmt.span)];
     const around = loaded && logs.find(({ versioned }) => versioned.cells.meets(loaded) === 'around');
     if (around)
       diagnostics.error(
@@ -140,7 +136,7 @@ export function ignoringWar(
         `under \`ignore_war\` this reads several locations at once, of which the transaction writes \`${around.versioned.cells.text}\``,
         'read them one by one, or use `transaction snapshot`',
       );
-    return [...(log ? [log.touch(loaded!, stmt.span)] : []), { ...seen(stmt), labels: undefined }];
+    return [...(log ? [log.touch(loaded!, true, stmt.span)] : []), { ...seen(stmt), labels: undefined }];
   };
   const translate = (code: readonly Stmt[]): Stmt[] =>
     code.map((stmt): Stmt => {

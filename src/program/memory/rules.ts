@@ -8,6 +8,7 @@ import { allStatements, annotationsOf, operandsOf, outerStatements } from '../wa
 import type { StoreBuffers } from './buffers.js';
 import { storedBy } from './cells.js';
 import { isOneStep, transactionsIn } from './transactions.js';
+import { checkWrote } from './workspace.js';
 
 function checkTso(program: Program, buffers: StoreBuffers, diagnostics: Diagnostics): void {
   const { procedures, actions, guards = [], init, invariants, relies } = program;
@@ -50,6 +51,7 @@ function checkTransactions({ procedures, guards = [] }: Program, diagnostics: Di
   for (const procedure of procedures) {
     for (const block of transactionsIn(procedure)) {
       const { span, body } = block;
+      checkWrote(body, diagnostics);
       if (procedure.mover && !isOneStep(block)) {
         const message = `other threads run during this transaction, so it cannot stand in the mover procedure \`${procedure.name}\``;
         diagnostics.error('layer', span, message, 'remove the mover type');

@@ -2,14 +2,13 @@
 // trace, so the runs in which each transaction succeeds at once reach every state. docs/transactions.md has the rules.
 import { ISOLATIONS, type Isolation } from '../../syntax/ast.js';
 import type { Diagnostics } from '../../syntax/diagnostic.js';
-import type { Span } from '../../syntax/source.js';
 import { assignment, entry, equal, ref, successor } from '../build.js';
 import { globalsTouched } from '../footprint.js';
 import { groupedBy } from '../lists.js';
 import { Names } from '../print/names.js';
 import type { Draft, Procedure, Program, Stmt, StmtOf } from '../program.js';
 import { allStatements, bodiesOf, mapBodies, outerStatements } from '../walk.js';
-import { checkApart, storedBy } from './cells.js';
+import { checkApart, storedBy, storesIn } from './cells.js';
 import { ignoringWar } from './ignore-war.js';
 import { onSnapshot } from './snapshot.js';
 import { allocatorFor, firstVersion, Versions } from './workspace.js';
@@ -25,11 +24,6 @@ export function transactionsIn({ body }: Procedure): Block[] {
 export function isolationsIn(procedures: readonly Procedure[]): Isolation[] {
   const used = procedures.flatMap(transactionsIn).map(({ transaction }) => transaction!.isolation);
   return ISOLATIONS.filter((isolation) => used.includes(isolation));
-}
-
-/** The closing brace, where it commits. */
-export function endOf({ span }: Block): Span {
-  return span.file.span(span.end - 1, span.end);
 }
 
 /** Without a loop or a hint, a serializable transaction is an `atomic` block. */
@@ -70,10 +64,10 @@ function translateIn(
     const phases =
       isolation === 'ignore_war'
         ? ignoringWar(block, versions, allocate, byLayers ? layer : undefined, diagnostics)
-        : onSnapshot(block, versions, allocate);
+        : onSnapshot(block, versions, allocate, layer);
     const step = (body: readonly Stmt[], suffix: string): Stmt[] => {
       const label = names.declare({}, `${labels?.[0] ?? name}_${suffix}`);
-      const title = `the ${suffix} of the transaction`;
+      const title = `${name}'s ${suffix === 'commit' ? suffix : isolation === 'ignore_war' ? 'start' : 'snapshot'}`;
       return body.length > 0 ? [{ kind: 'atomic', locals: [], body, span, labels: [label], title }] : [];
     };
     // Other threads run after each look at memory.
@@ -84,7 +78,9 @@ function translateIn(
         return globalsTouched([stmt]).length > 0 ? [stmt, pause] : [stmt];
       });
     const running = [...step(phases.begin, 'begin'), ...phases.body];
-    const oneLook = isolation !== 'ignore_war' && phases.commit.length === 0;
+    // A snapshot that is only read needs no yield, unless the code after it can wait or spin.
+    const ends = allStatements(block.body).every(({ kind }) => kind !== 'assume' && kind !== 'while');
+    const oneLook = isolation !== 'ignore_war' && phases.commit.length === 0 && ends;
     return [...hints, ...(oneLook ? running : yielding(running)), ...step(phases.commit, 'commit')];
   };
   const sequence = (body: readonly Stmt[]): Stmt[] =>
@@ -102,16 +98,17 @@ export function translateTransactions(program: Program, byLayers: boolean, diagn
   const versioned = [...groupedBy(involved, ({ layer }) => layer)].flatMap(([layer, procedures]) => {
     const versions = new Versions(layer, names);
     const relaxed = procedures.flatMap(transactionsIn).filter((one) => one.transaction!.isolation !== 'serializable');
-    for (const stmt of relaxed.flatMap(({ body }) => allStatements(body))) {
-      const location = storedBy(stmt);
-      if (location) versions.add(location);
-    }
+    for (const location of storesIn(relaxed)) versions.add(location);
     checkApart(
       versions.all.map(({ cells }) => cells),
       diagnostics,
       ': a conflict is two writes to one location',
     );
     if (!diagnostics.any) for (const procedure of procedures) translateIn(procedure, versions, byLayers, diagnostics);
+    for (const mover of program.procedures.filter((one) => one.layer === layer) as Draft<Procedure>[]) {
+      const counters = versions.all.filter(({ cells }) => mover.modifies.includes(cells.global));
+      mover.modifies = [...mover.modifies, ...counters.map(({ version }) => version)];
+    }
     return versions.all;
   });
   const starts = versioned.map((one) => ({

@@ -9,11 +9,11 @@ export type Purpose = 'layers' | 'script' | 'run';
 
 /** A program on sequentially consistent memory, without transactions, that has all the runs of the source. */
 export function translateMemory(program: Program, purpose: Purpose, diagnostics: Diagnostics): Program {
-  if (purpose === 'run' || !(program.tso ?? program.isolations?.length)) return program;
-  const translated = program.tso
-    ? translateTso(program, purpose === 'script', diagnostics)
-    : translateTransactions(program, purpose === 'layers', diagnostics);
-  // Only now is it known at which layers the buffers exist, and where a transaction's invariants stand.
+  if (purpose === 'run') return program;
+  if (program.isolations?.length) return translateTransactions(program, purpose === 'layers', diagnostics);
+  if (!program.tso) return program;
+  const translated = translateTso(program, purpose === 'script', diagnostics);
+  // Only now is it known at which layers the buffers exist.
   if (!diagnostics.any) checkLayers(translated, diagnostics);
   return translated;
 }

@@ -12,7 +12,7 @@ import { mapExpressions } from '../substitute.js';
 import { THREAD } from '../types.js';
 import { allStatements, callsOf, mapBodies, outerStatements } from '../walk.js';
 import type { StoreBuffers } from './buffers.js';
-import { checkApart, overlaid, storedBy } from './cells.js';
+import { checkApart, overlaid, storedBy, storesIn } from './cells.js';
 import { drainLoop, drainOldest, emptyAtStart, fence, store, wellFormed } from './drains.js';
 
 /** Whether the statement waits for an empty buffer, and then works on memory itself. */
@@ -209,10 +209,7 @@ function lastLayerOf(program: Program, { lanes }: StoreBuffers, diagnostics: Dia
 export function translateTso(program: Program, ownDrains: boolean, diagnostics: Diagnostics): Program {
   const buffers = program.tso!;
   const { procedures } = program;
-  for (const stmt of procedures.flatMap(({ body }) => outerStatements(body ?? []))) {
-    const location = storedBy(stmt);
-    if (location) buffers.laneOf(location);
-  }
+  for (const location of procedures.flatMap(({ body }) => storesIn(body ?? []))) buffers.laneOf(location);
   buffers.closed = true;
   // Without a plain store no buffer ever fills, and the program runs as it stands.
   if (buffers.lanes.length === 0) return program;

@@ -1,11 +1,13 @@
 // What a transaction keeps in locals until it commits, and the version numbers by which it notices a conflict.
+import type { Diagnostics } from '../../syntax/diagnostic.js';
 import type { Span } from '../../syntax/source.js';
 import { apply, assignment, bound, conditional, entry, FALSE, generated, integer } from '../build.js';
 import { operation, ref, successor, tabulated, TRUE } from '../build.js';
 import { Names } from '../print/names.js';
 import type { Expr, Func, Location, Program, Stmt, Variable } from '../program.js';
 import { BOOL, INT, mapType, setType, type Type } from '../types.js';
-import { Cells } from './cells.js';
+import { allStatements, clausesOf, forEachExpr } from '../walk.js';
+import { Cells, storesIn } from './cells.js';
 
 const terms = new WeakSet<Func>();
 
@@ -18,6 +20,17 @@ export function transactionTerm(name: 'original' | 'wrote', location: Location):
 
 export function termIn(expr: Expr): string | undefined {
   return expr.kind === 'apply' && terms.has(expr.func) ? expr.func.name : undefined;
+}
+
+/** `wrote(m)` has no answer if the transaction writes single entries of `m`. */
+export function checkWrote(body: readonly Stmt[], diagnostics: Diagnostics): void {
+  const written = storesIn(body).map((location) => new Cells(location));
+  for (const { formula } of allStatements(body).flatMap(clausesOf)) {
+    forEachExpr(formula, (expr) => {
+      const part = termIn(expr) === 'wrote' && written.find((cells) => cells.meets(expr.args[0]) === 'around');
+      if (part) diagnostics.error('type', expr.span!, '`wrote` takes one location', `name one of \`${part.text}\``);
+    });
+  }
 }
 
 /** Cells that a relaxed transaction writes, with the number of commits to each. A write of the same value counts too. */
