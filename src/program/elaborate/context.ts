@@ -115,7 +115,7 @@ export function clauses(list: readonly ast.Clause[], layer: number, place: Place
 
 /** The place of an annotation inside a procedure's body. */
 export function annotating({ declarations, values, isolation }: Context): Place {
-  return { declarations, values, old: true, committed: true, isolation };
+  return { declarations, values, old: true, committed: true, transaction: isolation };
 }
 
 export function onlyInProcedures(context: Context, span: Span, what: string): void {

@@ -17,7 +17,7 @@ export interface Place {
   readonly old?: boolean;
   readonly committed?: boolean;
   /** Set in the annotations inside a transaction. */
-  readonly isolation?: ast.Isolation;
+  readonly transaction?: ast.Isolation;
   /** Performs a `cas` ahead of the expression, and returns its result. */
   readonly cas?: (syntax: Syntax<'apply'>) => Expr;
 }
@@ -190,7 +190,7 @@ function builtin(syntax: Syntax<'apply'>, place: Place, hint?: Type): Expr | und
   if (name.text === 'old') {
     if (!place.old)
       refuse('type', span, '`old` belongs in `ensures`, `rely`, yield formulas, loop invariants and hints');
-    const inner = infer(args[0], { ...place, committed: false, isolation: undefined }, hint);
+    const inner = infer(args[0], { ...place, committed: false, transaction: undefined }, hint);
     return { kind: 'old', type: inner.type, args: [inner] };
   }
   const operand = infer(args[0], place);

@@ -87,14 +87,14 @@ export function memoryTerm(syntax: ast.Expr & { kind: 'apply' }, place: Place, c
   const { name, args, span } = syntax;
   const meaning = place.values.find(name.text)?.kind;
   const forms = Object.keys(BUFFER_TERMS).filter((form) => form.startsWith(`${name.text}(`));
-  if (meaning && (meaning !== 'variable' || !(place.declarations.buffers ?? place.isolation))) return undefined;
+  if (meaning && (meaning !== 'variable' || !(place.declarations.buffers ?? place.transaction))) return undefined;
   if (!meaning && place.declarations.callees.find(name.text)) return undefined;
   if (forms.length > 0) return bufferTerm(forms, syntax, place, checker);
   if (name.text !== 'original' && name.text !== 'wrote') return undefined;
-  if (!place.isolation)
+  if (!place.transaction)
     refuse('name', name.span, `\`${name.text}\` belongs in the loop invariants and hints inside a transaction`);
   if (args.length !== 1) refuse('type', span, `\`${name.text}\` takes 1 argument, not ${args.length}`);
-  if (name.text === 'wrote' && place.isolation === 'serializable')
+  if (name.text === 'wrote' && place.transaction === 'serializable')
     refuse('type', span, 'a serializable transaction keeps no record of its writes', 'compare `x` with `original(x)`');
   return transactionTerm(name.text, shared(args[0], place, checker));
 }
