@@ -17,6 +17,7 @@ function litmus(threads: readonly string[], finals: readonly string[], memory = 
   return `memory ${memory};
     var x, y: int = 0, 0;
     var outcome: seq<int> = [];
+    action F() { fence; }
     ${procedures.join('\n')}
     proc main() {
       var unused${results
@@ -38,6 +39,13 @@ describe('litmus tests', () => {
       'store buffering with locked steps',
       'forbidden',
       ['x := 1; atomic { a := y; }', 'y := 1; if (cas(y, 5, 6)) { } a := x;'],
+      [],
+      [0, 0],
+    ],
+    [
+      'store buffering with fences in an action',
+      'forbidden',
+      ['x := 1; call F(); a := y;', 'y := 1; call F(); a := x;'],
       [],
       [0, 0],
     ],
@@ -92,6 +100,7 @@ describe("Peterson's lock", () => {
 
 test.each([
   ['a wait that a drain ends', 'proc A() { x := 1; } proc B() { assume x == 1; }', 'none'],
+  ['a spin whose stores change nothing', 'proc A() { while (x != 1) { x := 0; fence; } } proc B() { }', 'deadlock'],
   ['a wait that nothing ends', 'proc A() { x := 2; } proc B() { while (x != 1) { } }', 'deadlock'],
 ])('%s', async (_, code, outcome) => {
   const sources = { 'a.lam': `memory tso; var x: int = 0; ${code} proc main() { par A() | B(); }` };
@@ -130,7 +139,13 @@ test.each([
   ['memory tso; var g: int guarded_by x > 0;', 'unsupported', '`guarded_by` cannot be used'],
   ['memory tso; proc main() { transaction snapshot { } }', 'unsupported', 'a transaction cannot be used'],
   ['memory tso; var linear s: set<int>; proc P(linear_in t: set<int>) { s := t; }', 'unsupported', 'permissions'],
-  ['memory tso; import "std/lock.lam"; export proc P@2() { x := 1; }', 'unsupported', 'shares the store buffer'],
+  [
+    'memory tso; var y@[0,1]: int; proc Q() { y := 1; } proc P@2() { x := 1; }',
+    'unsupported',
+    'shares the store buffer',
+  ],
+  ['memory tso; left proc P() modifies x; { x := 1; }', 'unsupported', 'cannot describe a store buffer'],
+  ['memory tso; export proc P() requires !pending(self); { x := 1; }', 'type', 'a client cannot promise'],
 ])('refuses %s', async (source, code, words) => {
   const { verdict, codes, text } = await checkText(`var x: int; var m: map<int, int>; ${source}`);
   expect({ verdict, codes }, text).toEqual({ verdict: 'invalid', codes: [code] });

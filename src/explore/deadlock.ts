@@ -20,13 +20,15 @@ function standingOf(transitions: Transitions, state: State, id: number): 'waits'
     const instruction = thread && nextInstruction(thread);
     if (
       !instruction ||
-      hasBuffered(thread) ||
       seen.size > MAX_SPIN ||
       current.started !== state.started ||
       sharedKey(current) !== sharedKey(state)
     )
       return 'free';
-    const { successors, excused, outside, unevaluable, violation, limited } = transitions.expandThreads(current, [id]);
+    const { successors, excused, outside, unevaluable, violation, limited } = transitions.expandThreads(
+      current,
+      hasBuffered(thread) ? [id, -id] : [id],
+    );
     if (excused || limited || outside || unevaluable || violation) return 'free';
     if (instruction.op === 'join' && successors.length === 0) return 'joins';
     looks ||= instruction.reads.size > 0;

@@ -2,6 +2,7 @@
 import { ref } from '../program/build.js';
 import { footprintOf, globalsTouched, globalsWritten, isGlobal, readsOf } from '../program/footprint.js';
 import { availabilityOf } from '../program/linearity.js';
+import { isLocked } from '../program/memory/drains.js';
 import type { Action, Call, Procedure, Stmt, StmtOf, Target, Variable } from '../program/program.js';
 import { allStatements, assignedBy, operandsOf } from '../program/walk.js';
 import type { Isolation } from '../syntax/ast.js';
@@ -149,7 +150,9 @@ export class Routines {
     const step = (stmt: Stmt, next: number): number => {
       const { tso } = this.instance.source;
       const shared = globalsTouched([stmt]).length > 0;
-      const locked = tso && (stmt.kind === 'atomic' || stmt.kind === 'cas' || (stmt.kind === 'call' && shared));
+      const locked =
+        tso &&
+        (stmt.kind === 'call' ? isLocked(stmt.call.callee as Action) : stmt.kind === 'atomic' || stmt.kind === 'cas');
       if (!isolation && (!tso || locked || !shared))
         return emit(
           { op: 'step', execute: executor(stmt, layout), mayBlock: locked || mayBlock([stmt]), locked },

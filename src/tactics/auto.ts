@@ -3,7 +3,7 @@
 import * as kernel from '../kernel/proof/index.js';
 import type { Site } from '../kernel/proof/index.js';
 import { exitsOf } from '../program/exits.js';
-import type { Loop } from '../program/program.js';
+import type { Loop, Target } from '../program/program.js';
 import { outerStatements } from '../program/walk.js';
 import { addressOf, guessAbstraction, guessMutexes, guessSummary, inlinable } from './guess.js';
 import { statementsIn } from './lookup.js';
@@ -30,6 +30,8 @@ export function gateCount({ state }: Proof): number {
 }
 
 export class Strategy {
+  private readonly triedDrains = new Set<Target>();
+
   constructor(private readonly tryText: TryText) {}
 
   /** A step that changes nothing is not recorded. */
@@ -48,10 +50,18 @@ export class Strategy {
     return (await this.step(trail, text)) ?? trail;
   }
 
+  /** A refusal is slow, so each loop gets one try, and only where its procedure has to become one action. */
+  private async mergeDrains(trail: Trail, loop: Loop): Promise<Trail | undefined> {
+    const { contents } = trail.proof.state;
+    if (this.triedDrains.has(loop.target) || kernel.ownerOf(contents, loop).spec.implicit) return undefined;
+    this.triedDrains.add(loop.target);
+    return this.step(trail, `drain merge ${addressOf(contents, loop)};`);
+  }
+
   /** Replaces a retry loop by its last attempt, if the failed ones change only locals. */
   async retry(start: Trail, loop: Loop): Promise<Trail | undefined> {
     const { contents } = start.proof.state;
-    if (loop.drains) return this.step(start, `drain merge ${addressOf(contents, loop)};`);
+    if (loop.drains) return this.mergeDrains(start, loop);
     const leaves = loop.condition !== undefined || exitsOf(loop.body).some(({ kind }) => kind !== 'continue');
     let trail = leaves ? await this.step(start, `hoist ${addressOf(contents, loop)};`) : start;
     const current = (): Loop | undefined => trail && loopWith(trail.proof.state.contents, loop.target);

@@ -16,7 +16,7 @@ import type { Label, TacticOf } from '../syntax/script-ast.js';
 import type { Span } from '../syntax/source.js';
 import { placeFor, statementsAt, statementsIn } from './lookup.js';
 import type { Proof } from './proof.js';
-import { attempt, loopWith } from './reduce.js';
+import { attempt, inLoop, loopWith, reduceAll } from './reduce.js';
 
 const self = ref(SELF);
 
@@ -95,7 +95,6 @@ async function joined(start: ProofState, label: string): Promise<ProofState> {
 async function drainOne(proof: Proof, start: Loop, { pattern, given, span }: TacticOf<'drain'>): Promise<ProofState> {
   const buffers = proof.state.contents.source.tso!;
   const loopIn = ({ contents }: ProofState): Loop => loopWith(contents, start.target);
-  const [step] = start.body as ActionStmt[];
   const facts = given ? conjunctsOf(check(given, BOOL, placeFor(proof, start))) : [];
   const summarise = (
     state: ProofState,
@@ -107,18 +106,22 @@ async function drainOne(proof: Proof, start: Loop, { pattern, given, span }: Tac
       loopIn(state),
       kernel.actionOf([...asserting(gates, span), ...code.body], start, code.locals),
     );
-  const withStep = (body: readonly Stmt[]): Promise<ProofState> =>
-    kernel.simulate(proof.state, new Map([[step, { ...step, body }]]));
+  const withStep = (state: ProofState, change: (body: readonly Stmt[]) => Stmt[]): Promise<ProofState> => {
+    const step = outerStatements(loopIn(state).body).find(kernel.isAction)!;
+    return kernel.simulate(state, new Map([[step, { ...step, body: change(step.body) }]]));
+  };
 
   // A loop before a fence must run once, if only to find the buffer empty.
   if (pattern === 'empty' && !start.condition) {
     const gates = [...facts, isEmpty(buffers)];
-    return summarise(await withStep([...asserting(gates, span), kernel.assuming(FALSE, span)]), gates);
+    const oneStep = await reduceAll(proof.state, inLoop(start));
+    return summarise(await withStep(oneStep, () => [...asserting(gates, span), kernel.assuming(FALSE, span)]), gates);
   }
   const separable = exitsOf(start.body).length > 0;
   if (pattern === 'last' && !separable)
     refuse('step', span, `the last drain of ${kernel.labelOf(start)} stands apart already`);
-  let state = facts.length > 0 ? await withStep([...asserting(facts, span), ...step.body]) : proof.state;
+  let state =
+    facts.length > 0 ? await withStep(proof.state, (body) => [...asserting(facts, span), ...body]) : proof.state;
   if (separable) state = await kernel.hoist(state, loopIn(state));
   if (pattern === 'last') return state;
   state = await (pattern === 'merge'

@@ -102,7 +102,11 @@ export class Refinement {
       const fault = spec.implicit
         ? `has no \`refines\`, so it must do nothing, but it changes \`${global.name}\``
         : `changes \`${global.name}\`, and ${spec.name} does not`;
-      return this.claim(span, `leaves ${global.name} unchanged`, fault, hide);
+      const claim = this.claim(span, `leaves ${global.name} unchanged`, fault, hide);
+      if (!this.procedure.drains) return claim;
+      const message = `a buffered store to \`${global.name}\` can drain outside any call, and layer ${this.layer.number + 1} would see that`;
+      const parties = [{ span: global.span!, label: 'the variable' }];
+      return { ...claim, message, parties, help: `${hide}. Otherwise write it in \`atomic { }\`` };
     };
     this.assertUnchanged(
       strayWrite,

@@ -62,6 +62,8 @@ function bufferTerm(
       `unknown function \`${name.text}\``,
       'it speaks of store buffers, and needs `memory tso;`',
     );
+  if (buffers.closed && buffers.lanes.length === 0)
+    refuse('type', span, 'the program has no plain store, so it has no store buffers');
   const form = forms.find((one) => one.split(',').length === args.length);
   if (!form) {
     const help = `write ${listed(

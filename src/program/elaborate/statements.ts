@@ -122,7 +122,9 @@ function statement(syntax: ast.Stmt, context: Context): Stmt[] {
     case 'fence':
       if (context.within === 'ghost') onlyInProcedures(context, span, '`fence`');
       // An `atomic` block waits for the store buffer, and this one does nothing else.
-      return context.within === 'procedure' ? [{ kind: 'atomic', locals: [], body: [], span }] : [];
+      return context.within === 'procedure' || (context.within === 'action' && context.declarations.buffers)
+        ? [{ kind: 'atomic', locals: [], body: [], span }]
+        : [];
     case 'transaction':
       return transaction(syntax, context);
     case 'linearize': {

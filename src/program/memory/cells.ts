@@ -99,7 +99,7 @@ export class Cells {
 }
 
 /** Two writes are tracked as the same or as apart, so no cell may be part of another. */
-export function checkApart(all: readonly Cells[], diagnostics: Diagnostics, remedy: string): void {
+export function checkApart(all: readonly Cells[], diagnostics: Diagnostics, help: string): void {
   for (const outer of all) {
     const inner = all.find((other) => outer.meets(other.at(other.anyKeys().map(ref))) === 'inside');
     if (!inner) continue;
@@ -107,7 +107,7 @@ export function checkApart(all: readonly Cells[], diagnostics: Diagnostics, reme
       'unsupported',
       outer.span!,
       `\`${outer.text}\` counts as one memory location here, and so does its part \`${inner.text}\``,
-      `write the same parts everywhere${remedy}`,
+      help,
       [{ span: inner.span!, label: 'the part' }],
     );
   }

@@ -2,9 +2,12 @@
 import type { Span } from '../../syntax/source.js';
 import { and, apply, assignment, atMost, below, bound, entry, equal, implies, integer } from '../build.js';
 import { not, provided, quantified, ref, successor, tabulated, TRUE } from '../build.js';
+import { globalsTouched } from '../footprint.js';
 import { SELF, type Clause, type Expr, type Fact, type Location, type Loop, type Stmt } from '../program.js';
-import type { Target, Variable } from '../program.js';
+import type { Action, Target, Variable } from '../program.js';
+import { actionsCalledBy } from '../project.js';
 import { INT, THREAD } from '../types.js';
+import { allStatements } from '../walk.js';
 import type { StoreBuffers } from './buffers.js';
 
 const self = ref(SELF);
@@ -16,6 +19,12 @@ export function isEmpty({ pending }: StoreBuffers, thread: Expr = self): Expr {
 /** A fence waits until the drains have emptied the buffer. */
 export function fence(buffers: StoreBuffers, span: Span): Stmt {
   return { kind: 'assume', formula: isEmpty(buffers), span };
+}
+
+/** Whether a call of the action waits like a fence: it uses a global, or has a `fence` of its own. */
+export function isLocked(action: Action): boolean {
+  const code = [action, ...actionsCalledBy([action.body])].flatMap(({ body }) => allStatements(body));
+  return globalsTouched(action.body).length > 0 || code.some(({ kind }) => kind === 'atomic');
 }
 
 export function store(buffers: StoreBuffers, location: Location, value: Expr, span: Span): Stmt[] {
@@ -47,12 +56,12 @@ export function drainOldest(buffers: StoreBuffers, thread: Expr, span: Span): St
  * Any number of drains of the thread's own buffer, or with `all` as many as empty it. The `break` lets `hoist` set the last
  * one apart.
  */
-export function drainLoop(buffers: StoreBuffers, label: string, all: boolean, span: Span): Loop {
+export function drainLoop(buffers: StoreBuffers, label: string, all: boolean, emptied: Variable, span: Span): Loop {
   const target: Target = { name: `${label}s` };
   const [wait, ...drain] = drainOldest(buffers, self, span);
   const body = [
     ...(all ? provided(not(isEmpty(buffers)), drain, span) : [wait, ...drain]),
-    ...provided(isEmpty(buffers), [{ kind: 'break', target, span }], span),
+    assignment(ref(emptied), isEmpty(buffers), span),
   ];
   return {
     kind: 'while',
@@ -60,7 +69,11 @@ export function drainLoop(buffers: StoreBuffers, label: string, all: boolean, sp
     condition: all ? TRUE : undefined,
     invariants: [],
     measures: [],
-    body: [{ kind: 'atomic', locals: [], body, labels: [label], span }],
+    // No jump may leave an `atomic` block of the typed program: the analyses of control flow would miss it.
+    body: [
+      { kind: 'atomic', locals: [], body, labels: [label], span },
+      ...provided(ref(emptied), [{ kind: 'break', target, span }], span),
+    ],
     drains: true,
     labels: [target.name!],
     span,

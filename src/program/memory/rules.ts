@@ -6,7 +6,7 @@ import type { Program, Stmt } from '../program.js';
 import { isGhostCall } from '../project.js';
 import { allStatements, annotationsOf, operandsOf, outerStatements } from '../walk.js';
 import type { StoreBuffers } from './buffers.js';
-import { storedBy } from './cells.js';
+import { storedBy, storesIn } from './cells.js';
 import { isOneStep, transactionsIn } from './transactions.js';
 import { checkWrote } from './workspace.js';
 
@@ -27,6 +27,12 @@ function checkTso(program: Program, buffers: StoreBuffers, diagnostics: Diagnost
     diagnostics.error('unsupported', stmt.span, message, 'write it in `atomic { }`', declared);
   }
 
+  for (const { name, mover, body = [] } of procedures) {
+    const message = `the contract of the mover procedure \`${name}\` cannot describe a store buffer`;
+    for (const { span } of mover ? storesIn(body) : [])
+      diagnostics.error('unsupported', span!, message, 'make it an `inline proc`, or write in `atomic { }`', declared);
+  }
+
   const operands = (code: readonly Stmt[]): Pick<(typeof init)[number], 'formula' | 'span'>[] =>
     code.flatMap((stmt) => operandsOf(stmt).map((formula) => ({ formula, span: formula.span ?? stmt.span })));
   const isGhost = (stmt: Stmt): boolean => stmt.kind === 'ghost' || isGhostCall(stmt);
@@ -39,6 +45,10 @@ function checkTso(program: Program, buffers: StoreBuffers, diagnostics: Diagnost
   for (const { span } of [...operands(real), ...init].filter(peeks)) {
     const help = 'only annotations and ghost code can. To claim it in the proof, write a hint: `assert@1 e;`';
     diagnostics.error('type', span, 'the program itself cannot look into a store buffer', help);
+  }
+  for (const { span } of procedures.flatMap(({ exported, requires }) => (exported ? requires : [])).filter(peeks)) {
+    const help = 'say in an invariant whose buffer can hold what, or begin the procedure with `fence;`';
+    diagnostics.error('type', span, 'a client cannot promise anything about a store buffer', help);
   }
   if (buffers.lanes.length > 0 || statements.some(storedBy)) return;
   const ghosts = [...statements.filter(isGhost), ...actions.filter(({ ghost }) => ghost).flatMap(({ body }) => body)];

@@ -102,7 +102,7 @@ export function translateTransactions(program: Program, byLayers: boolean, diagn
     checkApart(
       versions.all.map(({ cells }) => cells),
       diagnostics,
-      ': a conflict is two writes to one location',
+      'write the same parts everywhere: a conflict is two writes to one location',
     );
     if (!diagnostics.any) for (const procedure of procedures) translateIn(procedure, versions, byLayers, diagnostics);
     for (const mover of program.procedures.filter((one) => one.layer === layer) as Draft<Procedure>[]) {

@@ -1,26 +1,27 @@
 // Translates a program on x86-TSO into one on sequentially consistent memory. docs/tso.md has the rules.
 import type { Diagnostics } from '../../syntax/diagnostic.js';
 import type { Span } from '../../syntax/source.js';
-import { ref } from '../build.js';
+import { generated, ref } from '../build.js';
 import { whereMayHold } from '../cfg.js';
-import { globalsTouched } from '../footprint.js';
+import { isJump } from '../exits.js';
+import { footprintOf, globalsOf, globalsTouched } from '../footprint.js';
 import { Names } from '../print/names.js';
 import { ALL_LAYERS, isMain, SELF, topLayer } from '../program.js';
-import type { Action, Draft, Procedure, Program, Stmt, Variable } from '../program.js';
+import type { Action, Procedure, Program, Stmt, Variable } from '../program.js';
 import { isGhostCall } from '../project.js';
 import { mapExpressions } from '../substitute.js';
-import { THREAD } from '../types.js';
+import { BOOL, THREAD } from '../types.js';
 import { allStatements, callsOf, mapBodies, outerStatements } from '../walk.js';
 import type { StoreBuffers } from './buffers.js';
 import { checkApart, overlaid, storedBy, storesIn } from './cells.js';
-import { drainLoop, drainOldest, emptyAtStart, fence, store, wellFormed } from './drains.js';
+import { drainLoop, drainOldest, emptyAtStart, fence, isLocked, store, wellFormed } from './drains.js';
 
 /** Whether the statement waits for an empty buffer, and then works on memory itself. */
 function drainsFirst(stmt: Stmt): boolean {
   if (stmt.kind !== 'call') return ['atomic', 'cas', 'par', 'async'].includes(stmt.kind);
   const { callee } = stmt.call;
   const action = callee.kind === 'action' ? callee : callee.body ? undefined : callee.spec;
-  return action !== undefined && !isGhostCall(stmt) && globalsTouched(action.body).length > 0;
+  return action !== undefined && !isGhostCall(stmt) && isLocked(action);
 }
 
 const isPlain = ({ kind }: Stmt): boolean => kind === 'assign' || kind === 'assert' || kind === 'assume';
@@ -47,7 +48,7 @@ class Translation {
   }
 
   /** A new thread begins with an empty buffer, and an arm ends with one. Code that is also called does without. */
-  bodyOf(procedure: Procedure): Stmt[] {
+  codeOf(procedure: Procedure): Pick<Procedure, 'body' | 'locals'> {
     const { buffers } = this;
     const only = (...allowed: Role[]): boolean => {
       const roles = [...this.roles.get(procedure)!];
@@ -61,6 +62,9 @@ class Translation {
     for (const label of new Set(allStatements(source).flatMap((stmt) => stmt.labels ?? []))) labels.declare({}, label);
 
     const flushed = new Set<Stmt>();
+    const emptied = generated('emptied', BOOL);
+    // Between a client's calls, its drains are calls too. An `ensures` would not see those.
+    const idlesAfter = only('client') && procedure.ensures.every(({ formula }) => globalsOf(formula).length === 0);
     const sequence = (body: readonly Stmt[], last: boolean): Stmt[] =>
       body.flatMap((stmt, index) => {
         const ends = body[index + 1] ? body[index + 1].kind === 'return' : last;
@@ -68,18 +72,20 @@ class Translation {
           return [mapBodies(stmt, (inner) => sequence(inner, ends && stmt.kind !== 'while'))];
         if (flushed.has(stmt)) return [stmt];
         const shared = isPlain(stmt) && globalsTouched([stmt]).length > 0;
-        // Between a client's calls, its drains are calls too.
-        const drains = this.ownDrains && shared && after(stmt, filled.has(stmt)) && !(ends && only('client'));
+        const drains = this.ownDrains && shared && after(stmt, filled.has(stmt)) && !(ends && idlesAfter);
         const step = this.step(stmt, filled.has(stmt));
         if (!drains) return step;
         // Before a fence the loop goes on to the end. The fence then has nothing to wait for, and can join it.
         const all = isFence(body[index + 1]) && Boolean(flushed.add(body[index + 1]));
         const label = labels.declare({}, `${stmt.labels?.[0] ?? procedure.name}_drain`);
-        return [...step, drainLoop(buffers, label, all, stmt.span)];
+        return [...step, drainLoop(buffers, label, all, emptied, stmt.span)];
       });
     const body = sequence(source, true);
     const start = startsEmpty ? [{ ...fence(buffers, procedure.span), title: 'the start, with an empty buffer' }] : [];
-    return [...start, ...(only('par') && filled.has(source) ? this.joined(body, procedure) : body)];
+    return {
+      body: [...start, ...(only('par') && filled.has(source) ? this.joined(body, procedure) : body)],
+      locals: [...procedure.locals, ...(footprintOf(body).writes.has(emptied) ? [emptied] : [])],
+    };
   }
 
   /** Each way out waits for the buffer. Other threads run during the wait, at the arm's own last `yield` if it has one. */
@@ -93,7 +99,12 @@ class Translation {
       code.flatMap((stmt, index) =>
         stmt.kind === 'return' ? [...wait(code[index - 1], stmt.span), stmt] : [mapBodies(stmt, beforeReturns)],
       );
-    return [...beforeReturns(body), ...(body.at(-1)?.kind === 'return' ? [] : wait(body.at(-1), end))];
+    const atEnd = (code: readonly Stmt[]): Stmt[] => {
+      const last = code.at(-1);
+      if (last?.kind === 'if') return [...code.slice(0, -1), mapBodies(last, atEnd)];
+      return last && isJump(last) ? [...code] : [...code, ...wait(last, end)];
+    };
+    return atEnd(beforeReturns(body));
   }
 
   private mayStore(stmt: Stmt): boolean {
@@ -216,17 +227,17 @@ export function translateTso(program: Program, ownDrains: boolean, diagnostics: 
   checkApart(
     buffers.lanes.map(({ cells }) => cells),
     diagnostics,
-    ', or make this write in `atomic { }`',
+    'name the same parts in all plain stores and annotations, or make one of the writes in `atomic { }`',
   );
   buffers.layers.high = lastLayerOf(program, buffers, diagnostics);
   if (diagnostics.any) return program;
   const translation = new Translation(program, buffers, ownDrains);
   // Above the buffers' last layer a procedure does not wait for them. That only adds runs.
   const affected = procedures.filter(({ body, layer }) => body && layer <= buffers.layers.high);
-  const bodies = affected.map((procedure) => translation.bodyOf(procedure));
+  const changes = affected.map((procedure) => translation.codeOf(procedure));
   const drainers = translation.drainers();
   // Calls refer to the procedure itself, so it changes in place.
-  affected.forEach((procedure: Draft<Procedure>, index) => (procedure.body = bodies[index]));
+  affected.forEach((procedure, index) => Object.assign(procedure, changes[index]));
   return {
     ...program,
     types: [...program.types, buffers.write],
