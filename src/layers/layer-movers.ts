@@ -16,6 +16,7 @@ import type { Move } from './automaton.js';
 import { isAtomicCall, isYielding, type Layer } from './layer.js';
 
 const SIDES = ['right', 'left'] as const;
+const FAILED = Promise.resolve<Outcome>({ status: 'failed' });
 
 export class LayerMovers {
   readonly table: MoverTable;
@@ -58,7 +59,11 @@ export class LayerMovers {
       [...new Set(steps)]
         .filter((step) => !this.isSettled(step))
         .map(async (step) => {
-          const [right, left] = await Promise.all(SIDES.map((side) => this.table.infer(step, side, prover)));
+          // A buffered store never moves right of its own drain, and the solver is slow to find that out.
+          const stores = step.writes.some((global) => global === this.layer.program.tso?.entries);
+          const [right, left] = await Promise.all(
+            SIDES.map((side) => (stores && side === 'right' ? FAILED : this.table.infer(step, side, prover))),
+          );
           this.inferred.set(step, { right, left });
         }),
     );
