@@ -214,7 +214,9 @@ test('the interactive prover searches the original program', async () => {
   const session = await ProofSession.open('race.lam', { sources });
   const say = async (input: string) => (await new ProverCommands(session).execute(input)).rows.map(plain).join('\n');
   expect(await say('explore')).toContain('this assertion fails');
-  expect(await say('explore 1 3')).toContain('no violation within these bounds (1 thread, 3 calls each');
+  expect(await say('explore 1 3')).toContain(
+    'no violation within these bounds under sequential consistency (1 thread, 3 calls each',
+  );
   expect(await say('explore many')).toContain('THREADS');
   session.close();
 });

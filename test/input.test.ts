@@ -2,9 +2,13 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { isStackOverflow } from '../src/api/errors.js';
 import { explore, movers } from '../src/index.js';
-import { writeSource } from '../src/syntax/write.js';
+import { Diagnostics } from '../src/syntax/diagnostic.js';
 import { readText } from '../src/syntax/files.js';
+import { parseProgram } from '../src/syntax/parser.js';
+import { SourceFile } from '../src/syntax/source.js';
+import { writeSource } from '../src/syntax/write.js';
 import { checkFile, checkText } from './support/check.js';
 import { laminar, scratch } from './support/cli.js';
 
@@ -113,6 +117,20 @@ describe('limits', () => {
   ])('%s in a .%s verify', async (_, extension, body) => {
     const { verdict, text } = await run(extension, body);
     expect(verdict, text).toBe('verified');
+  });
+
+  test('an overflow of the parser is known as one, wherever it strikes', () => {
+    const file = new SourceFile('a.lam', lam(SHAPES['else if'](1000)));
+    const below = (frames: number): unknown =>
+      frames > 0 ? [below(frames - 1)] : parseProgram(file, new Diagnostics());
+    const outcomes = Array.from({ length: 40 }, (_, frames) => {
+      try {
+        return Boolean(below(frames));
+      } catch (error) {
+        return isStackOverflow(error);
+      }
+    });
+    expect(outcomes).not.toContain(false);
   });
 
   test('a deep program still fails where it should, in every command', async () => {

@@ -132,7 +132,7 @@ test('the browser shows obligations, layers and failures, and follows the file',
   await shows(/Mover table of layer 2[^]*WRITE +both/);
   escape();
   writeFileSync(path, source.replace('before + 1', 'before + 2'));
-  await shows(/failed \(1 error\)[^]*> FAIL[^]*error\[refinement\]/);
+  await shows(/failed under sequential consistency \(1 error\)[^]*> FAIL[^]*error\[refinement\]/);
   writeFileSync(path, `${source}\nproc`);
   await shows(/invalid[^]*error\[syntax\]/);
 });

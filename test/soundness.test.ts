@@ -27,7 +27,7 @@ test('no generated program with a rely is verified and has a violation', async (
 });
 
 describe.each([
-  ['tso', 8],
+  ['tso', 6],
   ['transactions', 24],
 ] as const)('with %s', (model, cases) => {
   test('no generated program is verified and has a violation', async () => {

@@ -91,9 +91,13 @@ export abstract class BaseParser extends EmbeddedActionsParser {
   /** Gives up on the whole text. */
   protected overLimit(span: Span, [message, help]: readonly [string, string]): never {
     this.diagnostics.error('limit', span, message, help);
-    while (this.LA(1).tokenType !== EOF) this.SKIP_TOKEN();
+    this.skipTheRest();
     this.abandoned = true;
     throw new Rejection({ code: 'limit', span, message, help });
+  }
+
+  private skipTheRest(): void {
+    while (this.LA(1).tokenType !== EOF) this.SKIP_TOKEN();
   }
 
   /** Parses what may contain itself. */
@@ -166,7 +170,11 @@ export abstract class BaseParser extends EmbeddedActionsParser {
   protected record(error: unknown): void {
     if (this.abandoned) return;
     if (error instanceof Rejection) return this.diagnostics.add(error.diagnostic);
-    if (!(error instanceof Error) || !isRecognitionException(error)) throw error;
+    if (!(error instanceof Error) || !isRecognitionException(error)) {
+      // A stack overflow unbalances chevrotain's own stack. Reporting unread input would then crash, and hide the cause.
+      this.skipTheRest();
+      throw error;
+    }
     const diagnostic = this.explain(error.message, (error as IRecognitionException).token, this.LA(0));
     if (!this.garbledLines.has(lineOf(diagnostic.span))) this.diagnostics.add(diagnostic);
   }
