@@ -30,7 +30,8 @@ function* printedLayers(path: string, checker: boolean) {
 }
 
 test.each(cases)('$path', async ({ path, want, words }) => {
-  const { verdict, linearizable, codes, text, steps, diagnostics } = await checkFile(path);
+  // Values for store buffers take most of the time. tso.test.ts looks at some.
+  const { verdict, linearizable, codes, text, steps, diagnostics } = await checkFile(path, {}, !path.includes('tso'));
   if (want === 'verified') {
     expect({ verdict, linearizable }, text).toEqual({
       verdict: 'verified',
@@ -68,6 +69,6 @@ test.each(cases)('$path', async ({ path, want, words }) => {
   // The printed checker programs, checked as source, fail exactly when the original's checker obligations do.
   if (!codes.every((code) => CHECKER_CODES.includes(code)) || text.includes('while an earlier arm is running')) return;
   const verdicts = [];
-  for (const printed of printedLayers(path, true)) verdicts.push((await checkText(printed)).verdict);
+  for (const printed of printedLayers(path, true)) verdicts.push((await checkText(printed, {}, false)).verdict);
   expect(verdicts.find((one) => one !== 'verified') ?? 'verified').toBe(verdict);
 });

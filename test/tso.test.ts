@@ -117,6 +117,13 @@ test('a declaration in an import holds for the whole program, and the verdict na
   expect((await checkText('proc main() { }')).text).toContain('verified under sequential consistency');
 });
 
+test('a failure shows the buffer, and names a drain as one', async () => {
+  const { text } = await checkText(`memory tso; var x: int = 0;
+    action SET() { } export proc Set() refines SET { x := 1; }`);
+  expect(text).toContain('a buffered store to `x` can drain outside any call');
+  expect(text).toMatch(/buffer = \[\w: \[-?\d+: Store_x\(-?\d+\)[^]*a drain +x = /);
+});
+
 test("generated names keep clear of the program's", async () => {
   const source = `memory tso; type Store; var buffer, issued, latest_buffer: int = 0, 0, 0;
     function pending(n: int): bool { n == 0 } invariant pending(issued);

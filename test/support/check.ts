@@ -9,8 +9,8 @@ import { SolverPool } from '../../src/solver/pool.js';
 export const pool = new SolverPool({ jobs: 1 });
 afterAll(() => pool.close());
 
-export async function checkFile(path: string, sources?: Record<string, string>) {
-  const report = await checkOn(pool, [path], { sources, steps: true });
+export async function checkFile(path: string, sources?: Record<string, string>, withValues = true) {
+  const report = await checkOn(withValues ? pool : terse, [path], { sources, steps: true });
   const [file] = report.files;
   return {
     ...file,
@@ -32,8 +32,8 @@ export async function checkBriefly(path: string, sources?: Record<string, string
   return { ...report.files[0], text: formatReport(report) };
 }
 
-export function checkText(text: string, others: Record<string, string> = {}) {
-  return checkFile('test.lam', { 'test.lam': text, ...others });
+export function checkText(text: string, others: Record<string, string> = {}, withValues = true) {
+  return checkFile('test.lam', { 'test.lam': text, ...others }, withValues);
 }
 
 export function filesUnder(folder: string, extension: string) {
