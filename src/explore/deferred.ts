@@ -1,7 +1,7 @@
 // Runs a plain statement whose write does not go to memory: on x86-TSO, and inside a transaction.
-import { isOperation } from '../program/build.js';
-import { globalsTouched, isGlobal } from '../program/footprint.js';
-import type { Expr, Stmt } from '../program/program.js';
+import { globalsTouched } from '../program/footprint.js';
+import { pathOf } from '../program/memory/cells.js';
+import type { Stmt } from '../program/program.js';
 import { executor } from './actions.js';
 import type { Cell, Env, Layout } from './environment.js';
 import { partOf, perform, placer, valueOf, type Place, type Write } from './places.js';
@@ -15,15 +15,10 @@ export interface Effect {
 /** It reads `base` with the thread's own `writes` on top. */
 export type Deferred = (env: Env, base: readonly Cell[], writes: readonly Write[]) => Effect;
 
-function isShared(expr: Expr): boolean {
-  if (expr.kind === 'field' || isOperation(expr, 'select')) return isShared(expr.args[0]);
-  return expr.kind === 'variable' && isGlobal(expr.variable);
-}
-
 export function deferred(stmt: Stmt, layout: Layout): Deferred {
   const execute = executor(stmt, layout);
   const touched = globalsTouched([stmt]);
-  const [stored, loaded] = stmt.kind === 'assign' ? [stmt.targets.find(isShared), stmt.values.find(isShared)] : [];
+  const [stored, loaded] = stmt.kind === 'assign' ? [stmt.targets.find(pathOf), stmt.values.find(pathOf)] : [];
   const location = stored ?? loaded;
   const locate = location && placer(location, layout);
   return (env, base, writes) => {

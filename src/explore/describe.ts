@@ -1,5 +1,7 @@
 // Words a violation: its schedule, with one column for each thread.
+import { rootOf } from '../program/build.js';
 import { withoutGuard } from '../program/guards/gates.js';
+import { storedBy } from '../program/memory/cells.js';
 import type { Variable } from '../program/program.js';
 import type { Detail, Diagnostic } from '../syntax/diagnostic.js';
 import { encloses, excerpt, lineOf } from '../syntax/source.js';
@@ -33,6 +35,19 @@ function change(variable: Variable, before: Cell, after: Cell, instance: Instanc
   });
 }
 
+/** A write that has not reached memory, or a read into a local that has no name in the source. */
+function deferredEffects(before: Thread | undefined, after: Thread | undefined, instance: Instance): string[] {
+  const { op, stmt } = (before && nextInstruction(before)) ?? {};
+  if (op !== 'deferred' || stmt?.kind !== 'assign') return [];
+  const { buffer, attempt, frames } = after!;
+  if (storedBy(stmt))
+    return [
+      `${showWrite((attempt?.writes ?? buffer!).at(-1)!, instance)} in its ${attempt ? 'transaction' : 'buffer'}`,
+    ];
+  const [copy, { routine, locals }] = [rootOf(stmt.targets[0]), frames.at(-1)!];
+  return copy.generated ? [`gives ${instance.show(locals[routine.layout.slotOf(copy)]!, copy.type)}`] : [];
+}
+
 function changesOf({ thread: id, before, after }: Executed, instance: Instance): string {
   if (!after) return '';
   const [frame, old] = [threadIn(after, id)?.frames ?? [], threadIn(before, id)?.frames ?? []].map(
@@ -44,18 +59,9 @@ function changesOf({ thread: id, before, after }: Executed, instance: Instance):
           change(variable, old.locals[slot], frame.locals[slot], instance),
         )
       : [];
-  // A read that is part of a longer statement goes into a local that has no name.
-  const { op, stmt } = (old?.routine === frame?.routine && old?.routine.code[old.pc]) || {};
-  const copy =
-    op === 'deferred' && stmt?.kind === 'assign' && stmt.targets[0].kind === 'variable' && stmt.targets[0].variable;
-  const read = copy && copy.generated ? frame.locals[frame.routine.layout.slotOf(copy)] : undefined;
-  if (copy && read !== undefined && read !== null) locals.push(`gives ${instance.show(read, copy.type)}`);
-  const [earlier, later] = [before, after].map((state) => threadIn(state, id));
-  const [buffered, held] = [later?.buffer?.at(-1), later?.attempt?.writes.at(-1)];
   return [
     ...locals,
-    ...(buffered && buffered !== earlier?.buffer?.at(-1) ? [`${showWrite(buffered, instance)} in its buffer`] : []),
-    ...(held && held !== earlier?.attempt?.writes.at(-1) ? [`${showWrite(held, instance)} in its transaction`] : []),
+    ...deferredEffects(threadIn(before, id), threadIn(after, id), instance),
     ...[...instance.slots].flatMap(([global, slot]) =>
       change(global, before.globals[slot], after.globals[slot], instance),
     ),

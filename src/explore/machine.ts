@@ -143,7 +143,6 @@ export class Machine {
         instruction.execute(env);
         break;
       case 'deferred': {
-        // A wait inside a transaction ends by a retry, which no run shows.
         run.limited ||= attempt !== undefined && instruction.mayBlock;
         const base = attempt?.base(env.globals) ?? env.globals;
         const { write, accessed } = instruction.execute(env, base, attempt?.writes ?? buffer ?? []);
@@ -156,7 +155,10 @@ export class Machine {
         break;
       case 'commit': {
         const done = attempt!;
-        if (!done.commit(env.globals, run)) throw ((run.limited = true), new Stop('blocked', instruction.span));
+        if (!done.commit(env.globals, run)) {
+          run.limited = true;
+          throw new Stop('blocked', instruction.span);
+        }
         threads = threads.map((other) =>
           other.attempt && other !== thread ? { ...other, attempt: other.attempt.overtakenBy(done) } : other,
         );
@@ -245,7 +247,7 @@ export class Machine {
     return this.settled({ ...state, threads, history, world: run.world }, run, nextInstruction(thread)!.span);
   }
 
-  /** The history must have an explanation. When no call is running and no write is buffered, one must also end in the program's state. */
+  /** The history must have an explanation. With no call running and no write buffered, one must end in the program's state. */
   private settled(state: State, run: Run, span: Span): State {
     if (!state.history) return state;
     const busy = state.history.running.length > 0 || state.threads.some(hasBuffered);

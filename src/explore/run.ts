@@ -69,7 +69,7 @@ const MAX_DEPTH = 2;
 const MAX_RULE_DEPTH = 8;
 
 export class Run {
-  /** Whether the step saw a value from a range that the instance cuts short. */
+  /** Whether the step saw a value from a range that the instance cuts short, or is one that a transaction would retry. */
   limited = false;
   readsShared = false;
   /** While an `assume` is evaluated, a comparison proposes values for what has none yet. */

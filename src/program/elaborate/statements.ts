@@ -1,8 +1,7 @@
 import type * as ast from '../../syntax/ast.js';
 import type { Span } from '../../syntax/source.js';
-import { count, didYouMean } from '../../syntax/words.js';
-import { equal, generated, integer, not, ref, TRUE } from '../build.js';
-import { exitsOf, recordExits, sameExit } from '../exits.js';
+import { count } from '../../syntax/words.js';
+import { generated, not, ref, TRUE } from '../build.js';
 import { isGlobal } from '../footprint.js';
 import type { Expr, Location, Stmt, Target, Variable } from '../program.js';
 import { BOOL, INT, THREAD } from '../types.js';
@@ -13,29 +12,16 @@ import {
   declareVariables,
   layersOf,
   onlyInProcedures,
-  outsideTransactions,
   temporary,
   type Context,
 } from './context.js';
 import { check } from './expressions.js';
+import { jumpTarget, NO_STEERING, withJumpsAfter } from './jumps.js';
 import { attempt, Namespace, rangeOf, Refusal, refuse } from './scope.js';
 import { condition, distinctTargets, Operands } from './steps.js';
-import { oneAccessEach } from './transaction-steps.js';
+import { refuseInTransaction, transaction } from './transaction.js';
 
 type Syntax<Kind extends ast.Stmt['kind']> = ast.Stmt & { kind: Kind };
-
-const NO_STEERING = 'ghost code cannot steer the program; decide with concrete state, outside the block';
-
-const AFTER_COMMIT = 'put it after the transaction: there it belongs to the fragment of the commit';
-
-const NOT_IN_TRANSACTIONS: Partial<Record<ast.Stmt['kind'], string>> = {
-  yield: 'Laminar places its yields. Give them a formula with `transaction KIND invariant e; { ... }`',
-  atomic: 'remove it: the writes of a transaction reach memory in one step already',
-  fence: 'remove it: the writes of a transaction reach memory when it commits',
-  transaction: 'remove the inner one',
-  ghost: AFTER_COMMIT,
-  linearize: AFTER_COMMIT,
-};
 
 /** Elaborates statements in the scope of `context` itself. */
 export function statementsOf(block: ast.Block, context: Context): Stmt[] {
@@ -85,8 +71,7 @@ function labelled(syntax: ast.Stmt, context: Context): Stmt[] {
 
 function statement(syntax: ast.Stmt, context: Context): Stmt[] {
   const { span } = syntax;
-  const misplaced = NOT_IN_TRANSACTIONS[syntax.kind];
-  if (misplaced) outsideTransactions(context, span, `\`${syntax.kind}\``, misplaced);
+  refuseInTransaction(syntax, context);
   switch (syntax.kind) {
     case 'var':
       return declaration(syntax, context);
@@ -126,7 +111,7 @@ function statement(syntax: ast.Stmt, context: Context): Stmt[] {
         ? [{ kind: 'atomic', locals: [], body: [], span }]
         : [];
     case 'transaction':
-      return transaction(syntax, context);
+      return transaction(syntax, context, nested);
     case 'linearize': {
       if (context.within === 'ghost')
         refuse(
@@ -262,36 +247,6 @@ function oneStep(syntax: Syntax<'atomic' | 'ghost' | 'block'>, context: Context)
   return [{ kind, body, locals: inner.locals, span }, ...jumps];
 }
 
-function transaction({ isolation, span, ...syntax }: Syntax<'transaction'>, context: Context): Stmt[] {
-  onlyInProcedures(context, span, 'a transaction');
-  const invariants = clauses(syntax.invariants, context.layer, annotating(context));
-  const target: Target = { name: syntax.label?.text };
-  const inner = { ...context, isolation, jumps: [...context.jumps, { target, loop: false }] };
-  const steps = oneAccessEach(nested(syntax.body, inner), inner);
-  const leftEarly = exitsOf(steps).some((jump) => jump.kind === 'break' && jump.target === target);
-  const { body, jumps } = withJumpsAfter(
-    leftEarly ? [{ kind: 'block', target, body: steps, span }] : steps,
-    context,
-    span,
-  );
-  return [{ kind: 'block', target: {}, body, transaction: { isolation, invariants }, span }, ...jumps];
-}
-
-/** Code that records where it leaves to, and the jumps that follow it. */
-function withJumpsAfter(body: Stmt[], context: Context, span: Span): { body: Stmt[]; jumps: Stmt[] } {
-  const exits = exitsOf(body);
-  if (exits.length === 0) return { body, jumps: [] };
-  const exit = temporary('exit', INT, context);
-  const jumps = exits.map((jump, index): Stmt => ({
-    kind: 'if',
-    condition: equal(ref(exit), integer(BigInt(index + 1))),
-    then: [jump],
-    else: [],
-    span,
-  }));
-  return { body: recordExits(body, exit, (jump) => exits.findIndex((known) => sameExit(known, jump)) + 1), jumps };
-}
-
 function loop(syntax: Syntax<'while'>, context: Context): Stmt {
   const { span } = syntax;
   onlyInProcedures(context, span, 'a loop');
@@ -320,22 +275,4 @@ function loop(syntax: Syntax<'while'>, context: Context): Stmt {
     body: [...guard.before, leave, ...body],
     span,
   };
-}
-
-function jumpTarget({ kind, target, span }: Syntax<'break' | 'continue'>, context: Context): Target {
-  const candidates = context.jumps.filter((jump) => jump.loop || (kind === 'break' && target));
-  const jump = candidates.findLast((candidate) => !target || candidate.target.name === target.text);
-  if (jump) return jump.target;
-  if (context.within === 'ghost') refuse('type', span, `\`${kind}\` cannot leave ghost code`, NO_STEERING);
-  if (!target) refuse('type', span, `\`${kind}\` stands outside any loop`);
-  const help = didYouMean(
-    target.text,
-    candidates.flatMap((candidate) => candidate.target.name ?? []),
-  );
-  return refuse(
-    'name',
-    target.span,
-    `no enclosing ${kind === 'break' ? 'loop or block' : 'loop'} is labelled \`${target.text}\``,
-    help,
-  );
 }

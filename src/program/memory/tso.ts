@@ -6,15 +6,16 @@ import { whereMayHold } from '../cfg.js';
 import { isJump } from '../exits.js';
 import { footprintOf, globalsOf, globalsTouched } from '../footprint.js';
 import { Names } from '../print/names.js';
-import { ALL_LAYERS, isMain, SELF, topLayer } from '../program.js';
+import { isMain, SELF, topLayer } from '../program.js';
 import type { Action, Procedure, Program, Stmt, Variable } from '../program.js';
 import { isGhostCall } from '../project.js';
 import { mapExpressions } from '../substitute.js';
-import { BOOL, THREAD } from '../types.js';
+import { BOOL } from '../types.js';
 import { allStatements, callsOf, mapBodies, outerStatements } from '../walk.js';
 import type { StoreBuffers } from './buffers.js';
 import { checkApart, overlaid, storedBy, storesIn } from './cells.js';
-import { drainLoop, drainOldest, emptyAtStart, fence, isLocked, store, wellFormed } from './drains.js';
+import { drainersOf } from './drainers.js';
+import { drainLoop, emptyAtStart, fence, isLocked, store, wellFormed } from './drains.js';
 
 /** Whether the statement waits for an empty buffer, and then works on memory itself. */
 function drainsFirst(stmt: Stmt): boolean {
@@ -36,11 +37,10 @@ class Translation {
 
   /** With `ownDrains`, each thread drains its buffer in its own code, where reduction can get at the drains. */
   constructor(
-    private readonly program: Program,
+    { procedures }: Program,
     private readonly buffers: StoreBuffers,
     private readonly ownDrains: boolean,
   ) {
-    const { procedures } = program;
     this.roles = new Map(procedures.map((p) => [p, new Set<Role>(p.exported ? ['client'] : [])]));
     for (const main of procedures.filter(isMain)) this.roles.get(main)!.add('main');
     for (const stmt of procedures.flatMap(({ body }) => outerStatements(body ?? [])))
@@ -138,65 +138,6 @@ class Translation {
     if (!isPlain(stmt) || !globalsTouched([stmt]).some(buffered)) return [stmt];
     return atomically(...mapExpressions([bare], (expr) => overlaid(expr, buffers.viewOf(ref(SELF)))));
   }
-
-  /** The drains that no procedure has in its code, as an exported procedure that clients call at any time. */
-  drainers(): Procedure[] {
-    const { program, buffers, ownDrains } = this;
-    const { span } = buffers;
-    const exported = program.procedures.filter((procedure) => procedure.exported);
-    if (ownDrains && exported.length === 0) return [];
-    const names = new Names();
-    for (const callable of [...program.procedures, ...program.actions]) names.declare(callable, callable.name);
-    const make = (layer: number, code: (thread: Variable) => Stmt): Procedure => {
-      const thread = (): Variable => ({ name: 't', type: THREAD, scope: 'input', layers: ALL_LAYERS, span });
-      const signature = (): Pick<Action, 'inputs' | 'outputs' | 'locals' | 'span'> => ({
-        inputs: ownDrains ? [] : [thread()],
-        outputs: [],
-        locals: [],
-        span,
-      });
-      const [own, isEntry] = [signature(), layer === topLayer(program)];
-      const name = names.declare({}, isEntry ? 'Drain' : 'DrainOldest');
-      // It has a `refines` if all the others have, so that it neither grants nor spoils "linearizable".
-      const implicit = !isEntry || exported.length === 0 || exported.some(({ spec }) => spec.implicit);
-      return {
-        ...own,
-        kind: 'procedure',
-        name,
-        layer,
-        body: [code(own.inputs[0] ?? SELF)],
-        end: span,
-        exported: isEntry,
-        drains: true,
-        spec: {
-          ...signature(),
-          kind: 'action',
-          name: implicit ? name : names.declare({}, 'DRAIN'),
-          body: [],
-          implicit,
-        },
-        requires: [],
-        ensures: [],
-        measures: [],
-        modifies: [],
-      };
-    };
-    const { high } = buffers.layers;
-    const drain = make(high, (thread) => ({
-      kind: 'atomic',
-      locals: [],
-      body: drainOldest(buffers, ref(thread), span),
-      title: 'a drain',
-      span,
-    }));
-    if (drain.exported) return [drain];
-    const call = (thread: Variable): Stmt => ({
-      kind: 'call',
-      call: { callee: drain, args: ownDrains ? [] : [ref(thread)], results: [], span },
-      span,
-    });
-    return [drain, make(topLayer(program), call)];
-  }
 }
 
 /** One buffer holds the writes to all variables, so they end at one layer. */
@@ -235,7 +176,7 @@ export function translateTso(program: Program, ownDrains: boolean, diagnostics: 
   // Above the buffers' last layer a procedure does not wait for them. That only adds runs.
   const affected = procedures.filter(({ body, layer }) => body && layer <= buffers.layers.high);
   const changes = affected.map((procedure) => translation.codeOf(procedure));
-  const drainers = translation.drainers();
+  const drainers = drainersOf(program, buffers, ownDrains);
   // Calls refer to the procedure itself, so it changes in place.
   affected.forEach((procedure, index) => Object.assign(procedure, changes[index]));
   return {

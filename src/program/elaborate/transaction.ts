@@ -1,12 +1,31 @@
-// A statement in a transaction can make several accesses. This splits it into the steps that run.
+// Elaborates a transaction. A statement in it can make several accesses, and is split into the steps that run.
+import type * as ast from '../../syntax/ast.js';
 import { excerpt, type Span } from '../../syntax/source.js';
 import { and, assignment, isOperation, not, provided, ref } from '../build.js';
+import { exitsOf } from '../exits.js';
 import { ambientOf, globalsOf, isGlobal } from '../footprint.js';
 import { pathOf, withKeys } from '../memory/cells.js';
-import type { Expr, Stmt, StmtOf } from '../program.js';
+import type { Expr, Stmt, StmtOf, Target } from '../program.js';
 import { bodiesOf, mapBodies } from '../walk.js';
-import { temporary, type Context } from './context.js';
+import { annotating, clauses, onlyInProcedures, outsideTransactions, temporary, type Context } from './context.js';
+import { withJumpsAfter } from './jumps.js';
 import { refuse } from './scope.js';
+
+const AFTER_COMMIT = 'put it after the transaction: there it belongs to the fragment of the commit';
+
+const NOT_IN_TRANSACTIONS: Partial<Record<ast.Stmt['kind'], string>> = {
+  yield: 'Laminar places its yields. Give them a formula with `transaction KIND invariant e; { ... }`',
+  atomic: 'remove it: the writes of a transaction reach memory in one step already',
+  fence: 'remove it: the writes of a transaction reach memory when it commits',
+  transaction: 'remove the inner one',
+  ghost: AFTER_COMMIT,
+  linearize: AFTER_COMMIT,
+};
+
+export function refuseInTransaction({ kind, span }: ast.Stmt, context: Context): void {
+  const help = NOT_IN_TRANSACTIONS[kind];
+  if (help) outsideTransactions(context, span, `\`${kind}\``, help);
+}
 
 class Steps {
   readonly taken: Stmt[] = [];
@@ -81,7 +100,7 @@ function passed(expr: Expr, earlier: readonly Expr[]): readonly Expr[] {
 }
 
 /** Afterwards a write to a global stands alone. Under `ignore_war` so does each read, other than those of an `assert`. */
-export function oneAccessEach(body: readonly Stmt[], context: Context): Stmt[] {
+function oneAccessEach(body: readonly Stmt[], context: Context): Stmt[] {
   return body.flatMap((stmt) => {
     if (bodiesOf(stmt).length > 0) return [mapBodies(stmt, (inner) => oneAccessEach(inner, context))];
     const steps = new Steps(context, stmt.span);
@@ -90,4 +109,23 @@ export function oneAccessEach(body: readonly Stmt[], context: Context): Stmt[] {
     else steps.taken.push({ ...stmt, formula: steps.loaded(stmt.formula), labels: undefined });
     return steps.taken.map((step, index) => (index === 0 ? { ...step, labels: stmt.labels } : step));
   });
+}
+
+export function transaction(
+  { isolation, span, ...syntax }: ast.Stmt & { kind: 'transaction' },
+  context: Context,
+  nested: (block: ast.Block, context: Context) => Stmt[],
+): Stmt[] {
+  onlyInProcedures(context, span, 'a transaction');
+  const invariants = clauses(syntax.invariants, context.layer, annotating(context));
+  const target: Target = { name: syntax.label?.text };
+  const inner = { ...context, isolation, jumps: [...context.jumps, { target, loop: false }] };
+  const steps = oneAccessEach(nested(syntax.body, inner), inner);
+  const leftEarly = exitsOf(steps).some((jump) => jump.kind === 'break' && jump.target === target);
+  const { body, jumps } = withJumpsAfter(
+    leftEarly ? [{ kind: 'block', target, body: steps, span }] : steps,
+    context,
+    span,
+  );
+  return [{ kind: 'block', target: {}, body, transaction: { isolation, invariants }, span }, ...jumps];
 }
