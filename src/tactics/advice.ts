@@ -77,6 +77,9 @@ export async function hintsFor(proof: Proof): Promise<Hint[]> {
     ...guessMutexes(contents).map((text) => () => thenReduce(text)),
     async () => reduced,
     ...loops.map((loop) => () => strategy.retry(start, loop)),
+    ...loops
+      .filter(({ drains }) => drains)
+      .map((loop) => () => thenReduce(`drain single ${addressOf(contents, loop)};`)),
     ...inlinable(contents).map(
       ({ name }) =>
         () =>
@@ -87,7 +90,7 @@ export async function hintsFor(proof: Proof): Promise<Hint[]> {
       .map((site) => () => (reduced === start ? strategy.abstractAndReduce(start, site) : Promise.resolve(undefined))),
     () => strategy.step(start, 'check;'),
     () => strategy.step(start, 'propagate;'),
-    ...loops.map((loop) => () => thenReduce(`hoist ${addressOf(contents, loop)};`)),
+    ...loops.filter(({ drains }) => !drains).map((loop) => () => thenReduce(`hoist ${addressOf(contents, loop)};`)),
   ];
   const hints: Hint[] = [];
   for (const candidate of candidates) {
