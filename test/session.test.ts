@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, statSync, symlinkSync, lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { isAnnotated } from '../src/api/session/inspection.js';
 import { check, ProofSession } from '../src/index.js';
 import { laminar, scratch } from './support/cli.js';
 
@@ -149,6 +150,13 @@ describe('without a terminal', () => {
     expect(stdout).toMatch(
       /FAIL +- Clear[^]*error\[interference\][^]*The checker program[^]*`x := 0` +\w+[^]*there is no layer 9/,
     );
+  });
+
+  test('transactions with loop invariants are browsed, unless a script is for them', () => {
+    const program = `var x: int = 0;
+export proc P() { transaction snapshot { var i: int = 0; while (i < 2) invariant i <= 2; { i := i + 1; } x := i; } }`;
+    expect(isAnnotated(join(scratch({ 'a.lam': program }), 'a.lam'))).toBe(true);
+    expect(isAnnotated(join(scratch({ 'a.lam': program, 'b.proof': 'program "a.lam";' }), 'a.lam'))).toBe(false);
   });
 
   test('bad input is status 2', () => {

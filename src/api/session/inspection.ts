@@ -8,6 +8,7 @@ import { modelOf, type Model } from '../../report/model.js';
 import { findingOf, placeOf, verdictOf, type Finding, type Place, type Verdict } from '../../report/report.js';
 import { SolverPool } from '../../solver/pool.js';
 import type { CheckOptions } from '../check.js';
+import { scriptsFor } from '../editor/verifier.js';
 import { asUsageError, ProgramError } from '../errors.js';
 import { extensionOf, openProgram, proverFor, type ReadOptions } from '../open.js';
 
@@ -41,10 +42,15 @@ export interface Inspection {
 export function isAnnotated(path: string, options: ReadOptions = {}): boolean {
   if (extensionOf(path) === '.proof') return false;
   const { program } = openProgram(path, { ...options, purpose: 'run' });
-  const yields = program.procedures.some(({ body }) =>
-    outerStatements(body ?? []).some(({ kind }) => kind === 'yield'),
+  const statements = program.procedures.flatMap(({ body }) => outerStatements(body ?? []));
+  const yields = statements.some(({ kind }) => kind === 'yield');
+  if (yields || program.invariants.length > 0 || unfitForScripts(program).length > 0) return true;
+  // Transactions bring their own yields, so loop invariants can be the whole proof.
+  return (
+    (program.isolations ?? []).length > 0 &&
+    statements.some((stmt) => stmt.kind === 'while' && stmt.invariants.length > 0) &&
+    scriptsFor({ path, sources: options.sources ?? {} }).length === 0
   );
-  return yields || program.invariants.length > 0 || unfitForScripts(program).length > 0;
 }
 
 /** Checks one layered file as often as it is asked, on solvers that stay warm. */
