@@ -139,43 +139,43 @@ function maximum(d: Dice): Relaxed {
 
 export const TRANSACTIONS = { skew, counter, maximum };
 
-/** Two arms, and a global that says how they came out. */
+/** Two arms, and a global that says how they came out. The map is finite, since `explore` must compare copies of it. */
 function racing(header: string, arm: () => string) {
   return `${header}
-    var x: int = 0; var m: map<int, int> = map k: int :: 0;
+    var x: int = 0; var m: map<bool, int> = map k: bool :: 0;
     var outcome: seq<int> = [];
-    function Second(): int { m[0] }
+    function Second(): int { m[false] }
     proc One() returns (r: int) { r := 0; ${arm()} }
     proc Two() returns (r: int) { r := 0; ${arm()} }
     proc main() {
       var a, b: int;
       par a := One() | b := Two();
-      atomic { outcome := [a, b, x, m[0], m[1]]; }
+      atomic { outcome := [a, b, x, m[false], m[true]]; }
     }`;
 }
 
 export function tsoOutcome(d: Dice) {
-  const place = () => d.pick('x', 'm[0]');
+  const place = () => d.pick('x', 'm[false]');
   const store = () => d.pick(`${place()} := ${d.pick(1, 1, 2)};`, `call Put(${d.pick(1, 2)});`, `${place()} := r + 1;`);
   const load = () =>
     d.pick(`r := 3 * r + ${place()};`, `r := 3 * r + ${place()};`, 'r := Second();', `assume ${place()} < 2;`);
   const locked = () =>
     d.pick('fence;', `if (cas(${place()}, 0, 1)) { r := r + 1; }`, `atomic { r := 3 * r + ${place()}; }`);
   const step = (): string => d.pick(store, store, load, load, locked, () => `if (r == 0) { ${store()} }`)();
-  return racing('memory tso; proc Put(v: int) { m[0] := v; }', () =>
+  return racing('memory tso; proc Put(v: int) { m[false] := v; }', () =>
     [store(), ...d.several(0, 2, step), load()].join(' '),
   );
 }
 
 export function transactionOutcome(d: Dice) {
-  const place = () => d.pick('x', 'm[0]', 'm[r]');
+  const place = () => d.pick('x', 'm[false]', 'm[r > 0]');
   const step = () =>
     d.pick(
       `r := ${place()};`,
       `r := ${place()} + 2 * ${place()};`,
       `${place()} := ${d.pick('0', '1', 'r + 1', `${place()} + 1`)};`,
       `if (r == 0 || ${place()} == 0) { ${place()} := 1; }`,
-      `x, m[0] := m[0], x + 1;`,
+      `x, m[false] := m[false], x + 1;`,
       `while (${place()} == 0) { r := r + 1; if (r > 1) { break; } }`,
     );
   const transaction = () => `transaction ${anyKind(d)} { ${d.several(1, 3, step).join(' ')} }`;
