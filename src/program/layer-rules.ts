@@ -64,7 +64,9 @@ class LayerRules {
     const missing = [layers.low, layers.high].find((layer) => !covers(variable.layers, layer));
     if (missing === undefined) return;
     const message = `\`${variable.name}\` does not exist at layer ${missing}: it has ${describeRange(variable.layers)}`;
-    this.error(span, message, 'give this annotation the right layer with `@n`', variable);
+    const help =
+      variable.layers.high > 0 ? 'give this annotation the right layer with `@n`' : 'no annotation can use it';
+    this.error(span, message, help, variable);
   }
 
   private annotation({ formula, layers, span }: Clause, highest: number, limit: string): void {

@@ -35,11 +35,12 @@ export function unfitForScripts({ procedures, relies }: Program): Diagnostic[] {
     }));
   }
   return procedures.flatMap((procedure): Diagnostic[] => {
-    const { name, layer, span, mover, inputs, outputs, locals } = procedure;
+    const { name, layer, span, mover, inputs, outputs, locals, calls } = procedure;
     if (layer > 1)
       return [
         { code: 'layer', span, message: `a script proves a program of one layer, and \`${name}\` has layer ${layer}` },
       ];
+    if (calls) return [{ code: 'unsupported', span, message: `a script cannot use the table of \`${name}\`'s calls` }];
     const summary = mover ? procedure.ensures : [];
     const places = [
       ...outerStatements(procedure.body ?? []).filter((stmt) => stmt.kind === 'ghost' || isGhostCall(stmt)),

@@ -82,7 +82,8 @@ class Elaborator implements Declarations {
         `\`${clash.name}\` is a field of every record in \`${name.text}[...]\``,
         'rename the parameter',
       );
-    return ((procedure as Draft<Procedure>).calls ??= makeCallTable(procedure));
+    const taken = (): string[] => [...this.types.declared.map((type) => type.name), ...this.values.names()];
+    return ((procedure as Draft<Procedure>).calls ??= makeCallTable(procedure, taken()));
   }
 
   complete(func: Func, usedAt: Span): void {

@@ -1,6 +1,6 @@
 // The steps that change a store buffer, and what they keep true of it.
 import type { Span } from '../../syntax/source.js';
-import { and, apply, assignment, atMost, below, bound, entry, equal, implies, integer } from '../build.js';
+import { and, apply, assignment, atMost, below, bound, entry, equal, FALSE, implies, integer } from '../build.js';
 import { not, provided, quantified, ref, successor, tabulated, TRUE } from '../build.js';
 import { globalsTouched } from '../footprint.js';
 import { SELF, type Clause, type Expr, type Fact, type Location, type Loop, type Stmt } from '../program.js';
@@ -8,7 +8,7 @@ import type { Action, Target, Variable } from '../program.js';
 import { actionsCalledBy } from '../project.js';
 import { INT, THREAD } from '../types.js';
 import { allStatements } from '../walk.js';
-import type { StoreBuffers } from './buffers.js';
+import type { Lane, StoreBuffers } from './buffers.js';
 
 const self = ref(SELF);
 
@@ -93,8 +93,8 @@ export function emptyAtStart({ issued, drained, lanes, span }: StoreBuffers): Fa
   ];
 }
 
-/** That `latest` is what its name says. It is proved like any invariant of the source. */
-export function wellFormed(buffers: StoreBuffers): Clause & Fact {
+/** That `latest` is what its name says, and only `used` lanes have writes. It is proved like any invariant of the source. */
+export function wellFormed(buffers: StoreBuffers, used: ReadonlySet<Lane>): Clause & Fact {
   const [t, i] = [bound('t', THREAD), bound('i', INT)];
   const [thread, number] = [ref(t), ref(i)];
   const issued = entry(ref(buffers.issued), thread);
@@ -118,7 +118,7 @@ export function wellFormed(buffers: StoreBuffers): Clause & Fact {
         write.is.args[0],
         implies(
           and([buffers.isBuffered(thread, number), write.is]),
-          atMost(number, entry(ref(lane.latest), thread, ...write.keys)),
+          used.has(lane) ? atMost(number, entry(ref(lane.latest), thread, ...write.keys)) : FALSE,
         ),
       ),
     ];

@@ -7,7 +7,7 @@ import { globalsTouched } from '../footprint.js';
 import { groupedBy } from '../lists.js';
 import { Names } from '../print/names.js';
 import type { Draft, Procedure, Program, Stmt, StmtOf } from '../program.js';
-import { allStatements, bodiesOf, mapBodies, outerStatements } from '../walk.js';
+import { allStatements, assignedBy, bodiesOf, mapBodies, outerStatements } from '../walk.js';
 import { checkApart, storedBy, storesIn } from './cells.js';
 import { ignoringWar } from './ignore-war.js';
 import { onSnapshot } from './snapshot.js';
@@ -26,9 +26,11 @@ export function isolationsIn(procedures: readonly Procedure[]): Isolation[] {
   return ISOLATIONS.filter((isolation) => used.includes(isolation));
 }
 
-/** Without a loop or a hint, a serializable transaction is an `atomic` block. */
+/** Without a loop, a hint or a local that some layer erases, a serializable transaction is an `atomic` block. */
 export function isOneStep({ body, transaction }: Block): boolean {
-  const plain = allStatements(body).every(({ kind }) => kind !== 'while' && kind !== 'hint');
+  const plain = allStatements(body).every(
+    (stmt) => stmt.kind !== 'while' && stmt.kind !== 'hint' && assignedBy(stmt).every(({ layers }) => layers.low === 0),
+  );
   return transaction!.isolation === 'serializable' && plain;
 }
 

@@ -81,7 +81,11 @@ class Translation {
         return [...step, drainLoop(buffers, label, all, emptied, stmt.span)];
       });
     const body = sequence(source, true);
-    const start = startsEmpty ? [{ ...fence(buffers, procedure.span), title: 'the start, with an empty buffer' }] : [];
+    // A mover must not block, and has no store that would need to know.
+    const start =
+      startsEmpty && !procedure.mover
+        ? [{ ...fence(buffers, procedure.span), title: 'the start, with an empty buffer' }]
+        : [];
     return {
       body: [...start, ...(only('par') && filled.has(source) ? this.joined(body, procedure) : body)],
       locals: [...procedure.locals, ...(footprintOf(body).writes.has(emptied) ? [emptied] : [])],
@@ -161,7 +165,7 @@ function lastLayerOf(program: Program, { lanes }: StoreBuffers, diagnostics: Dia
 export function translateTso(program: Program, ownDrains: boolean, diagnostics: Diagnostics): Program {
   const buffers = program.tso!;
   const { procedures } = program;
-  for (const location of procedures.flatMap(({ body }) => storesIn(body ?? []))) buffers.laneOf(location);
+  const used = new Set(procedures.flatMap(({ body }) => storesIn(body ?? [])).map((one) => buffers.laneOf(one)));
   buffers.closed = true;
   // Without a plain store no buffer ever fills, and the program runs as it stands.
   if (buffers.lanes.length === 0) return program;
@@ -184,7 +188,7 @@ export function translateTso(program: Program, ownDrains: boolean, diagnostics: 
     types: [...program.types, buffers.write],
     globals: [...program.globals, ...buffers.globals],
     init: [...program.init, ...emptyAtStart(buffers)],
-    invariants: [wellFormed(buffers), ...program.invariants],
+    invariants: [wellFormed(buffers, used), ...program.invariants],
     actions: [...program.actions, ...drainers.map(({ spec }) => spec).filter(({ implicit }) => !implicit)],
     procedures: [...procedures, ...drainers],
   };
