@@ -1,7 +1,7 @@
 // Solvers that misbehave are scripts named `z3`, put first on the PATH.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { check } from '../src/index.js';
@@ -24,6 +24,19 @@ require('readline').createInterface({ input: process.stdin }).on('line', (line) 
 });`;
 
 const onPath = (folder: string) => ({ PATH: folder + delimiter + process.env.PATH });
+
+test('a trigger in a branch that is not taken matches at the second query, with no search for a model', async () => {
+  const source = `function f(k: int): int; function g(k: int): int;
+    export proc P(n: int, a: int, b: int) { atomic {
+      assume b < a && a < n && forall k: int trigger g(k) :: f(k) > k && g(k) > 0;
+      assert f(n) > n || (if n > b then f(a) else g(n)) > 0;
+    } }`;
+  const dumpSmt = scratch({});
+  const { files } = await check(['a.lam'], { sources: { 'a.lam': source }, dumpSmt });
+  expect(files[0].verdict).toBe('verified');
+  const queries = readdirSync(dumpSmt).map((name) => readFileSync(join(dumpSmt, name), 'utf8'));
+  expect(queries.map((query) => query.includes(':smt.mbqi true'))).toEqual([false, false]);
+});
 
 describe('a solver that misbehaves', () => {
   test.each([

@@ -12,14 +12,15 @@ export interface Backend {
 export class SolverUnavailable extends Error {}
 
 /**
- * How quantifiers are instantiated: by matching triggers alone, or also by searching for a model. With `horn`, which only
- * Z3 has, the assertions are Horn clauses, and the values of a `sat` are the definitions of their predicates.
+ * How quantifiers are instantiated: by matching triggers alone, or also by searching for a model. `eager` also matches terms
+ * that Z3 deems irrelevant, such as the branch of an `ite` that is not taken. With `horn`, which only Z3 has, the assertions
+ * are Horn clauses, and the values of a `sat` are the definitions of their predicates.
  */
-export type Strategy = 'matching' | 'search' | 'horn';
+export type Strategy = 'matching' | 'eager' | 'search' | 'horn';
 
 /**
  * A comment that gives the embedded solver a new context, until a message starts with `(reset)`. A reset alone keeps Z3's
- * numbering of terms, through which earlier queries sway the choice of a model.
+ * numbering of terms, through which earlier queries sway the search and the choice of a model.
  */
 export const AFRESH = '; afresh\n';
 
@@ -32,7 +33,13 @@ export function setUp(solver: SolverName, strategy: Strategy, seed: number, core
   const options =
     solver === 'cvc5'
       ? { incremental: true, 'produce-models': true, 'strings-exp': true, 'full-saturate-quant': search, seed }
-      : { 'smt.auto_config': search, 'smt.mbqi': search, 'smt.random_seed': seed, 'sat.random_seed': seed };
+      : {
+          'smt.auto_config': search,
+          'smt.mbqi': search,
+          'smt.relevancy': strategy === 'eager' ? 0 : 2,
+          'smt.random_seed': seed,
+          'sat.random_seed': seed,
+        };
   const horn = strategy === 'horn' ? { ...KEEP_PREDICATES, 'fp.spacer.random_seed': seed } : {};
   const commands = Object.entries({ ...options, ...horn }).map(([name, value]) => `(set-option :${name} ${value})`);
   const wanted = `(set-option :produce-unsat-assumptions ${cores})`;

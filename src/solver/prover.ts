@@ -206,6 +206,8 @@ export class SmtProver implements Prover {
       if (search.result === 'unsat' || search.result === 'sat') return search.result === 'unsat' ? PROVED : FAILED;
       answer = await alone(whole.quantified ? 'matching' : 'search', Infinity);
     } else {
+      // The solver may have picked a trigger that the goal has only in a branch not taken. A search finds that by luck alone.
+      if (whole.quantified && (await alone('eager', SECOND_GLANCE)).result === 'unsat') return PROVED;
       const reworded = String(this.theory.script(formula, true, new Script(true)).script);
       if (reworded !== String(whole) && (await alone('matching', secondOpinion, reworded)).result === 'unsat')
         return PROVED;

@@ -65,7 +65,7 @@ export class Session {
     const start =
       share && this.shared
         ? '(pop 1)'
-        : (isolated && probes ? AFRESH : '') + setUp(solver, strategy, seed, assumptions !== undefined);
+        : (isolated ? AFRESH : '') + setUp(solver, strategy, seed, assumptions !== undefined);
     this.shared = share;
     // Anything beside the bare answer, such as an error, voids it.
     const reply = (
