@@ -1,7 +1,8 @@
 // Helping: one thread's step is the linearization point of another's call. The rule is in docs/linearizability.md.
 import type { Diagnostics } from '../syntax/diagnostic.js';
 import { globalsOf, globalsTouched, globalsWritten } from './footprint.js';
-import { Names } from './print/names.js';
+import { isTransaction } from './memory/transactions.js';
+import type { Names } from './print/names.js';
 import { covers, isMain, type Draft, type Procedure, type Program, type Stmt, type Variable } from './program.js';
 import { BOOL, mapType, THREAD, type Constructor, type Datatype, type MapType } from './types.js';
 import { callsOf, mapBodies, outerStatements } from './walk.js';
@@ -9,9 +10,7 @@ import { callsOf, mapBodies, outerStatements } from './walk.js';
 export const STATUS_FIELDS = ['pending', 'done'];
 
 /** The ghost table of a procedure's calls, by thread. A record holds the status, the inputs, and then the results. */
-export function makeCallTable({ name, inputs, outputs, layer, span }: Procedure, taken: readonly string[]): Variable {
-  const names = new Names();
-  for (const other of new Set(taken)) names.declare({}, other);
+export function makeCallTable({ name, inputs, outputs, layer, span }: Procedure, names: Names): Variable {
   const constructors: Constructor[] = [];
   const datatype: Datatype = { kind: 'datatype', name: names.declare({}, `${name}Call`), constructors };
   const parameters = [...inputs, ...outputs].map(({ name: field, type }) => ({ name: field, type }));
@@ -90,9 +89,7 @@ function checkHelper(procedure: Procedure, { procedures }: Program, diagnostics:
   }
   // The bookkeeping of refinement is cut only at loops that yield. A transaction is judged by its translation.
   const pauses = (stmt: Stmt): boolean =>
-    stmt.kind === 'yield'
-      ? stmt.layers.some((range) => covers(range, layer))
-      : stmt.kind === 'block' && Boolean(stmt.transaction);
+    stmt.kind === 'yield' ? stmt.layers.some((range) => covers(range, layer)) : isTransaction(stmt);
   for (const loop of statements) {
     const inside = loop.kind === 'while' ? outerStatements(loop.body) : [];
     if (inside.some(isLinearize) && !inside.some(pauses))

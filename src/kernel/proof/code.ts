@@ -96,8 +96,7 @@ export function endingAt(body: readonly Stmt[], exit: Jump, name: string): reado
 
 /** Hands out labels that the given code does not have yet. */
 export function labeller(body: readonly Stmt[]): (wanted: string) => string {
-  const names = new Names();
-  for (const label of new Set(outerStatements(body).flatMap((stmt) => stmt.labels ?? []))) names.declare({}, label);
+  const names = Names.avoiding(outerStatements(body).flatMap((stmt) => stmt.labels ?? []));
   return (wanted) => names.declare({}, wanted);
 }
 

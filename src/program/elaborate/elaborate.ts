@@ -9,6 +9,7 @@ import { isAmbient, readsOf } from '../footprint.js';
 import { completeLinearize, makeCallTable, recordOf, STATUS_FIELDS } from '../helping.js';
 import { StoreBuffers } from '../memory/buffers.js';
 import { isolationsIn } from '../memory/transactions.js';
+import { Names } from '../print/names.js';
 import {
   SELF,
   type Action,
@@ -82,8 +83,9 @@ class Elaborator implements Declarations {
         `\`${clash.name}\` is a field of every record in \`${name.text}[...]\``,
         'rename the parameter',
       );
-    const taken = (): string[] => [...this.types.declared.map((type) => type.name), ...this.values.names()];
-    return ((procedure as Draft<Procedure>).calls ??= makeCallTable(procedure, taken()));
+    if (procedure.calls) return procedure.calls;
+    const names = Names.avoiding([...this.types.declared.map((type) => type.name), ...this.values.names()]);
+    return ((procedure as Draft<Procedure>).calls = makeCallTable(procedure, names));
   }
 
   complete(func: Func, usedAt: Span): void {

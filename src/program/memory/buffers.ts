@@ -32,7 +32,7 @@ export class StoreBuffers {
   readonly pending: Func;
   /** Set once the program is translated. There can be no new lane then. */
   closed = false;
-  private readonly names = new Names();
+  private readonly names: Names;
   private readonly variants: Constructor[] = [];
 
   constructor(
@@ -40,9 +40,8 @@ export class StoreBuffers {
     private readonly values: Namespace<Value>,
     types: readonly { readonly name: string }[],
   ) {
-    const typeNames = new Names();
-    for (const type of types) typeNames.declare(type, type.name);
-    for (const name of values.names()) this.names.declare({}, name);
+    const typeNames = Names.avoiding(types.map(({ name }) => name));
+    this.names = Names.avoiding(values.names());
     this.write = { kind: 'datatype', name: typeNames.declare({}, 'Store'), constructors: this.variants };
     this.entries = this.byThread('buffer', mapType(INT, this.write));
     this.issued = this.byThread('issued', INT);

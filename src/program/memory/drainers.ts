@@ -12,8 +12,7 @@ export function drainersOf(program: Program, buffers: StoreBuffers, ownDrains: b
   const { span } = buffers;
   const exported = program.procedures.filter((procedure) => procedure.exported);
   if (ownDrains && exported.length === 0) return [];
-  const names = new Names();
-  for (const callable of [...program.procedures, ...program.actions]) names.declare(callable, callable.name);
+  const names = Names.avoiding([...program.procedures, ...program.actions].map(({ name }) => name));
   const signature = (): Pick<Action, 'inputs' | 'outputs' | 'locals' | 'span'> => ({
     inputs: ownDrains ? [] : [{ name: 't', type: THREAD, scope: 'input', layers: ALL_LAYERS, span }],
     outputs: [],

@@ -6,7 +6,7 @@ import { assignment, entry, equal, ref, successor } from '../build.js';
 import { globalsTouched } from '../footprint.js';
 import { groupedBy } from '../lists.js';
 import { Names } from '../print/names.js';
-import type { Draft, Procedure, Program, Stmt, StmtOf } from '../program.js';
+import type { Draft, Procedure, Program, Stmt, StmtOf, Transaction } from '../program.js';
 import { allStatements, assignedBy, bodiesOf, mapBodies, outerStatements } from '../walk.js';
 import { checkApart, storedBy, storesIn } from './cells.js';
 import { ignoringWar } from './ignore-war.js';
@@ -15,10 +15,12 @@ import { allocatorFor, firstVersion, Versions } from './workspace.js';
 
 type Block = StmtOf<'block'>;
 
+export function isTransaction(stmt: Stmt): stmt is Block & { readonly transaction: Transaction } {
+  return stmt.kind === 'block' && stmt.transaction !== undefined;
+}
+
 export function transactionsIn({ body }: Procedure): Block[] {
-  return outerStatements(body ?? []).filter(
-    (stmt): stmt is Block => stmt.kind === 'block' && Boolean(stmt.transaction),
-  );
+  return outerStatements(body ?? []).filter(isTransaction);
 }
 
 export function isolationsIn(procedures: readonly Procedure[]): Isolation[] {
@@ -53,9 +55,7 @@ function translateIn(
   const { layer, name } = procedure;
   const locals = [...procedure.locals];
   const allocate = allocatorFor(locals);
-  const names = new Names();
-  for (const label of new Set(allStatements(procedure.body!).flatMap((stmt) => stmt.labels ?? [])))
-    names.declare({}, label);
+  const names = Names.avoiding(allStatements(procedure.body!).flatMap((stmt) => stmt.labels ?? []));
 
   const transaction = (block: Block): Stmt[] => {
     const { span, labels } = block;
@@ -86,16 +86,14 @@ function translateIn(
     return [...hints, ...(oneLook ? running : yielding(running)), ...step(phases.commit, 'commit')];
   };
   const sequence = (body: readonly Stmt[]): Stmt[] =>
-    body.flatMap((stmt) =>
-      stmt.kind === 'block' && stmt.transaction ? transaction(stmt) : [mapBodies(stmt, sequence)],
-    );
+    body.flatMap((stmt) => (isTransaction(stmt) ? transaction(stmt) : [mapBodies(stmt, sequence)]));
   // Calls refer to the procedure itself, so it changes in place.
   procedure.body = sequence(procedure.body!);
   procedure.locals = locals;
 }
 
 export function translateTransactions(program: Program, byLayers: boolean, diagnostics: Diagnostics): Program {
-  const names = Versions.namesFor(program);
+  const names = Names.avoiding([...program.globals, ...program.functions].map(({ name }) => name));
   const involved = program.procedures.filter((procedure) => transactionsIn(procedure).length > 0);
   const versioned = [...groupedBy(involved, ({ layer }) => layer)].flatMap(([layer, procedures]) => {
     const versions = new Versions(layer, names);

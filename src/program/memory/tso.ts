@@ -58,8 +58,7 @@ class Translation {
     const after = (stmt: Stmt, before: boolean): boolean =>
       drainsFirst(stmt) ? false : before || Boolean(storedBy(stmt)) || this.mayStore(stmt);
     const filled = whereMayHold(source, !startsEmpty, after);
-    const labels = new Names();
-    for (const label of new Set(allStatements(source).flatMap((stmt) => stmt.labels ?? []))) labels.declare({}, label);
+    const labels = Names.avoiding(allStatements(source).flatMap((stmt) => stmt.labels ?? []));
 
     const flushed = new Set<Stmt>();
     const emptied = generated('emptied', BOOL);

@@ -3,8 +3,8 @@ import type { Diagnostics } from '../../syntax/diagnostic.js';
 import type { Span } from '../../syntax/source.js';
 import { apply, assignment, bound, conditional, entry, FALSE, generated, integer } from '../build.js';
 import { operation, ref, successor, tabulated, TRUE } from '../build.js';
-import { Names } from '../print/names.js';
-import type { Expr, Func, Location, Program, Stmt, Variable } from '../program.js';
+import type { Names } from '../print/names.js';
+import type { Expr, Func, Location, Stmt, Variable } from '../program.js';
 import { BOOL, INT, mapType, setType, type Type } from '../types.js';
 import { allStatements, clausesOf, forEachExpr } from '../walk.js';
 import { Cells, storesIn } from './cells.js';
@@ -47,12 +47,6 @@ export class Versions {
     private readonly layer: number,
     private readonly names: Names,
   ) {}
-
-  static namesFor({ globals, functions }: Program): Names {
-    const names = new Names();
-    for (const value of [...globals, ...functions]) names.declare(value, value.name);
-    return names;
-  }
 
   add(location: Location): void {
     if (this.all.some(({ cells }) => cells.meets(location) === 'same')) return;

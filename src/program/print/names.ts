@@ -8,6 +8,13 @@ export class Names {
 
   constructor(private readonly outer?: Names) {}
 
+  /** For new names, which must differ from these. */
+  static avoiding(taken: Iterable<string>): Names {
+    const names = new Names();
+    for (const name of new Set(taken)) names.declare({}, name);
+    return names;
+  }
+
   declare(owner: object, wanted: string): string {
     const known = this.given.get(owner);
     if (known !== undefined) return known;
