@@ -14,6 +14,7 @@ const STAGES = [
   'layers',
   'tactics',
   'infer',
+  'smoke',
   'explore',
   'report',
   'api',

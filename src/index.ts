@@ -4,6 +4,7 @@ export { ProgramError, UsageError } from './api/errors.js';
 export { explore, type ExploreOptions } from './api/explore.js';
 export { format } from './api/format.js';
 export { infer, type Inference, type InferOptions } from './api/infer.js';
+export { merge } from './api/merge.js';
 export { movers, type MoversOptions } from './api/movers.js';
 export { Inspector, type Inspection, type ObligationStatus } from './api/session/inspection.js';
 export { ProofSession, type ProgramLine, type ProofView, type SessionOptions } from './api/session/proof-session.js';

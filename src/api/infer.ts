@@ -12,8 +12,8 @@ import { Diagnostics, type Diagnostic } from '../syntax/diagnostic.js';
 import { legible } from '../syntax/encoding.js';
 import { loadSources, readSource } from '../syntax/load.js';
 import { withEnoughStack } from './deep-stack.js';
-import { withSuggestions } from './suggestions.js';
 import { extensionOf, openProgram, proverFor, theoryOf, withPool, type ReadOptions } from './open.js';
+import { withSuggestions } from './suggestions.js';
 
 export interface InferOptions extends SolverOptions, ReadOptions {
   readonly signal?: AbortSignal;
@@ -73,7 +73,7 @@ export async function inferOn(pool: SolverPool, path: string, options: InferOpti
     },
   } = least;
   const solvers: Solvers = {
-    ask: (query) => pool.ask(query, 'inference', signal),
+    ask: (query) => pool.ask({ ...query, scope: subject }, 'inference', signal),
     theoryOf,
     proverFor: (version) => proverFor(version, pool, { signal }, path),
     progress: onProgress,

@@ -1,6 +1,6 @@
 // Opens and replays proof scripts.
 import { structuredPatch } from 'diff';
-import { unfitForScripts } from '../kernel/proof/index.js';
+import { unfitForScripts, type Contents } from '../kernel/proof/index.js';
 import type { Obligation, Outcome, Prover } from '../logic/obligation.js';
 import type { Elaborated } from '../program/elaborate/elaborate.js';
 import { joinLines } from '../program/print/statement.js';
@@ -97,6 +97,8 @@ export interface Replayed {
   readonly proof: Proof;
   readonly diagnostics: readonly Diagnostic[];
   readonly steps: readonly StepReport[];
+  /** The first, and the one after each step. */
+  readonly states: readonly Contents[];
 }
 
 export async function replayScript(
@@ -107,7 +109,7 @@ export async function replayScript(
 ): Promise<Replayed> {
   const recorder = new Recorder(prover);
   const { proof, vacuous } = await openProof(program, recorder);
-  if (vacuous.length > 0) return { proof, diagnostics: vacuous, steps: [] };
+  if (vacuous.length > 0) return { proof, diagnostics: vacuous, steps: [], states: [] };
   recorder.take();
   const steps: StepReport[] = [];
   const record = async (
@@ -128,5 +130,14 @@ export async function replayScript(
       program: programText(after),
     });
   };
-  return { ...(await replay(proof, tactics, tactics.at(-1)?.span ?? header, withSteps ? record : undefined)), steps };
+  const states = [proof.state.contents];
+  const onStep: typeof record = async (tactic, before, after) => {
+    states.push(after.proof.state.contents);
+    if (withSteps) await record(tactic, before, after);
+  };
+  return {
+    ...(await replay(proof, tactics, tactics.at(-1)?.span ?? header, onStep)),
+    steps,
+    states: [...new Set(states)],
+  };
 }

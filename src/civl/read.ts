@@ -3,6 +3,7 @@ import { ref } from '../program/build.js';
 import { attempt, refuse } from '../program/elaborate/scope.js';
 import { checkLinearity } from '../program/linearity.js';
 import type { Procedure, Program, Variable } from '../program/program.js';
+import { validate } from '../program/validate/program.js';
 import { annotationsOf } from '../program/walk.js';
 import type { Diagnostics } from '../syntax/diagnostic.js';
 import type { SourceFile } from '../syntax/source.js';
@@ -94,5 +95,7 @@ export function readCivl(file: SourceFile, diagnostics: Diagnostics): Program | 
     refuseNewerDeclarations(module);
     return lower(module, file, diagnostics);
   });
-  return diagnostics.any ? undefined : program;
+  if (diagnostics.any || !program) return undefined;
+  validate(program, 'reading the .bpl file', { compoundSteps: true });
+  return program;
 }

@@ -1,12 +1,11 @@
 import { checkOn, type CheckOptions } from '../api/check.js';
-import { UsageError } from '../api/errors.js';
 import { withPool } from '../api/open.js';
 import type { Format } from '../report/formats.js';
 import { exitStatus, type Report } from '../report/report.js';
 import { printable, toJson } from '../report/style.js';
 import { formatFile, formatSummary } from '../report/text.js';
 import type { SolverPool } from '../solver/pool.js';
-import { isStandardOutput, requireWritable, writeOutput } from './output.js';
+import { destinationOf, writeOutput } from './output.js';
 import { colorsFor, print, StatusLine } from './terminal.js';
 
 export interface CheckFlags extends CheckOptions {
@@ -46,10 +45,7 @@ async function checkOnce(
 
 export function checkCommand(paths: string[], flags: CheckFlags, pool: SolverPool): Promise<number> {
   return withPool(pool, async () => {
-    const { json, format = json ? 'json' : 'text' } = flags;
-    if (json && format !== 'json') throw new UsageError(`--json and --format ${format} ask for different reports`);
-    const output = flags.output === undefined || isStandardOutput(flags.output) ? undefined : flags.output;
-    if (output !== undefined) requireWritable(output, paths);
+    const { format, output } = destinationOf(flags, paths);
     const once = (signal?: AbortSignal): Promise<number> =>
       checkOnce(paths, { ...flags, format, output, signal }, pool);
     if (!flags.watch) return once();

@@ -14,7 +14,7 @@ export function explain(word: string | undefined, options: TextOptions = {}): st
     const rows = aligned(Object.entries(CODES).map(([code, { title }]) => [code, title]));
     return `${rows.join('\n')}\n\n\`laminar explain CODE\` says more about one.\n`;
   }
-  const code = word.toLowerCase().replace(/^(?:error|unknown)?\[(.*)\]:?$/, '$1') as Code;
+  const code = word.toLowerCase().replace(/^(?:error|unknown|warning)?\[(.*)\]:?$/, '$1') as Code;
   if (!Object.hasOwn(CODES, code))
     throw new UsageError(
       `there is no code \`${word}\`; ${didYouMean(code, Object.keys(CODES)) ?? '`laminar explain` lists them'}`,

@@ -8,6 +8,7 @@ import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import { packagePath } from '../syntax/installation.js';
 import type { CheckFlags } from './check.js';
 import type { ExploreFlags } from './commands.js';
+import type { MergeFlags } from './merge.js';
 import { exit, exitOnSignals } from './terminal.js';
 
 type Commands = typeof import('./commands.js');
@@ -45,8 +46,17 @@ function withSolverOptions(command: Command): Command {
     .option('--cache-dir <dir>', "where answers are kept (default: LAMINAR_CACHE_DIR, or the user's cache folder)")
     .option('--dump-smt <dir>', 'write each query to this folder')
     .hook('preAction', (self) => {
-      if (self.opts<SolverOptions>().solver !== 'embedded') exitOnSignals();
+      const { solver, crossCheck } = self.opts<CheckFlags>();
+      if (solver !== 'embedded' || crossCheck) exitOnSignals();
     });
+}
+
+function withReportOptions(command: Command): Command {
+  const formats = ['text', 'json', 'sarif', 'junit', 'github'];
+  return command
+    .addOption(new Option('--format <name>', 'the form of the report (default: text)').choices(formats))
+    .option('--json', 'the same as --format json')
+    .option('--output <file>', 'write the report to this file, and print the text');
 }
 
 async function run(command: (commands: Commands) => Promise<number> | number): Promise<void> {
@@ -80,21 +90,18 @@ const laminar = new Command('laminar')
   );
 
 withSolverOptions(
-  laminar
-    .command('check')
-    .addOption(
-      new Option('--format <name>', 'the form of the report (default: text)').choices([
-        'text',
-        'json',
-        'sarif',
-        'junit',
-        'github',
-      ]),
-    )
-    .option('--json', 'the same as --format json')
-    .option('--output <file>', 'write the report to this file, and print the text')
+  withReportOptions(laminar.command('check'))
     .option('--shard <i/n>', 'prove only the i-th of n shares of the obligations', shard)
     .option('--strict', 'fail on any axiom or other trusted item')
+    .option('--require-linearizable', 'fail unless the exported procedures are shown to be linearizable')
+    .addOption(
+      new Option('--cross-check <solver>', 'ask a second solver every query that the first proved').choices([
+        'cvc5',
+        'z3',
+        'embedded',
+      ]),
+    )
+    .option('--smoke', 'warn of each statement that the proof treats as dead')
     .option('--watch', 'check again whenever a file changes')
     .option('--steps', 'print each step of a script, with its obligations and its change')
     .option('--no-explore', 'after a failure, do not search for a real violation'),
@@ -106,6 +113,13 @@ withSolverOptions(
     if (!pool.cache?.mayCover(paths)) pool.warm();
     return run((commands) => commands.checkCommand(paths, options, pool));
   });
+
+withReportOptions(laminar.command('merge'))
+  .description('join the reports of shards, and check that they cover every obligation once')
+  .argument('<reports...>', 'what `check --shard I/N --format json` wrote, for each I')
+  .action((paths: string[], options: MergeFlags) =>
+    run(async () => (await import('./merge.js')).mergeCommand(paths, options)),
+  );
 
 laminar
   .command('explain')

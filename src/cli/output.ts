@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { EXTENSIONS, inputsOf } from '../api/discover.js';
 import { UsageError } from '../api/errors.js';
 import { extensionOf } from '../api/open.js';
+import type { Format } from '../report/formats.js';
 import { canonicalPath } from '../syntax/load.js';
 import { whyUnwritable, writeAtomically } from '../syntax/write.js';
 
@@ -46,4 +47,19 @@ export function writeOutput(path: string, text: string): void {
   writing(path, (existing) =>
     existing && !existing.isFile() ? writeFileSync(path, text) : writeAtomically(path, text),
   );
+}
+
+/** The form of a report, and the file that it goes to, if any. `paths` are the sources that it is about. */
+export function destinationOf(
+  {
+    json,
+    format = json ? 'json' : 'text',
+    ...flags
+  }: { readonly format?: Format; readonly json?: boolean; readonly output?: string },
+  paths: readonly string[],
+): { format: Format; output?: string } {
+  if (json && format !== 'json') throw new UsageError(`--json and --format ${format} ask for different reports`);
+  const output = flags.output === undefined || isStandardOutput(flags.output) ? undefined : flags.output;
+  if (output !== undefined) requireWritable(output, paths);
+  return { format, output };
 }

@@ -1,4 +1,5 @@
 // Sets, maps and sequences.
+import { THREAD } from '../program/types.js';
 import type { Run } from './run.js';
 import { constantBase, Sequence, Table, Unevaluable, type Value } from './values.js';
 
@@ -42,9 +43,7 @@ export function membersOf(set: Table, run: Run): Value[] | undefined {
 export function sizeOf(set: Table, run: Run): bigint {
   const members = membersOf(set, run);
   if (!members && set.base.constant !== true) throw new Unevaluable('the size of a set that may be infinite is taken');
-  const infinite =
-    !members ||
-    (set.keyType.kind === 'opaque' && set.keyType.name === 'Thread' && members.includes(run.instance.outsider));
+  const infinite = !members || (set.keyType === THREAD && members.includes(run.instance.outsider));
   return infinite ? -1n : BigInt(members.length);
 }
 

@@ -22,7 +22,7 @@ const BUDGET = 300_000;
 export async function solveHorn(
   program: Program,
   layer: number,
-  ask: (query: Query) => Promise<Answer>,
+  ask: (query: Omit<Query, 'scope'>) => Promise<Answer>,
 ): Promise<Proposal[]> {
   if (program.civl || layer > topLayer(program)) return [];
   const problem = withUnknowns(program, layer);

@@ -1,9 +1,24 @@
 // Which locks a thread seems to hold at a point. It goes by the spelling of keys, so it can be wrong either way.
 import { conjunctsOf, isFalse, isOperation, not, ref } from '../program/build.js';
 import { isGlobal, readsOf } from '../program/footprint.js';
-import { speller } from '../program/print/expression.js';
+import { printExpr } from '../program/print/expression.js';
+import { Names } from '../program/print/names.js';
 import { SELF, type Expr, type Variable } from '../program/program.js';
 import { THREAD } from '../program/types.js';
+import { forEachExpr } from '../program/walk.js';
+
+/** A printer for comparing expressions: variables that share a name get different texts. */
+function speller(): (expr: Expr) => string {
+  const names = new Names();
+  return (expr) => {
+    forEachExpr(expr, (inner) => {
+      if (inner.kind === 'variable') names.declare(inner.variable, inner.variable.name);
+      if (inner.kind === 'apply') names.declare(inner.func, inner.func.name);
+      if (inner.kind === 'construct') names.declare(inner.variant, inner.variant.name);
+    });
+    return printExpr(expr, names);
+  };
+}
 
 /** A global that names its owner, or one entry of a map of owners. */
 export interface Lock {

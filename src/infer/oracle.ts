@@ -7,7 +7,7 @@ import { parseSexprs } from '../solver/sexpr.js';
 import type { Theory } from '../solver/theory.js';
 import { splitBy, type Check } from './checks.js';
 
-export type Ask = (query: Query) => Promise<Answer>;
+export type Ask = (query: Omit<Query, 'scope'>) => Promise<Answer>;
 
 const BUDGET = 250_000;
 

@@ -1,12 +1,23 @@
-import { stepOfAction, stepOfCode, type Step } from '../logic/action.js';
+import { quoted, stepOfAction, stepOfCode, type Step } from '../logic/action.js';
 import { globalsTouched } from '../program/footprint.js';
 import { availabilityOf } from '../program/linearity.js';
-import { covers, lastLayer, refinesAt, SEQUENTIAL, topLayer } from '../program/program.js';
-import type { Call, Loop, Procedure, Program, Range, Stmt, Variable } from '../program/program.js';
+import {
+  covers,
+  lastLayer,
+  refinesAt,
+  SEQUENTIAL,
+  topLayer,
+  type Call,
+  type Loop,
+  type Procedure,
+  type Program,
+  type Range,
+  type Stmt,
+  type Variable,
+} from '../program/program.js';
 import { project } from '../program/project.js';
 import { memoize } from '../program/types.js';
 import { allStatements, annotationsOf, callsOf, outerStatements } from '../program/walk.js';
-import { excerpt } from '../syntax/source.js';
 
 /** A call that the cooperative semantics runs without preemption: an action, or a mover procedure. */
 export function isAtomicCall({ callee }: Call): boolean {
@@ -19,10 +30,6 @@ export const isYielding = memoize((loop: Loop): boolean =>
     (stmt) => stmt.kind === 'yield' || (stmt.kind !== 'async' && !callsOf(stmt).every(isAtomicCall)),
   ),
 );
-
-export function quoted(stmt: Stmt): string {
-  return stmt.title ?? `\`${excerpt(stmt.span, 40).replace(/;$/, '')}\``;
-}
 
 /** One layer of a program, with its ghost code and annotations. */
 export class Layer {

@@ -1,11 +1,12 @@
 // What a verdict rests on, and whether those assumptions can hold at all.
 import { hasGate } from '../kernel/movers.js';
 import { gateOf, run, stepOfAction } from '../logic/action.js';
+import { withEndlessThreads } from '../logic/infinity.js';
 import type { Obligation } from '../logic/obligation.js';
 import { and, apply, equal, not } from '../logic/simplify.js';
 import { FALSE, fresh, TRUE, type Term } from '../logic/term.js';
 import { arbitrary, extend, translate, type Valuation } from '../logic/translate.js';
-import { globalsOf, globalsTouched, globalsWritten } from '../program/footprint.js';
+import { globalsOf, globalsWritten } from '../program/footprint.js';
 import { heldAtEntry } from '../program/linearity.js';
 import { disjointFrom, holdersOf, pairwiseDisjoint } from '../program/permissions.js';
 import {
@@ -59,19 +60,7 @@ export function assumptionsOf(program: Program): Assumption[] {
   ];
 }
 
-/** Whether a proof of the program also shows its exported procedures linearizable. */
-export function statesLinearizability({ procedures }: Program): boolean {
-  const exported = procedures.filter((procedure) => procedure.exported);
-  const seen = new Set(exported.flatMap(({ spec }) => globalsTouched(spec.body)));
-  const main = procedures.find((procedure) => isMain(procedure) && !procedure.exported);
-  return (
-    exported.length > 0 &&
-    exported.every(({ spec }) => !spec.implicit) &&
-    !globalsWritten(main?.spec.body ?? []).some((global) => seen.has(global))
-  );
-}
-
-function consistency(
+function unlessContradictory(
   hypothesis: Term,
   claim: string,
   message: string,
@@ -109,6 +98,12 @@ export function vacuityObligations(program: Program): Obligation[] {
     .reduce((most, stmt) => Math.max(most, callsOf(stmt).length), 1);
   const selves = [apply(NOBODY, []), state(SELF), ...Array.from({ length: arms + 1 }, () => fresh('thread', THREAD))];
   const threads = and(selves.flatMap((self, index) => selves.slice(0, index).map((other) => not(equal(self, other)))));
+  const theory = allIn(state)(axioms);
+  const consistency = (hypothesis: Term, ...wording: [string, string, readonly Span[], string]): Obligation => {
+    const whole = and([theory, hypothesis]);
+    const endless = withEndlessThreads(whole);
+    return unlessContradictory(endless === whole ? hypothesis : endless, ...wording);
+  };
   const found: Obligation[] = [];
 
   if (axioms.some(({ definition }) => !definition)) {
@@ -136,7 +131,7 @@ export function vacuityObligations(program: Program): Obligation[] {
       consistency(
         allIn(state)(init),
         'an initial state exists',
-        'no state meets the initial conditions',
+        'no state meets the initial conditions, or they leave room for too few threads',
         spans([...involved]),
         help,
       ),

@@ -5,7 +5,9 @@ import type { Obligation, Outcome, Prover } from '../logic/obligation.js';
 import { SEQUENTIAL, type Program } from '../program/program.js';
 import { inSourceOrder, type Diagnostic } from '../syntax/diagnostic.js';
 import { spanKey } from '../syntax/source.js';
+import { auditInterference } from './audit.js';
 import { checkerOf } from './checker/checker.js';
+import type { CheckerProcedure } from './checker/code.js';
 import { conditionsOf, type CheckerObligation } from './checker/conditions.js';
 import { assertCoverage } from './coverage.js';
 import { LayerMovers } from './layer-movers.js';
@@ -39,7 +41,12 @@ function* obligationsOf(layer: Layer, movers: LayerMovers, seen: Set<object>): G
   yield stepObligations(layer, seen);
   if (!hasChecker(layer)) return;
   const made: CheckerObligation[][] = [];
-  for (const procedure of checkerOf(layer)) yield made[made.push(conditionsOf(procedure, layer.number)) - 1];
+  const checkers: CheckerProcedure[] = [];
+  for (const checker of checkerOf(layer)) {
+    checkers.push(checker);
+    yield made[made.push(conditionsOf(checker, layer.number)) - 1];
+  }
+  auditInterference(layer, checkers);
   assertCoverage(layer.whole, layer.number, made.flat());
 }
 
@@ -73,7 +80,7 @@ async function faultsOf(layer: Layer, movers: LayerMovers, prover: Prover): Prom
   return { layer: layer.number, diagnostics: [...structuralFaults(layer), ...yields] };
 }
 
-function* layersOf(program: Program): Generator<Layer> {
+export function* layersOf(program: Program): Generator<Layer> {
   if (program.civl) yield new Layer({ ...program, procedures: program.civl.sequential }, SEQUENTIAL);
   for (const number of distinctLayers(program)) yield new Layer(program, number);
 }

@@ -4,7 +4,7 @@ import { flatten } from '../program/flatten.js';
 import { footprintOf, isGlobal } from '../program/footprint.js';
 import type { Action, Expr, Stmt, Variable } from '../program/program.js';
 import { memoize } from '../program/types.js';
-import type { Span } from '../syntax/source.js';
+import { excerpt, type Span } from '../syntax/source.js';
 import { eliminateExists, eliminateForall } from './eliminate.js';
 import { execute } from './execute.js';
 import { and, implies, or, replace } from './simplify.js';
@@ -29,6 +29,11 @@ export interface Step {
   readonly linearGlobals?: boolean;
   /** What is known of the thread's inputs whenever the step runs. */
   readonly given?: readonly Expr[];
+}
+
+/** The name of a statement that is an action written in place. */
+export function quoted(stmt: Stmt): string {
+  return stmt.title ?? `\`${excerpt(stmt.span, 40).replace(/;$/, '')}\``;
 }
 
 export function stepOfCode(name: string, span: Span, code: readonly Stmt[], holds: readonly Variable[] = []): Step {

@@ -228,3 +228,9 @@ export function triggersOf({ head }: Binder, parts: readonly Term[]): Term[][] {
   let next = 1;
   return head.triggerSizes.map((size) => parts.slice(next, (next += size)));
 }
+
+/** Whether its operator has operands for which the language leaves the value open. */
+export function isUnspecified({ head, args }: Term): boolean {
+  if (head.op === 'div' || head.op === 'mod') return !integerValue(args[1]);
+  return head.op === 'nth' || (head.op === 'field' && head.variant.datatype.constructors.length > 1);
+}

@@ -1,8 +1,8 @@
 // The places at which code touches globals, and when its evaluation gets there.
 import type { Span } from '../syntax/source.js';
-import { and, equal, implies, isOperation, not, quantified, ref } from './build.js';
+import { and, entry, equal, implies, isOperation, not, quantified, ref } from './build.js';
+import { distinctByExprs } from './equality.js';
 import { globalsOf, isGlobal } from './footprint.js';
-import { speller } from './print/expression.js';
 import type { Expr, Func, Stmt, Variable } from './program.js';
 import { pairUp, substitute } from './substitute.js';
 import { BOOL, memoize } from './types.js';
@@ -35,22 +35,22 @@ function contextOf(expr: Expr, index: number): Context {
 }
 
 /** Without repeats, or a chain of functions that each call the next twice would double them at every link. */
-const accessesOfFunction = memoize(({ body, span }: Func): readonly Access[] => {
-  const spell = speller();
-  const textOf = ({ global, key, wherever }: Access): string =>
-    `${global.name} ${spell(wherever(equal(key ?? ref(global), key ?? ref(global))))} ${Boolean(key)}`;
-  return [...new Map((body ? accessesIn(body, span!) : []).map((access) => [textOf(access), access])).values()];
-});
+const accessesOfFunction = memoize(({ body, span }: Func): readonly Access[] =>
+  distinctByExprs(body ? accessesIn(body, span!) : [], ({ global, key, wherever }) => {
+    const location = key ? entry(ref(global), key) : ref(global);
+    return [wherever(equal(location, location))];
+  }),
+);
 
 function accessesIn(root: Expr, fallback: Span): Access[] {
   const found: Access[] = [];
   const visit = (expr: Expr, wherever: Context): void => {
     const span = expr.span ?? fallback;
-    const entry = isOperation(expr, 'select');
-    const whole = entry ? expr.args[0] : expr;
+    const isEntry = isOperation(expr, 'select');
+    const whole = isEntry ? expr.args[0] : expr;
     if (whole.kind === 'variable' && isGlobal(whole.variable)) {
-      found.push({ global: whole.variable, key: entry ? expr.args[1] : undefined, span, wherever });
-      return entry ? visit(expr.args[1], wherever) : undefined;
+      found.push({ global: whole.variable, key: isEntry ? expr.args[1] : undefined, span, wherever });
+      return isEntry ? visit(expr.args[1], wherever) : undefined;
     }
     expr.args.forEach((arg, index) => {
       const context = contextOf(expr, index);

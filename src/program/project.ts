@@ -3,10 +3,27 @@ import { and, quantified, ref, rootOf } from './build.js';
 import { localCopy } from './flatten.js';
 import { globalsOf, readsOf } from './footprint.js';
 import { withoutLaterGates } from './guards/gates.js';
-import { covers, entryPoints, SEQUENTIAL, topLayer } from './program.js';
-import type { Action, Call, Clause, Draft, Fact, Procedure, Program, Stmt, Variable } from './program.js';
+import {
+  covers,
+  entryPoints,
+  NOBODY,
+  SEQUENTIAL,
+  topLayer,
+  type Action,
+  type Call,
+  type Clause,
+  type Draft,
+  type Expr,
+  type Fact,
+  type Func,
+  type Procedure,
+  type Program,
+  type Stmt,
+  type Variable,
+} from './program.js';
 import { pairUp, substitute } from './substitute.js';
-import { allStatements, callsOf, mapBodies, outerStatements } from './walk.js';
+import { memoize } from './types.js';
+import { allStatements, callsOf, mapBodies, outerStatements, someExpr } from './walk.js';
 
 /**
  * With `proof`, the result keeps the ghost code and the annotations of the layer. Without, it is the concurrent program
@@ -129,11 +146,20 @@ function asClient(entry: Procedure, layer: number): Procedure {
   return { ...entry, layer, locals: [], body: [{ kind: 'call', call, span }], ensures: [] };
 }
 
+const isUninterpreted = memoize((func: Func): boolean => (func.body ? usesUninterpreted(func.body) : func !== NOBODY));
+
+function usesUninterpreted(formula: Expr): boolean {
+  return someExpr(formula, (expr) => expr.kind === 'apply' && isUninterpreted(expr.func));
+}
+
 /** The initial condition, with the variables that do not exist quantified away. */
 export function initialCondition(init: readonly Fact[], exists: (variable: Variable) => boolean): Fact[] {
   const mixed = init.filter((fact) => !globalsOf(fact.formula).every(exists));
   const plain = init.filter((fact) => !mixed.includes(fact));
-  if (!mixed.some((fact) => globalsOf(fact.formula).some(exists))) return plain;
+  // A fact about the missing variables alone can still say something of a constant.
+  const restricts = ({ formula, initialises }: Fact): boolean =>
+    globalsOf(formula).some(exists) || (!initialises && usesUninterpreted(formula));
+  if (!mixed.some(restricts)) return plain;
   const body = and(mixed.map((fact) => fact.formula));
   const missing = globalsOf(body).filter((variable) => !exists(variable));
   const bound = missing.map((variable): Variable => ({ ...localCopy(variable), scope: 'bound' }));

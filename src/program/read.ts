@@ -8,6 +8,7 @@ import { checkLayers } from './layer-rules.js';
 import { checkLinearity } from './linearity.js';
 import { checkMemoryRules } from './memory/rules.js';
 import { translateMemory, type Purpose } from './memory/translate.js';
+import { validate, type Allowed } from './validate/program.js';
 
 export interface Reading {
   readonly sources: Sources;
@@ -29,8 +30,16 @@ export function readProgram(
   let { program } = elaborated;
   checkMemoryRules(program, diagnostics);
   if (!diagnostics.any) checkLayers(program, diagnostics);
-  if (!diagnostics.any) program = applyGuards(program, diagnostics);
-  if (!diagnostics.any) program = translateMemory(program, purpose, diagnostics);
+  const made = (stage: string, allowed: Allowed): unknown => diagnostics.any || validate(program, stage, allowed);
+  made('reading the source', { transactions: true });
+  if (!diagnostics.any && program.guards?.length) {
+    program = applyGuards(program, diagnostics);
+    made('applying the guards', { transactions: true });
+  }
+  if (!diagnostics.any && purpose !== 'run' && (program.tso || program.isolations?.length)) {
+    program = translateMemory(program, purpose, diagnostics);
+    made('translating the memory model', { compoundSteps: true });
+  }
   checkHelping(program, diagnostics);
   checkLinearity(program, diagnostics);
   const invalid = diagnostics.all.some(({ code }) => isInvalid(code));

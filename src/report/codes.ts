@@ -171,9 +171,9 @@ export const CODES: Readonly<Record<Code, CodeHelp>> = {
     script: ['reduce;'],
   },
   linearizability: {
-    title: 'a history matches no order of the specified actions',
+    title: 'the exported procedures are not, or are not shown to be, linearizable',
     meaning:
-      'The search found a real execution whose results no sequence of the actions gives, with each taking effect during its call.',
+      'The search found a real execution whose results no sequence of the actions gives, with each taking effect during its call. With --require-linearizable, `check` gives this code to a procedure that costs the claim.',
     next: 'Follow the schedule to where the threads overlap, and close that window with a lock or a `cas`. `--save` and `--replay` keep the schedule as a test.',
     program: [
       'var x: int = 0;',
@@ -195,6 +195,14 @@ export const CODES: Readonly<Record<Code, CodeHelp>> = {
       'proc main() { call LOCK(); call LOCK(); }',
     ],
     command: ['explore'],
+  },
+  unreachable: {
+    title: 'the proof treats a statement as dead',
+    meaning:
+      'A warning of --smoke. What the proof knows at this statement is contradictory, so all that is claimed from there on holds for no reason.',
+    next: 'Look at the `assume`, `requires`, gate or yield formula before it. If the statement really cannot run, the warning is harmless.',
+    program: ['proc main() {', '  var n: int;', '  assume n < 0 && n > 0;', '  assert n == 7;', '}'],
+    command: ['check', '--smoke'],
   },
 };
 

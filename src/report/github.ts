@@ -1,6 +1,6 @@
 // The workflow commands of GitHub Actions.
 import { linesOf, pathInProject } from './annotation.js';
-import type { FileReport, Finding, Report } from './report.js';
+import { severityOf, type FileReport, type Finding, type Report } from './report.js';
 import { printable, type TextOptions } from './style.js';
 import { formatText } from './text.js';
 
@@ -8,21 +8,27 @@ function command(
   path: string,
   properties: Readonly<Record<string, string | number>>,
   lines: readonly string[],
+  level = 'error',
 ): string {
   const pairs = Object.entries({ file: pathInProject(path) ?? path, ...properties }).map(
     ([name, value]) => `${name}=${printable(String(value)).replace(/[%:,]/g, encodeURIComponent)}`,
   );
-  return `::error ${pairs.join(',')}::${lines.map((line) => printable(line).replaceAll('%', '%25')).join('%0A')}\n`;
+  return `::${level} ${pairs.join(',')}::${lines.map((line) => printable(line).replaceAll('%', '%25')).join('%0A')}\n`;
 }
 
 function annotation(finding: Finding): string {
-  const { path, line, column, endLine, endColumn, code, undecided, parties } = finding;
+  const { path, line, column, endLine, endColumn, code, warning, parties } = finding;
   // GitHub takes columns only within one line, and includes the last.
   const columns: Record<string, number> =
     line === endLine ? { col: column, endColumn: Math.max(column, endColumn - 1) } : {};
-  const title = `laminar ${undecided ? 'unknown' : 'error'}[${code}]`;
+  const title = `laminar ${severityOf(finding)}[${code}]`;
   const others = parties.map((party) => `${party.path}:${party.line}:${party.column} ${party.label}`.trimEnd());
-  return command(path, { line, endLine, ...columns, title }, [...linesOf(finding), ...others]);
+  return command(
+    path,
+    { line, endLine, ...columns, title },
+    [...linesOf(finding), ...others],
+    warning ? 'warning' : 'error',
+  );
 }
 
 function annotations({ path, diagnostics, error }: FileReport): string[] {

@@ -1,5 +1,5 @@
 // JUnit XML, with a test case for each file. It holds no times, so that equal runs give equal reports.
-import type { FileReport, Report, Verdict } from './report.js';
+import { severityOf, type FileReport, type Report, type Verdict } from './report.js';
 import { printable, printableLines } from './style.js';
 import { formatFile } from './text.js';
 
@@ -34,7 +34,7 @@ function testCase(file: FileReport, scope: string): string[] {
   const { path, verdict, diagnostics, error } = file;
   const problem = PROBLEM[verdict];
   const text = escaped(formatFile(file));
-  const first = diagnostics.find(({ undecided }) => !undecided) ?? diagnostics.at(0);
+  const first = diagnostics.find((finding) => severityOf(finding) === 'error') ?? diagnostics.at(0);
   const cause = attributes({ type: first?.code ?? verdict, message: first?.message ?? error ?? verdict });
   return [
     `    <testcase${attributes({ name: path + scope, classname: 'laminar', file: path })}>`,

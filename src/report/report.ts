@@ -1,9 +1,10 @@
 // Results as plain data. `--json` prints a `Report` as it is.
-import { isInvalid, type Code, type Detail, type Diagnostic } from '../syntax/diagnostic.js';
 import type { Shard, Share } from '../layers/shard.js';
+import type { CrossCheck } from '../solver/cross-check.js';
+import { isInvalid, type Code, type Detail, type Diagnostic } from '../syntax/diagnostic.js';
+import type { Span } from '../syntax/source.js';
 import type { Exploration } from './exploration.js';
 import type { Model } from './model.js';
-import type { Span } from '../syntax/source.js';
 
 /** `partial`: one shard's share is proved, which says nothing of the rest. `error` is a fault in Laminar itself. */
 export type Verdict = 'verified' | 'partial' | 'failed' | 'invalid' | 'unknown' | 'error';
@@ -28,6 +29,8 @@ export interface Finding extends Place {
   readonly help?: string;
   /** The solver gave up: the claim is neither proved nor refuted. */
   readonly undecided: boolean;
+  /** It does not count against the verdict. */
+  readonly warning?: boolean;
   /** A yield before the step, at these layers, removes the fault. */
   readonly yieldAt?: Diagnostic['yieldAt'];
 }
@@ -60,6 +63,8 @@ export interface FileReport {
   readonly stats: { readonly obligations: number; readonly solverQueries: number; readonly cached: number };
   /** In a sharded run: how much of the file fell to this shard. */
   readonly share?: Share;
+  /** What a second solver said of the queries that the first proved, if one was asked. */
+  readonly crossCheck?: CrossCheck;
   /** The steps of a script that went through, if they were asked for. */
   readonly steps?: readonly StepReport[];
   /** After a failure: a brief search for a real violation. It never changes the verdict. */
@@ -92,6 +97,7 @@ export function findingOf({
   details = [],
   help,
   undecided = false,
+  warning,
   yieldAt,
 }: Diagnostic): Finding {
   return {
@@ -102,11 +108,21 @@ export function findingOf({
     details,
     help,
     undecided,
+    ...(warning && { warning }),
     ...(yieldAt && { yieldAt }),
   };
 }
 
-export function verdictOf(diagnostics: readonly Pick<Diagnostic, 'code' | 'undecided'>[]): Verdict {
+/** The word before a diagnostic's code. */
+export function severityOf({
+  undecided,
+  warning,
+}: Pick<Diagnostic, 'undecided' | 'warning'>): 'error' | 'unknown' | 'warning' {
+  return warning ? 'warning' : undecided ? 'unknown' : 'error';
+}
+
+export function verdictOf(all: readonly Pick<Diagnostic, 'code' | 'undecided' | 'warning'>[]): Verdict {
+  const diagnostics = all.filter(({ warning }) => !warning);
   if (diagnostics.some(({ code }) => isInvalid(code))) return 'invalid';
   if (diagnostics.some(({ undecided }) => !undecided)) return 'failed';
   return diagnostics.length > 0 ? 'unknown' : 'verified';

@@ -5,7 +5,7 @@ import type { Code } from '../syntax/diagnostic.js';
 import { packagePath } from '../syntax/installation.js';
 import { linesOf, pathInProject } from './annotation.js';
 import { CODES } from './codes.js';
-import { exitStatus, type Finding, type Place, type Report } from './report.js';
+import { exitStatus, severityOf, type Finding, type Place, type Report } from './report.js';
 import { printable, toJson } from './style.js';
 
 const SCHEMA = 'https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json';
@@ -41,16 +41,16 @@ function rule(code: Code): object {
     shortDescription: message(title),
     fullDescription: message(meaning),
     help: message(meaning, next, `\`laminar explain ${code}\` shows an example.`),
-    defaultConfiguration: { level: 'error' },
+    defaultConfiguration: { level: code === 'unreachable' ? 'warning' : 'error' },
   };
 }
 
 function result(finding: Finding): object {
-  const { code, parties, undecided } = finding;
+  const { code, parties } = finding;
   return {
     ruleId: code,
     ruleIndex: RULES.indexOf(code),
-    level: undecided ? 'warning' : 'error',
+    level: severityOf(finding) === 'error' ? 'error' : 'warning',
     message: message(...linesOf(finding)),
     locations: [location(finding)],
     relatedLocations: parties.map((party, index) => ({
@@ -83,10 +83,10 @@ export function formatSarif(report: Report): string {
       { executionSuccessful: faults.length === 0, exitCode: exitStatus(report), toolExecutionNotifications: faults },
     ],
     columnKind: 'unicodeCodePoints',
-    artifacts: files.map(({ path, verdict, linearizable, model, assumptions, share }) => ({
+    artifacts: files.map(({ path, verdict, linearizable, model, assumptions, share, crossCheck }) => ({
       location: artifact(path),
       roles: ['analysisTarget'],
-      properties: { verdict, ...(linearizable ? { linearizable } : {}), model, assumptions, share },
+      properties: { verdict, ...(linearizable ? { linearizable } : {}), model, assumptions, share, crossCheck },
     })),
     results: files.flatMap(({ diagnostics }) => diagnostics.map(result)),
   };

@@ -1,7 +1,16 @@
+import type { CrossCheck } from '../solver/cross-check.js';
 import { count } from '../syntax/words.js';
 import { describeBounds, type Exploration } from './exploration.js';
 import { under } from './model.js';
-import type { FileReport, Finding, Place, Report, StepReport, Verdict } from './report.js';
+import {
+  severityOf,
+  type FileReport,
+  type Finding,
+  type Place,
+  type Report,
+  type StepReport,
+  type Verdict,
+} from './report.js';
 import { aligned, inert, printable, styleOf, type Style, type TextOptions } from './style.js';
 
 const MAX_LINE = 160;
@@ -36,11 +45,12 @@ function snippet(place: Place, label: string, gutter: number, paint: (text: stri
 
 export function formatFinding(finding: Finding, options: TextOptions = {}): string {
   const style = styleOf(options);
-  const { code, message, parties, details, help, undecided } = finding;
-  const paint = undecided ? style.yellow : style.red;
+  const { code, message, parties, details, help } = finding;
+  const severity = severityOf(finding);
+  const paint = severity === 'error' ? style.red : style.yellow;
   const gutter = Math.max(...[finding, ...parties].map((place) => String(place.line + place.source.length - 1).length));
   return joined([
-    `${style.bold(paint(`${undecided ? 'unknown' : 'error'}[${code}]`))}: ${style.bold(printable(message))}`,
+    `${style.bold(paint(`${severity}[${code}]`))}: ${style.bold(printable(message))}`,
     ...snippet(finding, '', gutter, paint, style),
     ...parties.flatMap((party) => snippet(party, party.label, gutter, style.cyan, style)),
     ...details.flatMap(({ heading, rows = [] }) => [
@@ -105,15 +115,26 @@ function formatSearch(exploration: Exploration, options: TextOptions): string {
   return `A brief search (${bounds}) found no violation, but is incomplete: ${printable(reason ?? '')}. \`laminar explore\` goes further.\n`;
 }
 
+function describeCrossCheck({ solver, asked, confirmed, disputed }: CrossCheck): string {
+  const open = asked - confirmed - disputed;
+  return [
+    `${solver} confirmed ${confirmed} of ${count(asked, 'proved query', 'proved queries')}`,
+    ...(disputed > 0 ? [`disputed ${disputed}`] : []),
+    ...(open > 0 ? [`could not decide ${open}`] : []),
+  ].join(', ');
+}
+
 export function formatFile(file: FileReport, options: TextOptions = {}): string {
   const style = styleOf(options);
-  const { path, verdict, linearizable, assumptions, notes, diagnostics, stats, share, error } = file;
-  const undecided = diagnostics.filter((finding) => finding.undecided).length;
-  const errors = diagnostics.length - undecided;
+  const { path, verdict, linearizable, assumptions, notes, diagnostics, stats, share, crossCheck, error } = file;
+  const [errors, undecided, warnings] = ['error', 'unknown', 'warning'].map(
+    (severity) => diagnostics.filter((finding) => severityOf(finding) === severity).length,
+  );
   const passed = verdict === 'verified' || verdict === 'partial';
   const tally = [
     ...(errors > 0 ? [count(errors, 'error')] : []),
     ...(undecided > 0 ? [`${undecided} undecided`] : []),
+    ...(warnings > 0 ? [count(warnings, 'warning')] : []),
     ...(share ? [`${share.units} of ${count(share.allUnits, 'unit')}`] : []),
     ...(passed ? [count(stats.obligations, 'obligation'), count(stats.solverQueries, 'query', 'queries')] : []),
     ...(stats.cached > 0 ? [`${stats.cached} cached`] : []),
@@ -130,6 +151,7 @@ export function formatFile(file: FileReport, options: TextOptions = {}): string 
     ...(error === undefined
       ? []
       : [`  ${printable(error)}`, '  This is a fault in Laminar, not in the program. Please report it with the file.']),
+    ...(crossCheck ? [`  cross-check: ${describeCrossCheck(crossCheck)}`] : []),
     ...(passed ? assumptions.map((text) => `  trusts: ${printable(text)}`) : []),
     ...notes.map((text) => `  note: ${printable(text)}`),
   ]);

@@ -24,6 +24,9 @@ export type Strategy = 'matching' | 'eager' | 'search' | 'horn';
  */
 export const AFRESH = '; afresh\n';
 
+/** A comment that makes the embedded solver drop the context that it otherwise keeps. A reset alone keeps the sorts. */
+export const FORGET = '; forget\n';
+
 // A predicate that Z3 has transformed away comes back defined with quantifiers.
 const KEEP_PREDICATES = { 'fp.xform.slice': false, 'fp.xform.inline_linear': false, 'fp.xform.inline_eager': false };
 

@@ -20,6 +20,11 @@ export interface SolverOptions extends CacheOptions {
   readonly dumpSmt?: string;
 }
 
+export interface CrossCheckOptions {
+  /** A second solver, which is asked every query that the first proved. It turns the cache off, so that none is missing. */
+  readonly crossCheck?: SolverName;
+}
+
 // Another embedded solver costs about this long to start, so shorter backlogs do not get one.
 const GROW_AFTER_MS = 250;
 
@@ -35,6 +40,8 @@ interface Job {
 export class SolverPool {
   readonly options: SessionOptions;
   readonly cache?: Cache;
+  /** The solvers of a cross-check. */
+  readonly second?: SolverPool;
   /** How often a solver has hung or crashed. */
   breakdowns = 0;
   private readonly jobs: number;
@@ -46,10 +53,12 @@ export class SolverPool {
   private failure?: Error;
   private dumped = 0;
 
-  constructor(readonly given: SolverOptions = {}) {
+  constructor(readonly given: SolverOptions & CrossCheckOptions = {}) {
     this.options = { solver: given.solver ?? 'embedded', timeout: given.timeout ?? 30, seed: given.seed ?? 0 };
     this.jobs = given.jobs ?? Math.min(availableParallelism(), 8);
-    if (given.dumpSmt === undefined) this.cache = Cache.open(given, this.options);
+    const { crossCheck: solver, jobs, timeout, seed } = given;
+    if (solver) this.second = new SolverPool({ solver, jobs, timeout, seed });
+    else if (given.dumpSmt === undefined) this.cache = Cache.open(given, this.options);
   }
 
   /** Starts a solver now, so that it is ready by the first query. */
@@ -79,6 +88,7 @@ export class SolverPool {
 
   close(): void {
     this.fail(new SolverUnavailable('the solvers were closed'));
+    this.second?.close();
     this.cache?.save();
   }
 

@@ -4,6 +4,7 @@ import { and, not, or } from '../logic/simplify.js';
 import { FALSE, TRUE, type Term } from '../logic/term.js';
 import type { Diagnostic } from '../syntax/diagnostic.js';
 import type { Strategy } from './backend.js';
+import { CrossChecker } from './cross-check.js';
 import { Countermodel, Probes } from './model.js';
 import type { SolverPool } from './pool.js';
 import { Script } from './script.js';
@@ -40,6 +41,7 @@ export interface Statistics {
 
 export interface ProverHooks {
   readonly signal?: AbortSignal;
+  readonly crossChecker?: CrossChecker;
   readonly onProgress?: (statistics: Readonly<Statistics>) => void;
 }
 
@@ -132,7 +134,7 @@ export class SmtProver implements Prover {
     const tooLarge = script.quantified && text.length > MAX_TRIAL_BYTES;
     const result =
       tooLarge ||
-      (await this.ask({ script: text, strategy: 'matching', isolated: false, budget: BATCH }, label)).result;
+      (await this.refute({ script: text, strategy: 'matching', isolated: false, budget: BATCH }, label)).result;
     if (result === 'unsat') return remember(PROVED);
     if (result === 'sat' && !pruned) return remember(FAILED);
     const middle = formulas.length >> 1;
@@ -142,10 +144,19 @@ export class SmtProver implements Prover {
     return second.status === 'proved' ? first : second;
   }
 
-  private ask(query: Query, label: string): Promise<Answer> {
+  private ask(query: Omit<Query, 'scope'>, label: string): Promise<Answer> {
     this.statistics.solverQueries++;
     const budget = Math.min(query.budget, this.pool.options.timeout * STEPS_PER_SECOND);
-    return this.pool.ask({ ...query, budget }, label, this.hooks.signal);
+    return this.pool.ask({ ...query, budget, scope: this.theory }, label, this.hooks.signal);
+  }
+
+  /** For a query whose `unsat` is a proof. */
+  private async refute(query: Omit<Query, 'scope'>, label: string): Promise<Answer> {
+    const { crossChecker, signal } = this.hooks;
+    const answer = await this.ask(query, label);
+    return answer.result === 'unsat' && crossChecker
+      ? crossChecker.review({ ...query, scope: this.theory }, label, signal)
+      : answer;
   }
 
   /** One try at many obligations, with a budget that grows with their text. */
@@ -154,7 +165,8 @@ export class SmtProver implements Prover {
     const script = String(whole);
     // Steps that mix sequences with quantifiers are many times slower, and the parts are far easier than the whole.
     const budget = (BATCH + 10 * script.length) / (whole.quantified && script.includes('(seq.') ? 10 : 1);
-    return (await this.ask({ script, strategy: 'matching', isolated: false, budget: Math.ceil(budget) }, label)).result;
+    return (await this.refute({ script, strategy: 'matching', isolated: false, budget: Math.ceil(budget) }, label))
+      .result;
   }
 
   /** What a long procedure's stretches do not prove is decided with its whole history. */
@@ -191,7 +203,7 @@ export class SmtProver implements Prover {
     secondOpinion = SECOND_OPINION,
   ): Promise<Outcome> {
     const { script, pruned } = this.theory.script(formula, false);
-    let answer = await this.ask(
+    let answer = await this.refute(
       { script: String(script), strategy: 'matching', isolated: false, budget: FIRST_TRY },
       label,
     );
@@ -200,7 +212,7 @@ export class SmtProver implements Prover {
     if (answer.result === 'broken') return { status: 'unknown', reason: answer.reason };
     const whole = pruned ? this.theory.script(formula, true).script : script;
     const alone = (strategy: Strategy, budget: number, text = String(whole)): Promise<Answer> =>
-      this.ask({ script: text, strategy, isolated: true, budget }, label);
+      this.refute({ script: text, strategy, isolated: true, budget }, label);
     if (answer.result === 'exhausted') {
       const search = await alone('search', FIRST_TRY);
       if (search.result === 'unsat' || search.result === 'sat') return search.result === 'unsat' ? PROVED : FAILED;
@@ -235,7 +247,7 @@ export class SmtProver implements Prover {
     return outcomes;
   }
 
-  /** Whether the hypotheses can hold at once. A contradiction counts only if the solver shows it, so every other answer passes. */
+  /** Whether the hypotheses can hold at once. A contradiction counts only if the solver shows it, but the solver must have looked. */
   private async consistent(checks: readonly Obligation[]): Promise<Outcome> {
     const [hypothesis, { claim }] = [and(checks.map((check) => check.hypothesis)), checks[0]];
     if (hypothesis === FALSE) return FAILED;
@@ -244,6 +256,7 @@ export class SmtProver implements Prover {
     let answer = await this.ask({ ...query, strategy: 'matching' }, claim);
     if (answer.result === 'incomplete' || answer.result === 'exhausted')
       answer = await this.ask({ ...query, strategy: 'search' }, claim);
+    if (answer.result === 'broken') return { status: 'unknown', reason: answer.reason };
     return answer.result === 'unsat' ? FAILED : PROVED;
   }
 

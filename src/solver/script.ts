@@ -1,7 +1,8 @@
 // Writes terms as SMT-LIB that Z3 and cvc5 both read.
-import { isBinder, postOrder, type Binder, type Term } from '../logic/term.js';
+import { FALSE, isBinder, keyType, postOrder, type Binder, type Term } from '../logic/term.js';
 import { generated } from '../program/build.js';
 import type { Func } from '../program/program.js';
+import { isInfinite, plainSize } from '../program/sizes.js';
 import { BOOL, INT, memoize, type Type } from '../program/types.js';
 import { Symbols } from './symbols.js';
 import { usableTriggers } from './triggers.js';
@@ -21,6 +22,7 @@ const FUNCTIONS: Readonly<Record<string, string>> = {
 // Longer text gets a name, which bounds the nesting that the solver's parser meets.
 const INLINE_UP_TO = 400;
 const STORES_READ = 4;
+const SMALL_TYPE = 256;
 
 const sizeOf = memoize((set: Type): Func => ({ name: 'size', inputs: [generated('s', set)], result: INT }));
 
@@ -29,6 +31,10 @@ export class Script {
   readonly symbols = new Symbols(this.commands);
   /** The text of each closed term so far. */
   private readonly texts = new Map<Term, string>();
+  /** For each sort of array whose keys may be few: the one value whose constant array the solver gets as such. */
+  private readonly defaults = new Map<string, Term>();
+  /** The constant arrays that an axiom defines. */
+  private readonly spelledOut = new Set<Term>();
   /** Whether the solver will meet a quantifier. */
   quantified = false;
 
@@ -109,7 +115,7 @@ export class Script {
         );
       }
       case 'constant':
-        return call(`(as const ${symbols.sort(type)})`);
+        return this.constantArray(term, args[0]);
       case 'size': {
         const set = symbols.sort(term.args[0].type);
         const text = call(symbols.func(sizeOf(term.args[0].type)));
@@ -128,6 +134,30 @@ export class Script {
       default:
         return call(FUNCTIONS[head.op] ?? head.op);
     }
+  }
+
+  /**
+   * Z3 takes it that no number of updates turns one constant array into another, which is false if the keys are finitely
+   * many. It counts the values of a small plain type, and takes any other for infinite. One constant for each sort gives
+   * it nothing to compare.
+   */
+  private constantArray(array: Term, valueText: string): string {
+    const { symbols, defaults } = this;
+    const [key, [value], sort] = [keyType(array.type), array.args, symbols.sort(array.type)];
+    if (!defaults.has(sort)) defaults.set(sort, value.type === BOOL ? FALSE : value);
+    const harmless = isInfinite(key) || plainSize(key) <= SMALL_TYPE || defaults.get(sort) === value;
+    if (harmless && !this.spelledOut.has(value)) return `((as const ${sort}) ${valueText})`;
+    this.spelledOut.add(array);
+    this.quantified = true;
+    const [name, some] = [symbols.name(array, 'constant'), symbols.name({}, 'key')];
+    const holdsAt = (at: string): string => `(= (select ${name} ${at}) ${valueText})`;
+    this.commands.push(
+      `(declare-const ${name} ${sort})`,
+      `(declare-const ${some} ${symbols.sort(key)})`,
+      `(assert ${holdsAt(some)})`,
+      `(assert (forall ((k ${symbols.sort(key)})) (! ${holdsAt('k')} :pattern ((select ${name} k)))))`,
+    );
+    return name;
   }
 
   /** The text of a term under binders. With `share`, a repeated part is written once. */

@@ -1,10 +1,12 @@
-import { AFRESH, checkWithin, setUp, type Backend, type SolverName, type Strategy } from './backend.js';
+import { AFRESH, checkWithin, FORGET, setUp, type Backend, type SolverName, type Strategy } from './backend.js';
 import { EmbeddedSolver } from './embedded.js';
 import { NativeSolver } from './native.js';
 
 export interface Query {
   /** Declarations and assertions. */
   readonly script: string;
+  /** Stands for the program. Nothing that the solver kept of another one meets the query. */
+  readonly scope: object;
   readonly strategy: Strategy;
   /** Whether to run it alone in an emptied solver, where no earlier query can sway it. */
   readonly isolated: boolean;
@@ -34,6 +36,7 @@ export class Session {
   private readonly backend: Backend;
   /** Whether the solver is set up for shared queries, with the last one still pushed. */
   private shared = false;
+  private scope?: object;
 
   constructor(private readonly options: SessionOptions) {
     this.backend = options.solver === 'embedded' ? new EmbeddedSolver() : new NativeSolver(options.solver);
@@ -58,14 +61,16 @@ export class Session {
     return Promise.race([this.converse(query).catch(crashed), hung]).finally(() => clearTimeout(timer));
   }
 
-  private async converse({ script, strategy, isolated, budget, probes, assumptions }: Query): Promise<Answer> {
+  private async converse({ script, scope, strategy, isolated, budget, probes, assumptions }: Query): Promise<Answer> {
     const { solver, seed } = this.options;
     if (strategy === 'horn' && solver === 'cvc5') return { result: 'exhausted', reason: 'cvc5 solves no Horn clauses' };
     const share = !isolated && !assumptions && strategy === 'matching';
+    const forget = (this.scope ?? scope) !== scope;
     const start =
-      share && this.shared
+      share && this.shared && !forget
         ? '(pop 1)'
-        : (isolated ? AFRESH : '') + setUp(solver, strategy, seed, assumptions !== undefined);
+        : (forget ? FORGET : '') + (isolated ? AFRESH : '') + setUp(solver, strategy, seed, assumptions !== undefined);
+    this.scope = scope;
     this.shared = share;
     // Anything beside the bare answer, such as an error, voids it.
     const reply = (
@@ -82,8 +87,10 @@ export class Session {
         reason: `the solver answered ${reply.replace(/\s+/g, ' ').slice(0, 200) || 'nothing'}`,
       };
     }
-    if (reply === 'unknown' && !/incomplete/i.test(await this.backend.send('(get-info :reason-unknown)')))
-      return this.exhausted();
+    const why = reply === 'unknown' ? await this.backend.send('(get-info :reason-unknown)') : undefined;
+    if (why !== undefined && /memout|memory/i.test(why))
+      return { result: 'broken', reason: 'the solver ran out of memory' };
+    if (why !== undefined && !/incomplete/i.test(why)) return this.exhausted();
     const request =
       strategy === 'horn' ? '(get-model)' : probes?.length ? `(get-value (${probes.join(' ')}))` : undefined;
     const values = request && (await this.backend.send(request));

@@ -1,5 +1,23 @@
 import type { Func } from '../program/program.js';
-import { componentsOf, typesWithin, type Constructor, type Datatype, type Type } from '../program/types.js';
+import {
+  componentsOf,
+  THREAD,
+  typesWithin,
+  type Constructor,
+  type Datatype,
+  type OpaqueType,
+  type Type,
+} from '../program/types.js';
+
+/** Different names stay different. */
+function escaped(name: string): string {
+  return name.replace(/^[^A-Za-z]|[^A-Za-z0-9_]/gu, (character) => `u%${character.codePointAt(0)}%`);
+}
+
+/** Z3 remembers a sort by its name, even after a `pop`. So in all the queries of a program, a name has one meaning. */
+function sortName(type: OpaqueType | Datatype): string {
+  return `${escaped(type.name)}$${type === THREAD ? 'builtin' : type.kind}`;
+}
 
 /** Names and declares the sorts and functions of one script. */
 export class Symbols {
@@ -10,12 +28,11 @@ export class Symbols {
 
   /** A serial number after the user's name keeps it apart from all others and from the solver's own. */
   name(owner: object, stem: string): string {
-    let name = this.names.get(owner);
-    if (!name)
-      this.names.set(
-        owner,
-        (name = `${stem.replace(/[^A-Za-z0-9_]/g, '_').replace(/^(?![A-Za-z])/, 'v')}$${this.names.size}`),
-      );
+    return this.names.get(owner) ?? this.call(owner, `${escaped(stem)}$${this.names.size}`);
+  }
+
+  private call(owner: object, name: string): string {
+    this.names.set(owner, name);
     return name;
   }
 
@@ -40,7 +57,7 @@ export class Symbols {
       case 'seq':
         return `(Seq ${this.sort(type.element)})`;
       case 'opaque':
-        if (!this.has(type)) this.commands.push(`(declare-sort ${this.name(type, type.name)} 0)`);
+        if (!this.has(type)) this.commands.push(`(declare-sort ${this.call(type, sortName(type))} 0)`);
         return this.name(type, type.name);
       case 'datatype':
         if (!this.has(type)) this.declareDatatypes(type);
@@ -61,12 +78,12 @@ export class Symbols {
     const group = [...typesWithin([root])].filter(
       (type): type is Datatype => type.kind === 'datatype' && typesWithin([type]).has(root),
     );
-    const heads = group.map((type) => `(${this.name(type, type.name)} 0)`);
+    const heads = group.map((type) => `(${this.call(type, sortName(type))} 0)`);
     for (const type of group.flatMap(componentsOf)) this.sort(type);
     const variant = (constructor: Constructor): string => {
-      const name = this.name(constructor, constructor.name);
+      const name = this.call(constructor, `${escaped(constructor.name)}$${sortName(constructor.datatype)}`);
       this.constructors.set(name, constructor);
-      return `(${[name, ...constructor.fields.map((field) => `(${this.name(field, field.name)} ${this.sort(field.type)})`)].join(' ')})`;
+      return `(${[name, ...constructor.fields.map((field) => `(${this.call(field, `${escaped(field.name)}$${name}`)} ${this.sort(field.type)})`)].join(' ')})`;
     };
     const bodies = group.map((type) => `(${type.constructors.map(variant).join(' ')})`);
     this.commands.push(`(declare-datatypes (${heads.join(' ')}) (${bodies.join(' ')}))`);

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { setFlagsFromString } from 'node:v8';
 import { parentPort, workerData } from 'node:worker_threads';
-import { AFRESH } from './backend.js';
+import { AFRESH, FORGET } from './backend.js';
 
 /** The part of Z3's WebAssembly module that is used. The package's own API costs ten times as much per query. */
 interface Z3Module {
@@ -55,13 +55,18 @@ function serve(z3: Z3Module): void {
     z3._set_noop_error_handler(made);
     return made;
   };
-  const lasting = newContext();
+  let lasting = newContext();
   let context = lasting;
 
   const evaluate = (commands: string): string => {
-    const afresh = commands.startsWith(AFRESH);
-    if (afresh || commands.startsWith('(reset)')) {
+    const forget = commands.startsWith(FORGET);
+    const afresh = commands.startsWith(AFRESH, forget ? FORGET.length : 0);
+    if (forget || afresh || commands.startsWith('(reset)')) {
       if (context !== lasting) z3._Z3_del_context(context);
+      if (forget) {
+        z3._Z3_del_context(lasting);
+        lasting = newContext();
+      }
       context = afresh ? newContext() : lasting;
     }
     // The text goes on the heap: a large one would overflow the module's stack.

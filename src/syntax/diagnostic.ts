@@ -19,7 +19,8 @@ export type Code =
   | 'step'
   | 'incomplete'
   | 'linearizability'
-  | 'deadlock';
+  | 'deadlock'
+  | 'unreachable';
 
 /** Another place that takes part in a failure. */
 export interface Party {
@@ -42,6 +43,8 @@ export interface Diagnostic {
   readonly help?: string;
   /** The solver gave up: the claim is neither proved nor refuted. */
   readonly undecided?: boolean;
+  /** It does not count against the verdict. */
+  readonly warning?: boolean;
   /** A yield before the step, at these layers, removes the fault. */
   readonly yieldAt?: { readonly low: number; readonly high: number };
 }

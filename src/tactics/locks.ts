@@ -5,8 +5,8 @@ import * as build from '../program/build.js';
 import { and, differ, equal, implies, nobody, not, operation, or, ref, rootOf } from '../program/build.js';
 import { bindAll, check, infer, type Place } from '../program/elaborate/expressions.js';
 import { refuse } from '../program/elaborate/scope.js';
+import { distinctByExprs, sameExpr } from '../program/equality.js';
 import { ambientOf, globalsOf, isGlobal, readsOf } from '../program/footprint.js';
-import { printExpr } from '../program/print/expression.js';
 import { SELF, type Expr, type Stmt, type Variable } from '../program/program.js';
 import { pairUp, substitute } from '../program/substitute.js';
 import { BOOL, INT, mapType, setType, THREAD } from '../program/types.js';
@@ -51,7 +51,7 @@ function distinct(locks: readonly Which[]): Which[] {
   const isOpen = (which: Which): boolean =>
     typeof which !== 'string' && someExpr(which, (e) => e.kind === 'variable' && e.variable.scope === 'bound');
   if (locks.some((which) => which === 'every' || isOpen(which))) return ['every'];
-  return [...new Map(locks.map((which) => [typeof which === 'string' ? which : printExpr(which), which])).values()];
+  return distinctByExprs(locks, (which) => (typeof which === 'string' ? [] : [which]));
 }
 
 function heldAt({ held, index }: Lock, which: Which): Expr {
@@ -186,12 +186,8 @@ export async function mutex(
       return ask(heldAt(lock, which), not) ? [] : [{ kind: 'assert', formula: owns, span }];
     });
     const { before, after } = tracking(stmt, lock, ask);
-    const texts = gates.map((gate) =>
-      operandsOf(gate)
-        .map((formula) => printExpr(formula))
-        .join(),
-    );
-    return { before: [...gates, ...before.filter((gate) => !texts.includes(printExpr(operandsOf(gate)[0])))], after };
+    const isGate = (formula: Expr): boolean => gates.flatMap(operandsOf).some((gate) => sameExpr(gate, formula));
+    return { before: [...gates, ...before.filter((gate) => !isGate(operandsOf(gate)[0]))], after };
   });
   const initial: Expr = index
     ? { kind: 'binder', binder: 'map', variables: [index], triggers: [], type: owner.type, args: [nobody] }

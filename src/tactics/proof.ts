@@ -1,4 +1,4 @@
-import { start, type ProofState } from '../kernel/proof/index.js';
+import { start, type Closed, type ProofState } from '../kernel/proof/index.js';
 import type { Prover } from '../logic/obligation.js';
 import type { Elaborated } from '../program/elaborate/elaborate.js';
 import type { Declarations } from '../program/elaborate/scope.js';
@@ -19,7 +19,7 @@ export interface Proof {
   readonly contracts: ReadonlyMap<Procedure, Contract>;
   readonly loopInvariants: ReadonlyMap<Target, readonly Expr[]>;
   /** Set by `qed`. */
-  readonly closed?: { readonly linearizable: boolean };
+  readonly closed?: Closed;
 }
 
 export function startProof({ program, declarations }: Elaborated, prover: Prover): Proof {

@@ -1,11 +1,11 @@
 // Replays a script, step by step, until one is refused.
 import { vacuityObligations } from '../layers/trust.js';
 import { diagnose, resultsOf } from '../layers/verify.js';
+import type { Prover } from '../logic/obligation.js';
 import type { Elaborated } from '../program/elaborate/elaborate.js';
 import type { Diagnostic } from '../syntax/diagnostic.js';
 import type { Tactic } from '../syntax/script-ast.js';
 import type { Span } from '../syntax/source.js';
-import type { Prover } from '../logic/obligation.js';
 import { applyTactic, type Applied } from './apply.js';
 import { adoptInvariants } from './gates.js';
 import { startProof, type Proof } from './proof.js';
@@ -16,8 +16,9 @@ import { remaining } from './view.js';
 
 /** The first proof of a program, or why any proof of it would be empty. */
 export async function openProof(program: Elaborated, prover: Prover): Promise<{ proof: Proof; vacuous: Diagnostic[] }> {
-  const contradiction = (await resultsOf(vacuityObligations(program.program), prover)).filter(
-    ({ outcome }) => outcome.status === 'failed',
+  const results = await resultsOf(vacuityObligations(program.program), prover);
+  const contradiction = ['failed', 'unknown'].flatMap((status) =>
+    results.filter(({ outcome }) => outcome.status === status),
   );
   const proof = startProof(program, prover);
   return {

@@ -1,7 +1,8 @@
 // A layered proof, obligation by obligation.
-import { assumptionsOf, statesLinearizability } from '../../layers/trust.js';
-import { verify } from '../../layers/verify.js';
 import { unfitForScripts } from '../../kernel/proof/index.js';
+import { assumptionsOf } from '../../layers/trust.js';
+import { verify } from '../../layers/verify.js';
+import { statesLinearizability } from '../../program/linearizable.js';
 import { lastLayer, topLayer } from '../../program/program.js';
 import { outerStatements } from '../../program/walk.js';
 import { modelOf, type Model } from '../../report/model.js';

@@ -1,11 +1,8 @@
 // Turns a reducible graph of basic blocks into structured statements, by its dominator tree and its natural loops.
 import { not, TRUE } from '../../program/build.js';
-import { readsOf } from '../../program/footprint.js';
-import { printExpr } from '../../program/print/expression.js';
-import { Names } from '../../program/print/names.js';
+import { sameExpr } from '../../program/equality.js';
 import type { Expr, Stmt, Target } from '../../program/program.js';
 import { memoize } from '../../program/types.js';
-import { forEachExpr } from '../../program/walk.js';
 import type { Span } from '../../syntax/source.js';
 import { unsupported } from './cursor.js';
 
@@ -90,13 +87,7 @@ class Structurer {
       this.predecessors(next).length === 1 ? next.statements[0] : undefined,
     );
     if (condition || successors.length !== 2 || first?.kind !== 'assume' || second?.kind !== 'assume') return;
-    // A generated variable can share its name with another, so each is given its own before the texts are compared.
-    const names = new Names();
-    for (const { formula } of [first, second]) {
-      for (const variable of readsOf(formula)) names.declare(variable, variable.name);
-      forEachExpr(formula, (expr) => expr.kind === 'apply' && names.declare(expr.func, expr.func.name));
-    }
-    const opposite = (a: Expr, b: Expr): boolean => printExpr(not(a), names) === printExpr(b, names);
+    const opposite = (a: Expr, b: Expr): boolean => sameExpr(not(a), b);
     if (!opposite(first.formula, second.formula) && !opposite(second.formula, first.formula)) return;
     for (const next of successors) next.statements.shift();
     block.exit = { successors, condition: first.formula, span };

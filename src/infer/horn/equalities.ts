@@ -51,7 +51,7 @@ class Estimate {
 }
 
 /** Asks for a state that one of the rules derives, and that is not yet known. */
-function escapeQuery(unknown: Unknown, rules: readonly Rule[], known: Known): Query {
+function escapeQuery(unknown: Unknown, rules: readonly Rule[], known: Known): Omit<Query, 'scope'> {
   const probes = unknown.parameters.map((_, index) => `p${index}`);
   const variables = new Set([
     ...unknown.parameters.map((parameter, index) => `${probes[index]} ${sortOf(parameter)}`),
@@ -74,7 +74,7 @@ function escapeQuery(unknown: Unknown, rules: readonly Rule[], known: Known): Qu
 export async function findEqualities(
   unknowns: readonly Unknown[],
   rules: readonly Rule[],
-  ask: (query: Query) => Promise<Answer>,
+  ask: (query: Omit<Query, 'scope'>) => Promise<Answer>,
 ): Promise<Known> {
   const estimates = new Map(unknowns.map((unknown) => [unknown, new Estimate(unknown)]));
   const known: Known = (unknown, args) => estimates.get(unknown)!.formula(args);

@@ -1,14 +1,15 @@
 // The rules that change invariants, actions and variables.
-import { eliminateExists } from '../../logic/eliminate.js';
+import { someValue } from '../../logic/existence.js';
 import { showValues, type Named, type Obligation } from '../../logic/obligation.js';
 import { Path } from '../../logic/path.js';
 import { split } from '../../logic/split.js';
-import type { Term } from '../../logic/term.js';
+import { isUnspecified, postOrder, type Term } from '../../logic/term.js';
 import { arbitrary } from '../../logic/translate.js';
 import { equal, ref } from '../../program/build.js';
 import { exitsOf, sameExit } from '../../program/exits.js';
 import { footprintOf, globalsOf, isGlobal, readsOf, touched } from '../../program/footprint.js';
-import { SELF, type Expr, type Fact, type Procedure, type Variable } from '../../program/program.js';
+import { NOBODY, SELF, type Expr, type Fact, type Procedure, type Variable } from '../../program/program.js';
+import { THREAD, typesWithin } from '../../program/types.js';
 import { allStatements } from '../../program/walk.js';
 import { excerpt, type Span } from '../../syntax/source.js';
 import { valuesOf } from '../threads.js';
@@ -153,21 +154,35 @@ export async function addVariable(
   return replace('add variable', contents, next, replacements, [variable], extension(init, variable, starts));
 }
 
+/** Whether the formula means the same in every initial state, whatever the constants and the opaque types are. */
+function speaksOnlyOf(variable: Term, formula: Term): boolean {
+  return postOrder([formula]).every(
+    (term) =>
+      (term.head.op === 'variable' ? term === variable : term.head.op !== 'apply' || term.head.func === NOBODY) &&
+      !isUnspecified(term) &&
+      ![...typesWithin([term.type])].some((type) => type.kind === 'opaque' && type !== THREAD),
+  );
+}
+
 /** Every old initial state has a value for the variable. Facts about it alone need only be consistent, which is checked apart. */
 function extension(init: readonly Fact[], variable: Variable, starts: readonly Fact[]): Obligation[] {
-  const others = [...new Set(starts.flatMap(({ formula }) => globalsOf(formula)))].filter(
-    (global) => global !== variable,
-  );
-  if (others.length === 0) return [];
   const state = arbitrary();
-  const goal = eliminateExists([state(variable)], invariantOf(starts)(state));
+  const wanted = invariantOf(starts)(state);
+  if (speaksOnlyOf(state(variable), wanted)) return [];
+  const goal = someValue(state(variable), wanted);
+  const others = starts.flatMap(({ formula }) => globalsOf(formula)).filter((global) => global !== variable);
+  const constants = postOrder([wanted]).flatMap((term): Named[] =>
+    term.head.op === 'apply' && term.head.func.constant && term.head.func !== NOBODY
+      ? [[term.head.func.name, term]]
+      : [],
+  );
   return [
     aboutState(
       `every initial state has an initial value for ${variable.name}`,
       starts[0].span,
       invariantOf(init)(state),
       goal,
-      valuesOf(others, state),
+      [...valuesOf([...new Set(others)], state), ...constants],
     ),
   ];
 }

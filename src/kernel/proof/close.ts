@@ -7,9 +7,14 @@ import { arbitrary } from '../../logic/translate.js';
 import { ref } from '../../program/build.js';
 import { flatten } from '../../program/flatten.js';
 import { globalsTouched } from '../../program/footprint.js';
-import { briefly } from '../../program/print/expression.js';
-import { covers, isMain, type Procedure, type Stmt } from '../../program/program.js';
+import { heldAtEntry, heldAtExit } from '../../program/linearity.js';
+import { linearizabilityGaps, statesLinearizability, type Gap } from '../../program/linearizable.js';
+import { disjointFrom, holdersOf } from '../../program/permissions.js';
+import { briefly, printExpr } from '../../program/print/expression.js';
+import { covers, entryPoints, isMain, type Procedure, type Stmt } from '../../program/program.js';
+import { project } from '../../program/project.js';
 import { outerStatements } from '../../program/walk.js';
+import { actionKeepsPermissions, statementKeepsPermissions } from '../conservation.js';
 import { explainWith } from '../mover-reports.js';
 import { coexist, threadAt } from '../threads.js';
 import { consequence } from './abstraction.js';
@@ -28,7 +33,7 @@ import {
   soleEntry,
   type Site,
 } from './sites.js';
-import { demand, Refused, type Contents, type ProofState } from './state.js';
+import { demand, holds, Refused, type Contents, type ProofState } from './state.js';
 
 /** For each assert of the action: it follows from the invariants, and from the asserts before it. */
 export function gateObligations({ invariants }: Contents, { action, step }: Site): GateObligation[] {
@@ -89,10 +94,55 @@ function leavesGate({ spec }: Procedure): boolean {
 }
 
 /**
+ * Clients are trusted to pass disjoint permissions, so those that they are handed must be real. The specifications can show
+ * that, if they account for every change of a linear global. Otherwise each step of the source must.
+ */
+async function demandPermissions(contents: Contents): Promise<void> {
+  const { source, code } = contents;
+  const handsOut = (procedure: Procedure): boolean =>
+    procedure.exported && heldAtExit(procedure).some((held) => !heldAtEntry(procedure).includes(held));
+  if (!source.procedures.some(handsOut)) return;
+  const program = project(source, 1, true);
+  const linear = program.globals.filter((global) => global.linear);
+  const apart = linear.flatMap((global, index) =>
+    disjointFrom(holdersOf([global]), holdersOf(linear.slice(0, index))).map((formula) => ({
+      formula,
+      span: global.span!,
+      text: printExpr(formula),
+    })),
+  );
+  const initially = consequence(source.init, apart, 'initially');
+  const entries = entryPoints(source);
+  const silent = entries.filter(({ spec }) => spec.implicit);
+  const running = reachable(silent, (procedure) => code.get(procedure)!.body);
+  const accounted =
+    !silent.some(handsOut) &&
+    linear.every((global) => contents.globals.includes(global) || !contents.used.includes(global)) &&
+    ![...sitesIn(contents).values()].some(
+      ({ procedure, step }) => running.has(procedure) && step.writes.some((global) => global.linear),
+    );
+  const specified = entries.flatMap(({ spec }) => (spec.implicit ? [] : actionKeepsPermissions(spec)));
+  if (accounted && (await holds(contents, [...initially, ...specified]))) return;
+  const actions = [...program.actions, ...program.procedures.flatMap(({ body, spec }) => (body ? [] : spec))];
+  await demand(contents, 'qed', [
+    ...initially,
+    ...actions.flatMap((action) => actionKeepsPermissions(action)),
+    ...program.procedures.flatMap((procedure) =>
+      outerStatements(procedure.body ?? []).flatMap((stmt) => statementKeepsPermissions(procedure, stmt, 1)),
+    ),
+  ]);
+}
+
+export interface Closed {
+  readonly linearizable: boolean;
+  readonly gaps: readonly Gap[];
+}
+
+/**
  * Rule: the proof is done when each procedure with `refines` is one action that its specification simulates, and every
  * other gate follows from the invariants. Returns whether the exported procedures are then linearizable.
  */
-export async function close({ contents }: ProofState): Promise<{ readonly linearizable: boolean }> {
+export async function close({ contents }: ProofState): Promise<Closed> {
   const { code, owed, source } = contents;
   const [debt] = owed;
   if (debt && 'formula' in debt)
@@ -123,6 +173,7 @@ export async function close({ contents }: ProofState): Promise<{ readonly linear
     ...consequence(contents.init, soleEntry(source)?.requires ?? [], 'initially'),
   ]);
 
+  await demandPermissions(contents);
   const exported = source.procedures.filter((procedure) => procedure.exported);
   const seen = new Set(exported.flatMap(({ spec }) => globalsTouched(spec.body)));
   const disturbs = (roots: readonly Procedure[]): Site | undefined => {
@@ -141,6 +192,6 @@ export async function close({ contents }: ProofState): Promise<{ readonly linear
       `${unannounced.procedure.name} changes what the specifications see, by which clients judge their gates, and has no \`refines\` to tell them`,
     );
   }
-  const main = [...code.keys()].filter((procedure) => isMain(procedure) && !procedure.exported);
-  return { linearizable: exported.length > 0 && exported.every(({ spec }) => !spec.implicit) && !disturbs(main) };
+  const gaps = linearizabilityGaps(source, (main) => disturbs([main])?.step.writes ?? []);
+  return { linearizable: statesLinearizability(source, gaps), gaps };
 }

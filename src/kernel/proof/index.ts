@@ -1,6 +1,6 @@
 // The kernel of script proofs, as tactics see it: the rules, and ways to look at a state. `seal` is not among them.
 export { addInvariant, addVariable, consequence, hideVariables, simulate, type Replacements } from './abstraction.js';
-export { close, gateObligations, leavesGatesToClients } from './close.js';
+export { close, gateObligations, leavesGatesToClients, type Closed } from './close.js';
 export { actionOf, assuming, atEnd, fallsThrough, fused, isAction, labelOf } from './code.js';
 export { hoist, insertSkip, splitAction } from './control.js';
 export { assertsOf, assumeGates, flowObligations, mapAsserts, type Gate } from './flow.js';

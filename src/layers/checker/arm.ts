@@ -19,6 +19,7 @@ import type { Span } from '../../syntax/source.js';
 import type { Layer } from '../layer.js';
 import { shown, type Claim, type Shown } from './code.js';
 import type { Frame } from './frame.js';
+import type { Known } from './grounds.js';
 import { oldGlobals } from './yield-points.js';
 
 export function gateClaim(frame: Frame, assert: Span, action?: string, call?: Span, help?: string): Claim | undefined {
@@ -68,7 +69,10 @@ export class Arm {
     this.self = ref(self);
     if (!siblings) return;
     code.havoc([self]);
-    code.assume(...[nobody, ref(SELF), ...siblings.map((arm) => arm.self)].map((thread) => differ(this.self, thread)));
+    code.assume(
+      'threads',
+      ...[nobody, ref(SELF), ...siblings.map((arm) => arm.self)].map((thread) => differ(this.self, thread)),
+    );
   }
 
   get procedure(): Procedure {
@@ -102,8 +106,9 @@ export class Arm {
       });
   }
 
-  ensures(): Expr[] {
-    return this.procedure.ensures.map((clause) => this.formula(clause));
+  contract(at: 'requires' | 'ensures'): Known {
+    const { procedure } = this;
+    return { ground: { procedure, at }, formulas: procedure[at].map((clause) => this.formula(clause)) };
   }
 
   /** Runs an action in this arm's name. Without `gates`, they are assumed. */
@@ -133,7 +138,7 @@ export class Arm {
     this.keepOld();
     code.havoc([...callee.modifies, ...this.outputs]);
     this.markResults(callee.modifies);
-    code.assume(...this.ensures());
+    this.frame.assume(this.contract('ensures'));
   }
 
   private keepOld(): void {
@@ -144,10 +149,10 @@ export class Arm {
    * If the callee's entry is a yield, its `old` is a state of which only its `requires` and the invariants are known, and
    * what the caller has `relied` on since the call.
    */
-  chooseOld(relied: readonly Expr[]): void {
+  chooseOld(relied: Known): void {
     if (this.olds.size === 0 || this.procedure.ownYields) return this.keepOld();
     this.frame.environment.preempt(this.call.span, `${this.call.callee.name} starts`);
-    this.frame.code.assume(...this.procedure.requires.map((clause) => this.formula(clause)), ...relied);
+    this.frame.assume(this.contract('requires'), relied);
     this.keepOld();
   }
 
@@ -165,7 +170,7 @@ export class Arm {
       parts.flatMap(globalsOf).every((global) => layer.handsOn(global)) &&
       !givesUp(procedure, 'linear_in') &&
       !anyoneLendsOn(layer);
-    if (lasts) code.assume(...parts.map((formula) => this.formula({ formula })));
+    if (lasts) code.assume({ procedure, at: 'requires' }, ...parts.map((formula) => this.formula({ formula })));
     environment.startFragment([]);
   }
 

@@ -14,6 +14,7 @@ import { isRecursiveCall } from '../structure.js';
 import { Arm } from './arm.js';
 import type { Claim } from './code.js';
 import type { Frame } from './frame.js';
+import type { Known } from './grounds.js';
 import { startWaiting } from './rely.js';
 
 const GATE_LATER = 'other threads run before it does, so its gate must follow from the invariants';
@@ -94,7 +95,7 @@ export function instrumentCalls(frame: Frame, stmt: StmtOf<'call' | 'par'>, meas
     const waited = stmt.kind === 'par';
     frame.resume(
       stmt.span,
-      [...threads.flatMap((arm) => arm.ensures()), ...(waited ? relied : [])],
+      [...threads.map((arm) => arm.contract('ensures')), ...(waited ? [relied] : [])],
       holdersAfter(frame, stmt, finished),
       waited ? text : frame.unrelied(text, 'a call'),
     );
@@ -115,7 +116,7 @@ export function instrumentCalls(frame: Frame, stmt: StmtOf<'call' | 'par'>, meas
 }
 
 /** For a caller that is checked for refinement, a callee of its own layer is a fragment that runs the callee's action. */
-function runProcedures(frame: Frame, arms: readonly Arm[], committing: Arm | undefined, relied: readonly Expr[]): void {
+function runProcedures(frame: Frame, arms: readonly Arm[], committing: Arm | undefined, relied: Known): void {
   const { code, refinement } = frame;
   const specified = refinement ? arms.filter(({ procedure }) => !procedure.spec.implicit) : [];
   const unmarked = specified.filter((arm) => arm !== committing);

@@ -6,6 +6,7 @@ import type { Action, Expr, Procedure, Stmt, Target, Variable } from '../../prog
 import { mapBodies } from '../../program/walk.js';
 import type { Code, Party } from '../../syntax/diagnostic.js';
 import type { Span } from '../../syntax/source.js';
+import type { Ground, Kept } from './grounds.js';
 import { forGuard } from './guard-claim.js';
 
 export type Shown = readonly [name: string, value: Expr];
@@ -36,6 +37,7 @@ export interface Claim {
   /** Values to show beside the trace. */
   readonly shows?: readonly { readonly heading: string; readonly values: readonly Shown[] }[];
   readonly contrast?: Contrast;
+  readonly keeps?: Kept;
 }
 
 /** A line of a counterexample's trace: it appears when the statement that it marks has run. */
@@ -55,10 +57,14 @@ export interface Mark {
 }
 
 export interface CheckerProcedure {
+  /** The procedure that it checks, if it checks a body. */
+  readonly source?: Procedure;
   readonly procedure: Procedure;
   readonly body: readonly Stmt[];
   readonly claims: ReadonlyMap<Stmt, Claim>;
   readonly marks: ReadonlyMap<Stmt, Mark>;
+  /** Those of all that it assumes. */
+  readonly grounds: ReadonlySet<Ground>;
 }
 
 export function shown(variables: Iterable<Variable>): Shown[] {
@@ -69,6 +75,7 @@ export class CodeWriter {
   private current: Stmt[] = [];
   private readonly claims = new Map<Stmt, Claim>();
   private readonly marks = new Map<Stmt, Mark>();
+  private readonly grounds = new Set<Ground>();
   /** Filled at the end with every global that the code mentions. */
   private readonly globals: Variable[] = [];
   private note?: string;
@@ -91,7 +98,8 @@ export class CodeWriter {
     if (last) this.marks.set(last, mark);
   }
 
-  assume(...formulas: Expr[]): void {
+  assume(ground: Ground, ...formulas: readonly Expr[]): void {
+    this.grounds.add(ground);
     for (const formula of formulas) if (!isTrue(formula)) this.emit({ kind: 'assume', formula, span: this.span });
   }
 
@@ -119,7 +127,7 @@ export class CodeWriter {
 
   /** Ends this path. */
   stop(): void {
-    this.assume(FALSE);
+    this.assume('control', FALSE);
   }
 
   jump(target: Target): void {
@@ -194,6 +202,6 @@ export class CodeWriter {
       measures: [],
       modifies: [],
     };
-    return { procedure, body, claims: this.claims, marks: this.marks };
+    return { procedure, body, claims: this.claims, marks: this.marks, grounds: this.grounds };
   }
 }

@@ -16,8 +16,9 @@ import { renaming, substitute, type Substitution } from '../../program/substitut
 import { memoize, setType } from '../../program/types.js';
 import { excerpt, type Span } from '../../syntax/source.js';
 import type { Layer } from '../layer.js';
-import type { Claim, CodeWriter } from './code.js';
 import { invariantsByGlobal, linkedInvariants } from '../linked-invariants.js';
+import type { Claim, CodeWriter } from './code.js';
+import { clausesAt, type Annotated } from './grounds.js';
 import { assertRespected, reliedOn } from './rely.js';
 import { loneMain, OTHER, yieldPointsOf, type YieldPoint } from './yield-points.js';
 
@@ -33,6 +34,8 @@ export function ruleOutStart({ program }: Layer): string {
 interface Duty {
   readonly formula: Expr;
   readonly claim: Claim;
+  readonly clause: Clause;
+  readonly place: Annotated;
 }
 
 const DUTIES_KEPT = 4;
@@ -80,7 +83,7 @@ export class Environment {
 
   /** No permission has two holders, in any state. */
   assumeDisjoint(holders: readonly Holder[]): void {
-    this.code.assume(...pairwiseDisjoint([...linearGlobals(this.layer), ...holders]));
+    this.code.assume('permissions', ...pairwiseDisjoint([...linearGlobals(this.layer), ...holders]));
   }
 
   /** Other threads run. Of the globals, only the layer's invariants remain known. */
@@ -88,7 +91,7 @@ export class Environment {
     this.code.comment(text);
     this.code.havocGlobals();
     this.code.mark({ span, text, values: [], preempted: true });
-    this.code.assume(...this.assumed.map(({ formula }) => formula));
+    this.code.assume('invariants', ...this.assumed.map(({ formula }) => formula));
   }
 
   startFragment(holders: readonly Holder[]): void {
@@ -124,12 +127,13 @@ export class Environment {
         span: invariant.span,
         parties: [ending],
         help: ruleOutStart(layer),
+        keeps: { end: span, clause: invariant },
       });
     }
     const threads = [nobody, self, ...this.armSelves];
     assertRespected(layer, code, { owner, end: span, snapshot: this.snapshot, running: threads });
-    for (const { formula, claim } of this.noninterference(owner, threads, holders, !child))
-      code.assert(formula, { ...claim, parties: [ending] });
+    for (const { formula, claim, clause, place } of this.noninterference(owner, threads, holders, !child))
+      code.assert(formula, { ...claim, parties: [ending], keeps: { end: span, clause, place } });
   }
 
   /** Most fragments of a procedure end with the same holders, and so owe the same formulas. */
@@ -162,7 +166,7 @@ export class Environment {
           ...disjointFrom(point.holders, mine),
           ...point.clauses.map(({ formula }) => substitute(formula, this.snapshot)),
         ]);
-        return point.clauses.flatMap(({ formula, span }): Duty[] => {
+        return point.clauses.flatMap(({ formula, span }, index): Duty[] => {
           const exposed = globalsOf(formula).filter((global) => this.snapshot.has(global));
           if (exposed.length === 0) return [];
           const claim: Claim = {
@@ -177,7 +181,7 @@ export class Environment {
                 ? 'a `linear_in` permission is not held at the `ensures`; if the formula needs it, declare it `linear`'
                 : 'weaken the formula; or, if the two threads cannot be in these states together, say why: with a lock owner, a permission or an invariant',
           };
-          return [{ formula: implies(waiting, formula), claim }];
+          return [{ formula: implies(waiting, formula), claim, clause: clausesAt(point)[index], place: point }];
         });
       });
     this.duties.unshift({ parts, duties });

@@ -21,6 +21,7 @@ import { excerpt, type Span } from '../../syntax/source.js';
 import type { Layer } from '../layer.js';
 import { CodeWriter, type Claim } from './code.js';
 import { Environment } from './environment.js';
+import { clausesAt, type Annotated, type Known } from './grounds.js';
 import { Refinement } from './refinement.js';
 import { oldGlobals } from './yield-points.js';
 
@@ -106,6 +107,16 @@ export class Frame {
     return substitute(formula, this.builtins, renaming(this.olds));
   }
 
+  /** The annotations of a place in this procedure. */
+  known(at: Annotated['at']): Known {
+    const ground = { procedure: this.procedure, at };
+    return { ground, formulas: clausesAt(ground).map((clause) => this.formula(clause)) };
+  }
+
+  assume(...known: readonly Known[]): void {
+    for (const { ground, formulas } of known) this.code.assume(ground, ...formulas);
+  }
+
   holdersAt(stmt: Stmt): Holder[] {
     return holdersOf(availabilityOf(this.procedure).before(stmt));
   }
@@ -161,9 +172,9 @@ export class Frame {
 
   enter(holders: readonly Holder[]): void {
     const { code, procedure, environment } = this;
-    const requires = procedure.requires.map((clause) => this.formula(clause));
+    const requires = this.known('requires');
     const inputs = [SELF, ...procedure.inputs].map((input) => [input.name, ref(input)] as const);
-    code.emit({ kind: 'assume', formula: differ(ref(SELF), nobody), span: procedure.span });
+    code.assume('threads', differ(ref(SELF), nobody));
     const reads = this.refinement && globalsTouched(procedure.spec.body);
     code.mark({
       span: procedure.span,
@@ -174,12 +185,12 @@ export class Frame {
     });
     if (procedure.mover) {
       // It runs in the middle of its caller's fragment, where the invariants need not hold.
-      code.assume(...requires);
+      this.assume(requires);
       environment.assumeDisjoint(holders);
       this.keepOld();
     } else {
       this.refinement?.enter();
-      this.resume(procedure.span, requires, holders, `${procedure.name} starts`, true);
+      this.resume(procedure.span, [requires], holders, `${procedure.name} starts`, true);
     }
   }
 
@@ -203,13 +214,13 @@ export class Frame {
   /** Starts a fragment, knowing the given formulas. */
   resume(
     span: Span,
-    known: readonly Expr[],
+    known: readonly Known[],
     holders: readonly Holder[],
     text = 'other threads run',
     entering = false,
   ): void {
     this.environment.preempt(span, text);
-    this.code.assume(...known);
+    this.assume(...known);
     this.environment.startFragment(holders);
     // Callers take `old` to meet the `requires` and the invariants, which opening the call's record can falsify.
     if (entering) this.keepOld();

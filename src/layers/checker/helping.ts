@@ -87,7 +87,7 @@ function perform(code: CodeWriter, record: CallRecord, thread: Expr, span: Span)
   const { spec, name } = record.procedure;
   const binding = calledWith(spec, record.inputs, thread);
   // If the gate of a pending call is false, the next layer fails.
-  code.assume(specificationOf(spec).gate(binding));
+  code.assume('gate', specificationOf(spec).gate(binding));
   code.assert(specificationOf(spec).enabled(binding), {
     code: 'blocking',
     claim: `${spec.name} can run where it is linearized`,

@@ -34,7 +34,7 @@ class Instrumenter {
     }
     this.statements(procedure.body ?? []);
     this.exit(procedure.end, holdersOf(availabilityOf(procedure).atEnd));
-    return code.finish(procedure.name, procedure.inputs);
+    return { ...code.finish(procedure.name, procedure.inputs), source: procedure };
   }
 
   private statements(body: readonly Stmt[]): void {
@@ -70,11 +70,7 @@ class Instrumenter {
       case 'yield':
         frame.suspend(stmt.span, frame.holdersAt(stmt));
         frame.assertClauses(stmt.clauses, 'yield formula', 'may not hold');
-        return frame.resume(
-          stmt.span,
-          [...stmt.clauses.map((clause) => frame.formula(clause)), ...startWaiting(frame.layer, code)],
-          frame.holdersAt(stmt),
-        );
+        return frame.resume(stmt.span, [frame.known(stmt), startWaiting(frame.layer, code)], frame.holdersAt(stmt));
       case 'if':
         return code.branch(
           stmt.condition,
@@ -126,7 +122,7 @@ class Instrumenter {
     const { span, condition } = loop;
     const yielding = isYielding(loop);
     const holders = frame.holdersAt(loop);
-    const invariants = loop.invariants.map((clause) => frame.formula(clause));
+    const invariants = frame.known(loop);
     const inside = new Set(outerStatements(loop.body));
     // A yield-free loop keeps, as an invariant of its own, the `requires` of the children that it has started.
     const spawns = yielding
@@ -142,7 +138,7 @@ class Instrumenter {
       frame.assertSpawns(spawns, 'after an iteration of the loop that starts it', span);
     };
     const leaveHead = (): void => {
-      if (yielding) frame.resume(span, [...invariants, ...startWaiting(frame.layer, code)], holders);
+      if (yielding) frame.resume(span, [invariants, startWaiting(frame.layer, code)], holders);
     };
 
     reachHead('may not hold on entry');
@@ -153,15 +149,17 @@ class Instrumenter {
         code.mark({ span, text: 'some iteration starts', values: shown(modified), arbitrary: true });
       const assertBookkeeping = yielding ? frame.refinement?.cut(loop) : undefined;
       // The iterations before this one were the thread's own steps, so no rely reaches back to the loop's entry.
-      if (yielding) frame.resume(span, invariants, holders, frame.unrelied('other threads run', 'earlier iterations'));
+      if (yielding)
+        frame.resume(span, [invariants], holders, frame.unrelied('other threads run', 'earlier iterations'));
       else {
+        frame.assume(invariants);
         code.assume(
-          ...invariants,
+          'just proved',
           ...spawns.flatMap(({ pending, requires }) => requires.map(({ formula }) => implies(ref(pending), formula))),
         );
         environment.assumeDisjoint(holders);
       }
-      code.assume(condition ?? TRUE);
+      code.assume('control', condition ?? TRUE);
       const measures = loop.measures.map(() => generated('measure', INT));
       code.assign(
         measures,

@@ -62,16 +62,16 @@ export class Refinement {
   /** Until the procedure has committed, a state that fails the gate is one in which the next layer fails. */
   assumeGate(): void {
     const gate = specificationOf(this.procedure.spec).gate(this.binding([]));
-    this.code.assume(implies(this.record?.pending ?? not(ref(this.committed)), gate));
+    this.code.assume('gate', implies(this.record?.pending ?? not(ref(this.committed)), gate));
   }
 
   /** Starts a fragment. The first one opens the call's record. */
   resume(entering: boolean): void {
     const { code, record } = this;
     if (record && entering) {
-      code.assume(...recordsOf(this.layer).map(({ idle }) => idle));
+      code.assume('call record', ...recordsOf(this.layer).map(({ idle }) => idle));
       record.write(code, TRUE, FALSE, this.procedure.inputs.map(ref));
-    } else if (record) code.assume(...record.whileRunning(ref(this.committed)));
+    } else if (record) code.assume('call record', ...record.whileRunning(ref(this.committed)));
     this.assumeGate();
   }
 
@@ -203,7 +203,7 @@ export class Refinement {
     // Without a commit inside the loop, `done` can only have grown, so its old value is a safe estimate.
     const inside = and([ref(committed), not(ref(was))]);
     code.havoc([committed]);
-    code.assume(implies(ref(was), ref(committed)));
+    code.assume('just proved', implies(ref(was), ref(committed)));
     code.branch(inside, () => code.assign([done], [this.resultsAreProphecy()]));
     const help =
       'a loop that goes on after the commit must have the final results in the outputs; or leave the loop at once';

@@ -10,6 +10,7 @@ import { excerpt, type Span } from '../../syntax/source.js';
 import type { Layer } from '../layer.js';
 import { linkedInvariants } from '../linked-invariants.js';
 import { CodeWriter, shown, type CheckerProcedure, type Claim, type Shown } from './code.js';
+import type { Known } from './grounds.js';
 import { oldGlobals, OTHER } from './yield-points.js';
 
 const UNCHANGED: Substitution = new Map();
@@ -21,12 +22,12 @@ export const reliedOn = memoize(({ program }: Layer): readonly Variable[] => [
 ]);
 
 /** Remembers the present state. The result has each rely of `self`, from that state to the one in which it is used. */
-export function startWaiting({ program }: Layer, code: CodeWriter, suffix = 'at_yield'): Expr[] {
+export function startWaiting({ program }: Layer, code: CodeWriter, suffix = 'at_yield'): Known {
   const globals = oldGlobals(program.relies);
   const copies = globals.map((global) => localCopy(global, `${global.name}_${suffix}`));
   code.assign(copies, globals.map(ref));
   const earlier = renaming(globals.map((global, index) => [global, copies[index]]));
-  return program.relies.map(({ formula }) => substitute(formula, UNCHANGED, earlier));
+  return { ground: 'relies', formulas: program.relies.map(({ formula }) => substitute(formula, UNCHANGED, earlier)) };
 }
 
 export interface Fragment {
@@ -52,6 +53,7 @@ export function assertRespected(layer: Layer, code: CodeWriter, { owner, end, sn
       message: `${owner} can break this rely of another thread at layer ${layer.number}`,
       span: rely.span,
       parties: [{ span: end, label: 'the fragment ends here' }],
+      keeps: { end, clause: rely },
       trivialIf: and(exposed.map((global) => equal(ref(global), snapshot.get(global)!))),
       shows: [{ heading: 'The thread that relies sees', values: [['self', ref(OTHER)], ...before, ...shown(globals)] }],
       help: 'if this step is meant, weaken the rely. If the fragment cannot start in this state, say why in an invariant, or in the formula of the yield or loop before it',
@@ -77,7 +79,7 @@ export function relyChecks(layer: Layer): CheckerProcedure[] {
   const reach = (text: string, values: readonly Shown[] = []): void =>
     code.mark({ span, text, values, reads: reliedOn(layer), preempted: true });
 
-  code.assume(differ(ref(SELF), nobody), ...invariants);
+  code.assume('premise', differ(ref(SELF), nobody), ...invariants);
   reach('a thread starts to wait', shown([SELF]));
   for (const rely of program.relies) {
     const help =
@@ -88,12 +90,12 @@ export function relyChecks(layer: Layer): CheckerProcedure[] {
     );
   }
 
-  const step = (suffix: string, text: string): Expr[] => {
-    const kept = startWaiting(layer, code, suffix);
+  const step = (suffix: string, text: string): readonly Expr[] => {
+    const kept = startWaiting(layer, code, suffix).formulas;
     code.comment(text);
     code.havocGlobals();
     reach(text);
-    code.assume(...invariants, ...kept);
+    code.assume('premise', ...invariants, ...kept);
     return kept;
   };
   const overBoth = step('first', 'a step keeps every rely');

@@ -27,7 +27,12 @@ function initially(layer: Layer, main: Procedure | undefined): CheckerProcedure 
       ...claim,
       shows: [{ heading: 'Initially', values: shown(globalsOf(formula)) }],
     });
-  code.assume(differ(ref(SELF), nobody), ...program.init.map(({ formula }) => formula), ...noCallsYet(layer));
+  code.assume(
+    'premise',
+    differ(ref(SELF), nobody),
+    ...program.init.map(({ formula }) => formula),
+    ...noCallsYet(layer),
+  );
 
   const linear = program.globals.filter((global) => global.linear);
   linear.forEach((global, index) => {
@@ -57,7 +62,7 @@ function initially(layer: Layer, main: Procedure | undefined): CheckerProcedure 
   }
   if (main) {
     const held = holdersOf(heldAtEntry(main));
-    code.assume(...pairwiseDisjoint(held), ...disjointFrom(held, holdersOf(linear)));
+    code.assume('premise', ...pairwiseDisjoint(held), ...disjointFrom(held, holdersOf(linear)));
     for (const { formula, span } of main.requires) {
       const message = `the \`requires\` of main may not hold in the initial state (layer ${number})`;
       check(formula, { code: 'invariant', claim: 'the `requires` of main holds initially', message, span });
@@ -85,9 +90,13 @@ function keepsMainGate(layer: Layer, main: Procedure, client: Procedure): Checke
   const [self, inputs] = [generated('client', THREAD), client.inputs.map((input) => localCopy(input))];
   const actuals = pairUp([SELF, ...client.inputs], [self, ...inputs].map(ref));
   const held = holdersOf(heldAtEntry(client), (input) => actuals.get(input)!);
-  code.assume(differ(ref(SELF), nobody), differ(ref(self), nobody), differ(ref(self), ref(SELF)));
-  code.assume(...pairwiseDisjoint([...holdersOf([...layer.program.globals, ...heldAtEntry(main)]), ...held]));
+  code.assume('premise', differ(ref(SELF), nobody), differ(ref(self), nobody), differ(ref(self), ref(SELF)));
   code.assume(
+    'premise',
+    ...pairwiseDisjoint([...holdersOf([...layer.program.globals, ...heldAtEntry(main)]), ...held]),
+  );
+  code.assume(
+    'premise',
     ...layer.program.invariants.map(({ formula }) => formula),
     ...client.requires.map(({ formula }) => substitute(formula, actuals)),
     gate,

@@ -4,7 +4,7 @@ import { run, stepOfAction, type Run } from '../../logic/action.js';
 import type { State } from '../../logic/execute.js';
 import { showValues, type Explanation, type Model, type Named } from '../../logic/obligation.js';
 import type { Part } from '../../logic/split.js';
-import { integerValue, occurring, postOrder, type Term } from '../../logic/term.js';
+import { isUnspecified, occurring, postOrder, type Term } from '../../logic/term.js';
 import { arbitrary, translate } from '../../logic/translate.js';
 import { globalsOf, isGlobal } from '../../program/footprint.js';
 import { SELF, type Expr, type Variable } from '../../program/program.js';
@@ -26,13 +26,6 @@ const evaluate = (values: readonly Shown[], { values: state }: State): Named[] =
 
 const UNSPECIFIED =
   'An index out of range, a division by zero and a field of another constructor give unspecified values.';
-
-function isPartial(goal: Term): boolean {
-  return postOrder([goal]).some(({ head, args }) => {
-    if (head.op === 'div' || head.op === 'mod') return !integerValue(args[1]);
-    return head.op === 'nth' || (head.op === 'field' && head.variant.datatype.constructors.length > 1);
-  });
-}
 
 function contains(outer: Span, inner: Span): boolean {
   return outer.file === inner.file && outer.start <= inner.start && inner.end <= outer.end;
@@ -160,7 +153,7 @@ export function explainClaim(
       ];
       const witnesses = part.witnesses.length > 0 ? ` for ${showValues(part.witnesses, model)}` : '';
       if (part.span) details.push({ heading: `Then \`${excerpt(part.span)}\` is false${witnesses}.` });
-      if (isPartial(part.goal)) details.push({ heading: UNSPECIFIED });
+      if (postOrder([part.goal]).some(isUnspecified)) details.push({ heading: UNSPECIFIED });
       return { code, message, span, parties, details, help };
     },
   };

@@ -1,23 +1,23 @@
 // The points at which another thread can be waiting, with what it relies on there.
-import { conjunctsOf, generated, ref } from '../../program/build.js';
+import { conjunctsOf, generated, integer, ref } from '../../program/build.js';
+import { distinctByExprs } from '../../program/equality.js';
 import { localCopy } from '../../program/flatten.js';
 import { globalsOf, isGlobal, readsOf } from '../../program/footprint.js';
 import { availabilityOf, heldAtEntry, heldAtExit } from '../../program/linearity.js';
 import { holdersOf, type Holder } from '../../program/permissions.js';
-import { printExpr } from '../../program/print/expression.js';
 import { isMain, SELF, type Clause, type Expr, type Procedure, type Variable } from '../../program/program.js';
 import { renaming, substitute } from '../../program/substitute.js';
 import { memoize, THREAD } from '../../program/types.js';
 import { callsOf, forEachExpr, outerStatements } from '../../program/walk.js';
 import { isYielding, type Layer } from '../layer.js';
 import type { Shown } from './code.js';
+import { clausesAt, type Annotated } from './grounds.js';
 
 /** The `self` of the waiting thread. */
 export const OTHER = generated('other', THREAD);
 
 /** All in terms of the waiting thread's own copies of its locals. */
-export interface YieldPoint {
-  readonly procedure: Procedure;
+export interface YieldPoint extends Annotated {
   readonly what: string;
   readonly clauses: readonly Clause[];
   /** What its procedure requires of its inputs, which never change. */
@@ -43,8 +43,10 @@ const theirs = memoize((variable: Variable) =>
 );
 const theirOld = memoize((global: Variable) => localCopy(global, `other_old_${global.name}`));
 
-function pointAt(procedure: Procedure, what: string, clauses: readonly Clause[], held: Iterable<Variable>): YieldPoint {
-  const given = what === '`requires`' || procedure.ownYields ? [] : statelessParts(procedure.requires);
+function pointAt(procedure: Procedure, at: Annotated['at'], held: Iterable<Variable>): YieldPoint {
+  const clauses = clausesAt({ procedure, at });
+  const what = typeof at === 'string' ? `\`${at}\`` : at.kind === 'yield' ? 'yield formula' : 'loop invariant';
+  const given = at === 'requires' || procedure.ownYields ? [] : statelessParts(procedure.requires);
   const own = (formulas: readonly Expr[]): Variable[] =>
     [...new Set(formulas.flatMap((f) => [...readsOf(f)]))].filter((v) => !isGlobal(v));
   const mentioned = own(clauses.map(({ formula }) => formula));
@@ -54,6 +56,7 @@ function pointAt(procedure: Procedure, what: string, clauses: readonly Clause[],
     substitute(formula, copies, renaming(olds.map((global) => [global, theirOld(global)])));
   return {
     procedure,
+    at,
     what,
     clauses: clauses.map((clause) => ({ ...clause, formula: rename(clause.formula) })),
     given: given.map(rename),
@@ -80,10 +83,8 @@ function pointsOf(procedure: Procedure, layer: Layer): YieldPoint[] {
   if (procedure.mover) return [];
   const { before } = availabilityOf(procedure);
   const inner = outerStatements(procedure.body ?? []).flatMap((stmt) => {
-    if (stmt.kind === 'yield') return [pointAt(procedure, 'yield formula', stmt.clauses, before(stmt))];
-    return stmt.kind === 'while' && isYielding(stmt) && !stmt.plainHead
-      ? [pointAt(procedure, 'loop invariant', stmt.invariants, before(stmt))]
-      : [];
+    if (stmt.kind === 'yield') return [pointAt(procedure, stmt, before(stmt))];
+    return stmt.kind === 'while' && isYielding(stmt) && !stmt.plainHead ? [pointAt(procedure, stmt, before(stmt))] : [];
   });
   // Without clients, nothing runs before `main` starts.
   const startsAlone =
@@ -91,27 +92,21 @@ function pointsOf(procedure: Procedure, layer: Layer): YieldPoint[] {
   const all = procedure.ownYields
     ? inner
     : [
-        pointAt(procedure, '`requires`', startsAlone ? [] : procedure.requires, heldAtEntry(procedure)),
+        ...(startsAlone ? [] : [pointAt(procedure, 'requires', heldAtEntry(procedure))]),
         ...inner,
-        pointAt(procedure, '`ensures`', procedure.ensures, heldAtExit(procedure)),
+        pointAt(procedure, 'ensures', heldAtExit(procedure)),
       ];
   // Points that say the same of the same variables are one check.
-  const distinct = new Map<string, YieldPoint>();
-  for (const point of all) {
-    const exprs = [
-      ...point.clauses.map(({ formula }) => formula),
-      ...point.given,
-      ...point.holders.map(({ value }) => value),
-    ];
-    const identities = exprs.flatMap((expr) => [...readsOf(expr)].map(identity));
-    const key = `${point.clauses.length} ${exprs.map((expr) => printExpr(expr)).join(';')} ${identities}`;
-    if (point.clauses.length > 0 && !distinct.has(key)) distinct.set(key, point);
-  }
-  return [...distinct.values()];
+  return distinctByExprs(
+    all.filter(({ clauses }) => clauses.length > 0),
+    ({ clauses, given, holders }) => [
+      ...[clauses, given].map(({ length }) => integer(BigInt(length))),
+      ...clauses.map(({ formula }) => formula),
+      ...given,
+      ...holders.map(({ value }) => value),
+    ],
+  );
 }
-
-let identities = 0;
-const identity = memoize<Variable, number>(() => identities++);
 
 /** The yield points of a layer, by the globals that their formulas read. */
 export const yieldPointsOf = memoize((layer: Layer): ReadonlyMap<Variable, readonly YieldPoint[]> => {

@@ -101,7 +101,10 @@ function checkSignature(procedure: Procedure, spec: Action, at: ast.Name): void 
     }
     own.forEach((variable, index) => {
       const other = wanted[index];
-      if (describe(variable) === describe(other)) return;
+      const alike = (['mode', 'domain', 'collector'] as const).every(
+        (key) => variable.linear?.[key] === other.linear?.[key],
+      );
+      if (variable.type === other.type && alike) return;
       const message = `\`${variable.name}\` is ${describe(variable)}, but \`${spec.name}\` has ${describe(other)} in its place`;
       refuse(
         variable.type === other.type ? 'linear' : 'type',

@@ -174,7 +174,8 @@ function assignment(targets: readonly Location[], values: readonly Expr[], opera
   distinctTargets(targets);
   const before = operands.finish();
   const cas = targets.length === 1 && operands.asCas(targets[0], values[0]);
-  return cas ? [cas] : [...before, { kind: 'assign', targets, values, span }];
+  const rest = (exprs: readonly Expr[]): Expr[] => exprs.map((expr) => operands.remainderOf(expr));
+  return cas ? [cas] : [...before, { kind: 'assign', targets: rest(targets), values: rest(values), span }];
 }
 
 function declaration(syntax: Syntax<'var'>, context: Context): Stmt[] {

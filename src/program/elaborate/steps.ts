@@ -1,11 +1,11 @@
 // Splits a statement's expressions into the steps that a machine takes, and holds it to one shared access.
 import type * as ast from '../../syntax/ast.js';
 import { excerpt, type Span } from '../../syntax/source.js';
-import { and, isOperation, isTrue, not, ref, rootOf } from '../build.js';
+import { and, assignment, isOperation, not, provided, ref, rootOf, TRUE } from '../build.js';
 import { accessCount, globalsOf, readsOf } from '../footprint.js';
 import type { Expr, Location, Stmt, StmtOf, Variable } from '../program.js';
 import { BOOL, type Type } from '../types.js';
-import { someExpr } from '../walk.js';
+import { mapChildren, someExpr } from '../walk.js';
 import { outsideTransactions, temporary, type Context } from './context.js';
 import { check, infer, type Place } from './expressions.js';
 import { refuse } from './scope.js';
@@ -62,7 +62,10 @@ export function distinctTargets(targets: readonly Location[]): void {
 export class Operands {
   private readonly place: Place;
   private readonly seen: Expr[] = [];
+  private readonly targets = new Set<Expr>();
   private cas?: StmtOf<'cas'>;
+  /** For each operand that is read ahead of the `cas`, the local that holds it. */
+  private readonly saved = new Map<Expr, Expr>();
 
   constructor(
     private readonly context: Context,
@@ -80,7 +83,9 @@ export class Operands {
   }
 
   target(syntax: ast.Expr): Location {
-    return this.note(location(syntax, this.context));
+    const target = location(syntax, this.context);
+    this.targets.add(target);
+    return this.note(target);
   }
 
   /** Counts an expression that was elaborated elsewhere. */
@@ -106,7 +111,7 @@ export class Operands {
     return ref(this.cas.result);
   }
 
-  /** Checks the count of accesses, and returns the `cas` to run first, if there is one. */
+  /** Checks the count of accesses, and returns the steps to run first: a `cas`, and the read that comes before it. */
   finish(): Stmt[] {
     const { cas, context } = this;
     const inCas = cas ? [cas.location, cas.expected, cas.value] : [];
@@ -129,11 +134,25 @@ export class Operands {
         'give the `cas` a statement of its own',
       );
     }
-    const guard = reachCondition(
-      this.seen.find((expr) => mentions(expr, cas.result))!,
-      cas.result,
-    );
-    return isTrue(guard) ? [cas] : [{ kind: 'if', condition: guard, then: [cas], else: [], span: cas.span }];
+    const reads: Stmt[] = [];
+    const read = (operand: Expr, reached: Expr): Expr => {
+      if (context.within !== 'procedure' || accessCount(operand) === 0) return operand;
+      const [copy, span] = [ref(temporary('operand', operand.type, context)), operand.span ?? this.span];
+      this.saved.set(operand, copy);
+      reads.push(...provided(reached, [assignment(copy, operand, span)], span));
+      return copy;
+    };
+    const position = this.seen.findIndex((expr) => mentions(expr, cas.result));
+    for (const expr of this.seen.slice(0, position))
+      for (const operand of this.targets.has(expr) ? keysOf(expr) : [expr]) read(operand, TRUE);
+    const reached = evaluateUpTo(cas.result, this.seen[position], TRUE, read);
+    return [...reads, ...provided(reached, [cas], cas.span)];
+  }
+
+  /** What is left of an operand once the steps of `finish` have run. */
+  remainderOf(expr: Expr): Expr {
+    if (this.saved.size === 0) return expr;
+    return this.saved.get(expr) ?? mapChildren(expr, (child) => this.remainderOf(child));
   }
 
   /** The whole of `result := cas(...)` as one statement, if that is what the operands are. */
@@ -151,26 +170,38 @@ function mentions(expr: Expr, variable: Variable): boolean {
   return someExpr(expr, (inner) => inner.kind === 'variable' && inner.variable === variable);
 }
 
-/** When evaluation from the left, with short cuts, reaches the variable. */
-function reachCondition(expr: Expr, variable: Variable): Expr {
+function keysOf(target: Location): Expr[] {
+  return target.kind === 'variable' ? [] : [...keysOf(target.args[0]), ...target.args.slice(1)];
+}
+
+/**
+ * Follows evaluation from the left, with short cuts, as far as the variable, and returns when it gets there. `read` meets
+ * each operand on the way, and gives what stands for its value.
+ */
+function evaluateUpTo(
+  variable: Variable,
+  expr: Expr,
+  reached: Expr,
+  read: (operand: Expr, reached: Expr) => Expr,
+): Expr {
   const index = expr.args.findIndex((arg) => mentions(arg, variable));
-  if (index < 0) return and([]);
-  const earlier = expr.args.slice(0, index);
-  const passed =
-    isOperation(expr, 'and') || isOperation(expr, 'implies')
-      ? earlier
-      : isOperation(expr, 'or')
-        ? earlier.map(not)
-        : [];
-  return and([...passed, reachCondition(expr.args[index], variable)]);
+  if (index < 0) return reached;
+  const conditions = [reached];
+  for (const operand of expr.args.slice(0, index)) {
+    const value = read(operand, and(conditions));
+    if (isOperation(expr, 'and') || isOperation(expr, 'implies')) conditions.push(value);
+    if (isOperation(expr, 'or')) conditions.push(not(value));
+  }
+  return evaluateUpTo(variable, expr.args[index], and(conditions), read);
 }
 
 /** A condition over locals, after the steps that compute it. */
 export function condition(syntax: ast.Expr | undefined, context: Context): { before: Stmt[]; test?: Expr } {
   if (!syntax) return { before: [] };
   const operands = new Operands(context, syntax.span);
-  const test = operands.value(syntax, BOOL);
+  const whole = operands.value(syntax, BOOL);
   const before = operands.finish();
+  const test = operands.remainderOf(whole);
   if (context.within !== 'procedure' || accessCount(test) === 0) return { before, test };
   const result = ref(temporary('condition', BOOL, context));
   return {

@@ -2,9 +2,9 @@
 import { excerpt } from '../../syntax/source.js';
 import { accessesOf } from '../accesses.js';
 import { not, quantified, ref } from '../build.js';
+import { distinctByExprs } from '../equality.js';
 import { flatten, localCopy } from '../flatten.js';
 import { footprintOf, globalsOf } from '../footprint.js';
-import { speller } from '../print/expression.js';
 import type { Guard, Range, Stmt, StmtOf, Target } from '../program.js';
 import { pairUp, substitute, substituteAll } from '../substitute.js';
 import { mapBodies } from '../walk.js';
@@ -25,8 +25,7 @@ export function withoutGuard({ global, span }: Guard): string {
 
 /** What must hold just before the statement, for its own accesses. */
 export function gatesOf(stmt: Stmt, guards: readonly Guard[]): StmtOf<'assert'>[] {
-  const spell = speller();
-  const gates = new Map<string, StmtOf<'assert'>>();
+  const gates: StmtOf<'assert'>[] = [];
   for (const { global, key, span, wherever } of accessesOf(stmt)) {
     const guard = guards.find((candidate) => candidate.global === global);
     if (!guard) continue;
@@ -34,10 +33,9 @@ export function gatesOf(stmt: Stmt, guards: readonly Guard[]): StmtOf<'assert'>[
     const formula = wherever(
       key ? substitute(guard.formula, pairUp(keys, [key])) : quantified('forall', keys, guard.formula),
     );
-    const text = spell(formula);
-    if (!gates.has(text)) gates.set(text, { kind: 'assert', formula, span, guard });
+    gates.push({ kind: 'assert', formula, span, guard });
   }
-  return [...gates.values()];
+  return distinctByExprs(gates, ({ formula }) => [formula]);
 }
 
 /** Each gate stands just before its access, so one step can take a lock and then use it. */

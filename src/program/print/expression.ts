@@ -2,7 +2,6 @@ import { PRECEDENCE } from '../../syntax/precedence.js';
 import { SYMBOL_OF } from '../elaborate/operators.js';
 import type { Expr } from '../program.js';
 import { typeName } from '../types.js';
-import { forEachExpr } from '../walk.js';
 import { Names } from './names.js';
 
 const OPEN = 0;
@@ -13,19 +12,6 @@ type Printed = readonly [text: string, level: number];
 
 export function printExpr(expr: Expr, names: Names = new Names()): string {
   return layout(expr, names)[0];
-}
-
-/** A printer for comparing expressions: variables that share a name get different texts. */
-export function speller(): (expr: Expr) => string {
-  const names = new Names();
-  return (expr) => {
-    forEachExpr(expr, (inner) => {
-      if (inner.kind === 'variable') names.declare(inner.variable, inner.variable.name);
-      if (inner.kind === 'apply') names.declare(inner.func, inner.func.name);
-      if (inner.kind === 'construct') names.declare(inner.variant, inner.variant.name);
-    });
-    return printExpr(expr, names);
-  };
 }
 
 function layout(expr: Expr, names: Names): Printed {

@@ -1,7 +1,7 @@
 // Merkle hashes of terms. Equal fingerprints mean the same formula, up to a one-to-one renaming of its symbols.
 import { postOrder, type PlainOperator, type Term } from '../../logic/term.js';
 import type { Func } from '../../program/program.js';
-import { typesWithin, type Constructor, type Datatype, type Type } from '../../program/types.js';
+import { THREAD, typesWithin, type Constructor, type Datatype, type Type } from '../../program/types.js';
 import { digest } from './digest.js';
 
 // Hashing costs far more than joining, so short texts stand for themselves.
@@ -116,7 +116,8 @@ export class Fingerprints {
         return `map<${this.reference(type.key)},${this.reference(type.value)}>`;
       case 'opaque':
       case 'datatype':
-        return `${type.kind}${this.name(type, type.name)}`;
+        // `Thread` is infinite, and a declared type of that name need not be.
+        return type === THREAD ? 'thread' : `${type.kind}${this.name(type, type.name)}`;
     }
   }
 }

@@ -1,0 +1,123 @@
+// Finds what a proof knows at each statement, by putting a claim of `true` before it.
+import { invariantOf, sitesIn } from '../kernel/proof/sites.js';
+import type { Contents } from '../kernel/proof/state.js';
+import { coexist, threadAt } from '../kernel/threads.js';
+import { checkerOf } from '../layers/checker/checker.js';
+import { hasChecker, Layer } from '../layers/layer.js';
+import { layersOf } from '../layers/verify.js';
+import { viewOf } from '../logic/action.js';
+import { execute } from '../logic/execute.js';
+import { and } from '../logic/simplify.js';
+import { TRUE as NOTHING, type Term } from '../logic/term.js';
+import { arbitrary, type Valuation } from '../logic/translate.js';
+import { isTrue, TRUE } from '../program/build.js';
+import { withoutExits } from '../program/exits.js';
+import { flatten } from '../program/flatten.js';
+import {
+  SEQUENTIAL,
+  type Call,
+  type Draft,
+  type Expr,
+  type Procedure,
+  type Program,
+  type Stmt,
+} from '../program/program.js';
+import { mapBodies, mapCalls } from '../program/walk.js';
+import type { Span } from '../syntax/source.js';
+
+export interface Probe {
+  readonly span: Span;
+  /** Before the statement; or after it, if it is the last of its block. */
+  readonly side: 'before' | 'after';
+  readonly known: Term;
+}
+
+const FALLS_THROUGH: readonly Stmt['kind'][] = ['assume', 'yield', 'atomic', 'call', 'par', 'ghost', 'while'];
+
+class Markers {
+  private readonly places = new Map<Expr, Omit<Probe, 'known'>>();
+
+  marker(span: Span, side: Probe['side'], inStep: boolean): Stmt {
+    const formula = { ...TRUE };
+    this.places.set(formula, { span, side });
+    return inStep
+      ? { kind: 'assume', formula, span }
+      : { kind: 'hint', clause: { formula, layers: { low: SEQUENTIAL, high: Infinity }, span }, span };
+  }
+
+  insert(body: readonly Stmt[], inStep: boolean): Stmt[] {
+    const marked = body.flatMap((stmt) => {
+      const opens = stmt.kind === 'atomic' || stmt.kind === 'ghost';
+      const whole = stmt.kind === 'ghost' && stmt.linearizes;
+      return [
+        this.marker(stmt.span, 'before', inStep),
+        whole ? stmt : mapBodies(stmt, (inner) => this.insert(inner, inStep || opens)),
+      ];
+    });
+    const last = body.at(-1);
+    const endless = last?.kind === 'while' && isTrue(last.condition);
+    return last && FALLS_THROUGH.includes(last.kind) && !endless
+      ? [...marked, this.marker(last.span, 'after', inStep)]
+      : marked;
+  }
+
+  /** Runs the code. `keeps` says whether the code after an assert may use it. */
+  probe(body: readonly Stmt[], state: Valuation, given: Term, keeps: (assert: Stmt) => boolean): Probe[] {
+    const probes: Probe[] = [];
+    execute(body, state, {
+      assert: keeps,
+      after: (stmt, { path }) => {
+        const place = (stmt.kind === 'assert' || stmt.kind === 'assume') && this.places.get(stmt.formula);
+        if (place) probes.push({ ...place, known: and([given, path.condition]) });
+      },
+    });
+    return probes;
+  }
+}
+
+/** The probes of each layer that has a checker program. */
+export function* probesOfLayers(program: Program): Generator<{ layer: number; probes: Probe[] }> {
+  const markers = new Markers();
+  const all = [...program.procedures, ...(program.civl?.sequential ?? [])];
+  const copies = new Map(all.map((procedure): [object, Draft<Procedure>] => [procedure, { ...procedure }]));
+  const relink = (call: Call): Call => ({ ...call, callee: copies.get(call.callee) ?? call.callee });
+  for (const copy of copies.values()) {
+    const { body, end } = copy;
+    if (body)
+      copy.body =
+        body.length > 0
+          ? markers.insert(
+              body.map((stmt) => mapCalls(stmt, relink)),
+              false,
+            )
+          : [markers.marker(end, 'before', false)];
+  }
+  const copied = (procedures: readonly Procedure[]): Procedure[] =>
+    procedures.map((procedure) => copies.get(procedure)!);
+  const marked = {
+    ...program,
+    procedures: copied(program.procedures),
+    civl: program.civl && { ...program.civl, sequential: copied(program.civl.sequential) },
+  };
+  for (const { number } of [...layersOf(program)].filter(hasChecker)) {
+    const layer = new Layer(
+      number === SEQUENTIAL ? { ...marked, procedures: marked.civl!.sequential } : marked,
+      number,
+    );
+    const probes = [...checkerOf(layer)].flatMap(({ body, claims }) =>
+      markers.probe(body, arbitrary(), NOTHING, (stmt) => claims.get(stmt)!.keep ?? false),
+    );
+    yield { layer: number, probes };
+  }
+}
+
+/** Each action of a script's state runs from any state that meets the invariants. */
+export function probesOfState(contents: Contents): Probe[] {
+  return [...sitesIn(contents).values()].flatMap(({ action, step }) => {
+    const markers = new Markers();
+    const [thread, shared] = [threadAt(step), arbitrary()];
+    const given = and([invariantOf(contents.invariants)(shared), coexist([thread], shared)]);
+    const { body } = flatten(action.body.length > 0 ? withoutExits(markers.insert(action.body, true)) : []);
+    return markers.probe(body, viewOf(thread.own, shared), given, () => true);
+  });
+}
