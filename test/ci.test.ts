@@ -159,7 +159,7 @@ describe('shards', () => {
     for (const shard of shardsOf(2)) {
       const report = await checkTexts(sources, { shard });
       expect(report.files).toMatchObject(Array(3).fill({ verdict: 'partial', linearizable: false }));
-      expect(report.files[1].share!.units + report.files[2].share!.units).toBe(1);
+      expect(report.files[1].share).toEqual(report.files[2].share);
       expect(exitStatus(report)).toBe(0);
       for (const format of FORMATS)
         expect(formatReport(report, { format })).not.toMatch(/verified|linearizable(?!": false)/);
@@ -213,7 +213,13 @@ describe('explain', () => {
     const { diagnostics } =
       command[0] === 'explore'
         ? await explore(path, { sources })
-        : (await checkOn(pool, [path], { sources, strict: command.includes('--strict') })).files[0];
+        : (
+            await checkOn(pool, [path], {
+              sources,
+              strict: command.includes('--strict'),
+              smoke: command.includes('--smoke'),
+            })
+          ).files[0];
     expect([...new Set(diagnostics.map((finding) => finding.code))]).toEqual([code]);
     expect(explain(`error[${code}]`)).toContain(CODES[code].program[0]);
     expect(explain(undefined)).toContain(CODES[code].title);

@@ -153,7 +153,6 @@ async function checkProgram(path: string, pool: SolverPool, options: CheckOption
     path,
     verdict: shard && verdict === 'verified' ? 'partial' : verdict,
     linearizable: linearizable && !shard,
-    model: modelOf(program),
     assumptions: assumptions.map(({ text, span }) => `${text} (${span.file.path}:${lineOf(span)})`),
     notes: [
       ...(idle ? ['nothing runs: the program has neither `main` nor an `export proc`'] : []),
@@ -161,7 +160,8 @@ async function checkProgram(path: string, pool: SolverPool, options: CheckOption
     ],
     diagnostics: diagnostics.map(findingOf),
     stats,
-    ...(shard && { share: { ...dealer.share, linearizable } }),
+    model: modelOf(program),
+    ...(shard && { share: { ...dealer.share, atomic: linearizable } }),
     ...(crossChecker && { crossCheck: crossChecker.summary }),
     ...(steps && { steps }),
   };

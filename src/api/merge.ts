@@ -64,7 +64,7 @@ function mergeFile(parts: readonly FileReport[]): FileReport {
   return {
     path,
     verdict,
-    linearizable: verdict === 'verified' && parts.some(({ share }) => share!.linearizable),
+    linearizable: verdict === 'verified' && parts.some(({ share }) => share!.atomic),
     model,
     assumptions,
     notes: [...new Set(parts.flatMap(({ notes }) => notes))],

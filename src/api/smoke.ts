@@ -21,9 +21,15 @@ export async function smokeTest(
   const theory = theoryOf(program);
   const isDead = async (known: Term): Promise<boolean> => {
     if (known === TRUE || known === FALSE) return known === FALSE;
-    const script = String(theory.script(withEndlessThreads(known), true).script);
+    const { script } = theory.script(withEndlessThreads(known), true);
     for (const strategy of ['matching', 'search'] as const) {
-      const query = { script, scope: theory, strategy, isolated: false, budget: BUDGETS[strategy] };
+      const query = {
+        script: String(script),
+        scope: theory,
+        strategy: script.within(strategy),
+        isolated: false,
+        budget: BUDGETS[strategy],
+      };
       const { result } = await pool.ask(query, 'whether a statement can be reached', signal);
       if (result !== 'incomplete') return result === 'unsat';
     }

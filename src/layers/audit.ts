@@ -6,7 +6,15 @@ import { conjunctsOf } from '../program/build.js';
 import { localCopy } from '../program/flatten.js';
 import { globalsOf, globalsWritten, readsOf } from '../program/footprint.js';
 import { availabilityOf, heldAtEntry, heldAtExit } from '../program/linearity.js';
-import { isMain, type Call, type Clause, type Procedure, type Stmt, type Variable } from '../program/program.js';
+import {
+  isMain,
+  type Call,
+  type Clause,
+  type Expr,
+  type Procedure,
+  type Stmt,
+  type Variable,
+} from '../program/program.js';
 import { renaming, substitute } from '../program/substitute.js';
 import { memoize } from '../program/types.js';
 import { allStatements, bodiesOf, callsOf, outerStatements } from '../program/walk.js';
@@ -59,6 +67,8 @@ function endingsOf(procedure: Procedure, layer: Layer): Ending[] {
 interface Debt {
   readonly key: unknown;
   readonly clause: Clause;
+  /** The globals by which another thread can falsify it. */
+  readonly reads: readonly Variable[];
   readonly procedure?: Procedure;
 }
 
@@ -87,6 +97,11 @@ class Audit {
     return at === 'requires' && this.runsOnce(procedure) && !clients ? 'nothing runs before it starts' : undefined;
   }
 
+  /** In a procedure, `old` names a state that is past. */
+  private withoutOld({ formula }: Clause): Expr {
+    return substitute(formula, new Map(), renaming(globalsOf(formula).map((global) => [global, this.olds(global)])));
+  }
+
   /** What a thread knows and holds at the place, by the identity of terms. The terms are kept, so their ids last. */
   private readonly meaningOf = memoize((procedure: Procedure) => {
     const known = new Map<Annotated['at'], string>();
@@ -98,10 +113,7 @@ class Audit {
           : at === 'ensures'
             ? heldAtExit(procedure)
             : availabilityOf(procedure).before(at);
-      const terms = clausesAt({ procedure, at }).map(({ formula }) => {
-        const olds = renaming(globalsOf(formula).map((global) => [global, this.olds(global)]));
-        return translate(substitute(formula, new Map(), olds), this.state);
-      });
+      const terms = clausesAt({ procedure, at }).map((clause) => translate(this.withoutOld(clause), this.state));
       const ids = [terms, [...held].map(this.state)].map((list) => list.map((term) => (this.terms.add(term), term.id)));
       // Everywhere but at the entry, a thread also knows what was required of its inputs.
       const given =
@@ -132,15 +144,15 @@ class Audit {
           : ground === 'relies'
             ? relies
             : [];
-      for (const clause of clauses.filter(({ formula }) => globalsOf(formula).length > 0)) {
-        const key = this.keyOf(clause, place);
-        debts.set(key, { key, clause, procedure: place?.procedure });
+      for (const clause of clauses) {
+        const reads = globalsOf(place ? this.withoutOld(clause) : clause.formula);
+        const key = reads.length > 0 && this.keyOf(clause, place);
+        if (key) debts.set(key, { key, clause, reads, procedure: place?.procedure });
       }
     }
     const index = new Map<Variable, Debt[]>();
     for (const debt of debts.values())
-      for (const global of globalsOf(debt.clause.formula))
-        if (!index.get(global)?.push(debt)) index.set(global, [debt]);
+      for (const global of debt.reads) if (!index.get(global)?.push(debt)) index.set(global, [debt]);
     return index;
   }
 
@@ -162,7 +174,7 @@ class Audit {
         // The one thread that runs it does not wait while it runs.
         if (!child && debt.procedure === procedure && this.runsOnce(procedure)) continue;
         const claim = payments.get(span)?.get(debt.key)?.pop();
-        const exposed = globalsOf(debt.clause.formula).filter((global) => writes.includes(global));
+        const exposed = debt.reads.filter((global) => writes.includes(global));
         // A check may be left out only where none of these has changed.
         if (claim && exposed.every((global) => !claim.trivialIf || readsOf(claim.trivialIf).has(global))) continue;
         const [formula, end] = [debt.clause.span, span].map((at) => `${at.file.path}:${lineOf(at)}`);

@@ -21,8 +21,8 @@ export interface Share {
   /** A hash of the texts that were checked, and one of the Laminar that checked them. */
   readonly content: string;
   readonly build: string;
-  /** Whether the file is linearizable, provided that every shard passes. */
-  readonly linearizable?: boolean;
+  /** Whether its exported procedures are linearizable, provided that every shard passes. */
+  readonly atomic?: boolean;
 }
 
 /** The same wherever the files lie, and whichever line ends they were checked out with. */

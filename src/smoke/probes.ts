@@ -38,7 +38,7 @@ class Markers {
   private readonly places = new Map<Expr, Omit<Probe, 'known'>>();
 
   marker(span: Span, side: Probe['side'], inStep: boolean): Stmt {
-    const formula = { ...TRUE };
+    const formula = { ...TRUE, span };
     this.places.set(formula, { span, side });
     return inStep
       ? { kind: 'assume', formula, span }

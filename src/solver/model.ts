@@ -5,7 +5,7 @@ import { integer, keyType, postOrder, valueType, type Term } from '../logic/term
 import { NOBODY } from '../program/program.js';
 import { BOOL, INT, THREAD, type Type } from '../program/types.js';
 import { expandLets, parseSexprs, type Sexpr } from './sexpr.js';
-import type { Symbols } from './symbols.js';
+import { boxOf, type Symbols } from './symbols.js';
 
 const MAX_KEYS = 12;
 const MAX_ENTRIES = 6;
@@ -106,7 +106,7 @@ export class Countermodel implements Model {
         return this.label(value, type, type.name);
       case 'seq':
         return `[${items(value)
-          .map((item) => this.format(item, type.element))
+          .map((item) => this.format(boxOf(type.element) ? item[1] : item, type.element))
           .join(', ')}]`;
       case 'datatype': {
         const [name, ...args] = typeof value === 'string' ? [value] : value[0] === 'as' ? [value[1]] : value;

@@ -212,7 +212,7 @@ export class SmtProver implements Prover {
     if (answer.result === 'broken') return { status: 'unknown', reason: answer.reason };
     const whole = pruned ? this.theory.script(formula, true).script : script;
     const alone = (strategy: Strategy, budget: number, text = String(whole)): Promise<Answer> =>
-      this.refute({ script: text, strategy, isolated: true, budget }, label);
+      this.refute({ script: text, strategy: whole.within(strategy), isolated: true, budget }, label);
     if (answer.result === 'exhausted') {
       const search = await alone('search', FIRST_TRY);
       if (search.result === 'unsat' || search.result === 'sat') return search.result === 'unsat' ? PROVED : FAILED;
@@ -255,7 +255,7 @@ export class SmtProver implements Prover {
     const query = { script: String(script), isolated: false, budget: CONSISTENCY };
     let answer = await this.ask({ ...query, strategy: 'matching' }, claim);
     if (answer.result === 'incomplete' || answer.result === 'exhausted')
-      answer = await this.ask({ ...query, strategy: 'search' }, claim);
+      answer = await this.ask({ ...query, strategy: script.within('search') }, claim);
     if (answer.result === 'broken') return { status: 'unknown', reason: answer.reason };
     return answer.result === 'unsat' ? FAILED : PROVED;
   }

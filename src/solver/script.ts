@@ -3,8 +3,9 @@ import { FALSE, isBinder, keyType, postOrder, type Binder, type Term } from '../
 import { generated } from '../program/build.js';
 import type { Func } from '../program/program.js';
 import { isInfinite, plainSize } from '../program/sizes.js';
-import { BOOL, INT, memoize, type Type } from '../program/types.js';
-import { Symbols } from './symbols.js';
+import { BOOL, INT, memoize, typesWithin, type Type } from '../program/types.js';
+import type { Strategy } from './backend.js';
+import { boxOf, Symbols } from './symbols.js';
 import { usableTriggers } from './triggers.js';
 
 const FUNCTIONS: Readonly<Record<string, string>> = {
@@ -13,9 +14,7 @@ const FUNCTIONS: Readonly<Record<string, string>> = {
   sub: '-',
   mul: '*',
   le: '<=',
-  unit: 'seq.unit',
   concat: 'seq.++',
-  nth: 'seq.nth',
   len: 'seq.len',
 };
 
@@ -25,6 +24,11 @@ const STORES_READ = 4;
 const SMALL_TYPE = 256;
 
 const sizeOf = memoize((set: Type): Func => ({ name: 'size', inputs: [generated('s', set)], result: INT }));
+
+/** Whether Z3 is right about the number of values. It takes each opaque type, and each large one, for infinite. */
+function isCounted(type: Type): boolean {
+  return isInfinite(type) || plainSize(type) <= SMALL_TYPE;
+}
 
 export class Script {
   private readonly commands: string[] = [];
@@ -37,6 +41,8 @@ export class Script {
   private readonly spelledOut = new Set<Term>();
   /** Whether the solver will meet a quantifier. */
   quantified = false;
+  /** Whether the solver may search for instances. If they are arrays, it brings in constant ones of its own. */
+  private searchable = true;
 
   /**
    * With `readThrough`, a quantifier that reads an updated map reads the map before the update. It then matches more
@@ -52,6 +58,11 @@ export class Script {
   probe(term: Term): string {
     const text = this.term(term);
     return term.height === 0 ? text : this.constant(term, text);
+  }
+
+  /** The strategy, or the nearest one that is sound for this script. */
+  within(strategy: Strategy): Strategy {
+    return strategy === 'search' && !this.searchable ? 'eager' : strategy;
   }
 
   toString(): string {
@@ -127,6 +138,10 @@ export class Script {
       }
       case 'empty':
         return `(as seq.empty ${symbols.sort(type)})`;
+      case 'unit':
+        return `(seq.unit ${this.boxed(term.args[0].type, args[0], 'in')})`;
+      case 'nth':
+        return this.boxed(type, call('seq.nth'), 'out');
       case 'take':
         return `(seq.extract ${args[0]} 0 ${args[1]})`;
       case 'drop':
@@ -136,18 +151,26 @@ export class Script {
     }
   }
 
+  /** An item on its way into a sequence, or out of one. */
+  private boxed(item: Type, text: string, way: 'in' | 'out'): string {
+    const box = boxOf(item);
+    if (!box) return text;
+    this.symbols.sort(box.datatype);
+    return `(${this.symbols.name(way === 'in' ? box : box.fields[0], 'box')} ${text})`;
+  }
+
   /**
    * Z3 takes it that no number of updates turns one constant array into another, which is false if the keys are finitely
-   * many. It counts the values of a small plain type, and takes any other for infinite. One constant for each sort gives
-   * it nothing to compare.
+   * many. One constant for each sort gives it nothing to compare.
    */
   private constantArray(array: Term, valueText: string): string {
     const { symbols, defaults } = this;
     const [key, [value], sort] = [keyType(array.type), array.args, symbols.sort(array.type)];
     if (!defaults.has(sort)) defaults.set(sort, value.type === BOOL ? FALSE : value);
-    const harmless = isInfinite(key) || plainSize(key) <= SMALL_TYPE || defaults.get(sort) === value;
+    const harmless = isCounted(key) || defaults.get(sort) === value;
     if (harmless && !this.spelledOut.has(value)) return `((as const ${sort}) ${valueText})`;
     this.spelledOut.add(array);
+    this.rangeOver(key);
     this.quantified = true;
     const [name, some] = [symbols.name(array, 'constant'), symbols.name({}, 'key')];
     const holdsAt = (at: string): string => `(= (select ${name} ${at}) ${valueText})`;
@@ -190,7 +213,13 @@ export class Script {
     return `(ite (= ${key} ${textOf(at)}) ${textOf(value)} ${this.read(before, key, textOf, depth + 1)})`;
   }
 
+  private rangeOver(type: Type): void {
+    const arrays = [...typesWithin([type])].filter(({ kind }) => kind === 'set' || kind === 'map');
+    this.searchable &&= arrays.every((array) => isCounted(keyType(array)));
+  }
+
   private sorted(variables: readonly Term[]): string {
+    for (const { type } of variables) this.rangeOver(type);
     return `(${variables.map((variable) => `(${this.symbols.name(variable, 'x')} ${this.symbols.sort(variable.type)})`).join(' ')})`;
   }
 

@@ -1,7 +1,9 @@
 import type { Func } from '../program/program.js';
 import {
   componentsOf,
+  memoize,
   THREAD,
+  typeName,
   typesWithin,
   type Constructor,
   type Datatype,
@@ -17,6 +19,17 @@ function escaped(name: string): string {
 /** Z3 remembers a sort by its name, even after a `pop`. So in all the queries of a program, a name has one meaning. */
 function sortName(type: OpaqueType | Datatype): string {
   return `${escaped(type.name)}$${type === THREAD ? 'builtin' : type.kind}`;
+}
+
+const boxes = memoize((item: Type): Constructor => {
+  const constructors: Constructor[] = [];
+  const datatype: Datatype = { kind: 'datatype', name: `box of ${typeName(item)}`, constructors };
+  return constructors[constructors.push({ name: 'box', datatype, fields: [{ name: 'item', type: item }] }) - 1];
+});
+
+/** Z3 proves false facts about slices of a sequence of sequences. So an item that is a sequence is wrapped in a datatype. */
+export function boxOf(item: Type): Constructor | undefined {
+  return item.kind === 'seq' ? boxes(item) : undefined;
 }
 
 /** Names and declares the sorts and functions of one script. */
@@ -55,7 +68,7 @@ export class Symbols {
       case 'map':
         return `(Array ${this.sort(type.key)} ${this.sort(type.value)})`;
       case 'seq':
-        return `(Seq ${this.sort(type.element)})`;
+        return `(Seq ${this.sort(boxOf(type.element)?.datatype ?? type.element)})`;
       case 'opaque':
         if (!this.has(type)) this.commands.push(`(declare-sort ${this.call(type, sortName(type))} 0)`);
         return this.name(type, type.name);

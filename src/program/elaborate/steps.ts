@@ -136,7 +136,7 @@ export class Operands {
     }
     const reads: Stmt[] = [];
     const read = (operand: Expr, reached: Expr): Expr => {
-      if (context.within !== 'procedure' || accessCount(operand) === 0) return operand;
+      if (accessCount(operand) === 0) return operand;
       const [copy, span] = [ref(temporary('operand', operand.type, context)), operand.span ?? this.span];
       this.saved.set(operand, copy);
       reads.push(...provided(reached, [assignment(copy, operand, span)], span));

@@ -55,7 +55,8 @@ class Validator {
     private readonly stage: string,
     private readonly allowed: Allowed,
   ) {
-    this.globals = extended({ has: () => false }, program.globals);
+    // Annotations speak of store buffers before a translation declares them.
+    this.globals = extended({ has: () => false }, [...program.globals, ...(program.tso?.globals ?? [])]);
     this.procedures = new Set([...program.procedures, ...(program.civl?.sequential ?? [])]);
   }
 
