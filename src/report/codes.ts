@@ -171,9 +171,9 @@ export const CODES: Readonly<Record<Code, CodeHelp>> = {
     script: ['reduce;'],
   },
   linearizability: {
-    title: 'the exported procedures are not, or are not shown to be, linearizable',
+    title: 'a history matches no order of the specified actions, or the proof does not rule that out',
     meaning:
-      'The search found a real execution whose results no sequence of the actions gives, with each taking effect during its call. With --require-linearizable, `check` gives this code to a procedure that costs the claim.',
+      'The search found a real execution whose results no sequence of the actions gives, with each taking effect during its call. Where linearizability is demanded, `check` gives this code to a procedure that costs the claim.',
     next: 'Follow the schedule to where the threads overlap, and close that window with a lock or a `cas`. `--save` and `--replay` keep the schedule as a test.',
     program: [
       'var x: int = 0;',
