@@ -61,9 +61,9 @@ await Promise.all([
     external: [...common.external, 'chevrotain', '../tui/prove.js', '../lsp/server.js'],
     plugins: [
       defer({
-        './src/syntax/parser.js': ['parseProgram'],
-        './src/syntax/script-parser.js': ['parseScript'],
-        './src/api/script.js': ['openScript', 'openProgramForScript', 'replayScript'],
+        './src/front/lam/syntax/parser.js': ['parseProgram'],
+        './src/front/lam/syntax/script-parser.js': ['parseScript'],
+        './src/driver/script.js': ['openScript', 'openProgramForScript', 'replayScript'],
         diff: ['structuredPatch'],
       }),
     ],

@@ -1,10 +1,10 @@
-import { formatSource } from '../format/format.js';
-import { Diagnostics } from '../syntax/diagnostic.js';
-import { readSource } from '../syntax/load.js';
-import { parseProgram } from '../syntax/parser.js';
-import { parseScript } from '../syntax/script-parser.js';
-import { ProgramError } from './errors.js';
-import { extensionOf, type ReadOptions } from './open.js';
+import { formatSource } from '../front/lam/format/format.js';
+import { Diagnostics } from '../source/diagnostic.js';
+import { readSource } from '../front/lam/syntax/load.js';
+import { parseProgram } from '../front/lam/syntax/parser.js';
+import { parseScript } from '../front/lam/syntax/script-parser.js';
+import { ProgramError } from '../driver/errors.js';
+import { extensionOf, type ReadOptions } from '../driver/open.js';
 
 /** The formatted text of a program or a script, with its own line ends. Nothing is written, and no import is read. */
 export function format(path: string, options: ReadOptions = {}): string {

@@ -1,11 +1,11 @@
-import { asProgram, checkerOf } from '../layers/checker/checker.js';
-import { Layer } from '../layers/layer.js';
-import { printProgram } from '../program/print/program.js';
-import { topLayer } from '../program/program.js';
-import { project } from '../program/project.js';
+import { asProgram, checkerOf } from '../rules/layers/checker/checker.js';
+import { Layer } from '../rules/layers/layer.js';
+import { printProgram } from '../core/print/program.js';
+import { topLayer } from '../core/program.js';
+import { project } from '../core/project.js';
 import { describeModel, isRelaxed, modelOf } from '../report/model.js';
-import { extensionOf, openLayered, requireLayer, type ReadOptions } from './open.js';
-import { openProgramForScript, openScript } from './script.js';
+import { extensionOf, openLayered, requireLayer, type ReadOptions } from '../driver/open.js';
+import { openProgramForScript, openScript } from '../driver/script.js';
 
 export interface ShowOptions extends ReadOptions {
   /** Default: 1, the most concrete program. */

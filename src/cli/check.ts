@@ -1,5 +1,5 @@
-import { checkOn, type CheckOptions } from '../api/check.js';
-import { withPool } from '../api/open.js';
+import { checkOn, type CheckOptions } from '../driver/check.js';
+import { withPool } from '../driver/open.js';
 import type { Format } from '../report/formats.js';
 import { exitStatus, type Report } from '../report/report.js';
 import { printable, toJson } from '../report/style.js';

@@ -1,9 +1,9 @@
 // What each command does, once its arguments are parsed. Each returns the exit status.
-import { withEnoughStack } from '../api/deep-stack.js';
-import { isStackOverflow, ProgramError, UsageError } from '../api/errors.js';
-import type { ExploreOptions } from '../api/explore.js';
+import { withEnoughStack } from '../driver/deep-stack.js';
+import { isStackOverflow, ProgramError, UsageError } from '../driver/errors.js';
+import type { ExploreOptions } from '../driver/explore.js';
 import { EXPLORE_STATUS, type SavedSchedule } from '../report/exploration.js';
-import { readText, UnreadableFile } from '../syntax/files.js';
+import { readText, UnreadableFile } from '../source/files.js';
 import { movers, type MoversOptions } from '../api/movers.js';
 import { show, type ShowOptions } from '../api/show.js';
 import { formatMovers } from '../report/movers.js';
@@ -72,7 +72,7 @@ export interface ExploreFlags extends Omit<ExploreOptions, 'replay'> {
 }
 
 async function readSchedule(path: string): Promise<SavedSchedule> {
-  const { parseSchedule } = await import('../api/explore.js');
+  const { parseSchedule } = await import('../driver/explore.js');
   try {
     return parseSchedule(readText(path), path);
   } catch (error) {
@@ -86,7 +86,7 @@ export async function exploreCommand(
 ): Promise<number> {
   if (save && /\.(lam|proof|bpl)$/i.test(save))
     throw new UsageError(`--save would overwrite source; give it a name such as bug.json, not ${save}`);
-  const { explore } = await import('../api/explore.js');
+  const { explore } = await import('../driver/explore.js');
   const status = new StatusLine();
   const onProgress = (states: number, depth: number): void => status.set(`${states} states, depth ${depth}`);
   const settings = {

@@ -1,8 +1,8 @@
-import { UsageError } from '../api/errors.js';
+import { UsageError } from '../driver/errors.js';
 import { CODES, exampleOf } from '../report/codes.js';
 import { aligned, styleOf, type TextOptions } from '../report/style.js';
-import type { Code } from '../syntax/diagnostic.js';
-import { didYouMean } from '../syntax/words.js';
+import type { Code } from '../source/diagnostic.js';
+import { didYouMean } from '../source/words.js';
 
 const wrapped = (text: string): string => text.replace(/(.{1,79})(?: |$)/g, '$1\n').trimEnd();
 const indented = (text: string): string => text.replace(/^(?=.)/gm, '    ');

@@ -1,13 +1,13 @@
 // `laminar fmt`.
-import { withEnoughStack } from '../api/deep-stack.js';
-import { filesIn, isFolder } from '../api/discover.js';
-import { UsageError } from '../api/errors.js';
+import { withEnoughStack } from '../driver/deep-stack.js';
+import { filesIn, isFolder } from '../driver/discover.js';
+import { UsageError } from '../driver/errors.js';
 import { format } from '../api/format.js';
-import { extensionOf } from '../api/open.js';
+import { extensionOf } from '../driver/open.js';
 import { printable } from '../report/style.js';
-import { readText } from '../syntax/files.js';
-import { canonicalPath } from '../syntax/load.js';
-import { whyUnwritable, writeSource } from '../syntax/write.js';
+import { readText } from '../source/files.js';
+import { canonicalPath } from '../front/lam/syntax/load.js';
+import { whyUnwritable, writeSource } from '../source/write.js';
 import { guarded } from './commands.js';
 
 const WOULD_CHANGE = 1;

@@ -1,11 +1,11 @@
 // `laminar infer`.
-import { UsageError } from '../api/errors.js';
-import { infer, type InferOptions } from '../api/infer.js';
+import { UsageError } from '../driver/errors.js';
+import { infer, type InferOptions } from '../driver/infer.js';
 import { under } from '../report/model.js';
 import { printable, styleOf } from '../report/style.js';
 import { formatFinding } from '../report/text.js';
-import { readText } from '../syntax/files.js';
-import { whyUnwritable, writeSource } from '../syntax/write.js';
+import { readText } from '../source/files.js';
+import { whyUnwritable, writeSource } from '../source/write.js';
 import { colorsFor, print, StatusLine } from './terminal.js';
 
 const UNPROVED = 1;

@@ -1,11 +1,11 @@
 // Parses the command line. The rest of Laminar is loaded only after the solver has begun to start.
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { readFileSync } from 'node:fs';
-import { EXPLORE_DEFAULTS } from '../api/explore-defaults.js';
-import type { Shard } from '../layers/shard.js';
+import { EXPLORE_DEFAULTS } from '../explore/defaults.js';
+import type { Shard } from '../driver/shard.js';
 import { inert, printable, printableLines } from '../report/style.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
-import { packagePath } from '../syntax/installation.js';
+import { packagePath } from '../source/installation.js';
 import type { CheckFlags } from './check.js';
 import type { ExploreFlags } from './commands.js';
 import type { MergeFlags } from './merge.js';

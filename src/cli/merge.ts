@@ -1,9 +1,9 @@
-import { UsageError } from '../api/errors.js';
-import { merge } from '../api/merge.js';
+import { UsageError } from '../driver/errors.js';
+import { merge } from '../driver/merge.js';
 import { formatReport, type Format } from '../report/formats.js';
 import { EXIT_STATUS, exitStatus, type FileReport, type Finding, type Report } from '../report/report.js';
-import { readText, UnreadableFile } from '../syntax/files.js';
-import { canonicalPath } from '../syntax/load.js';
+import { readText, UnreadableFile } from '../source/files.js';
+import { canonicalPath } from '../front/lam/syntax/load.js';
 import { destinationOf, writeOutput } from './output.js';
 import { colorsFor, print } from './terminal.js';
 

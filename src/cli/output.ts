@@ -1,12 +1,12 @@
 // Files that a command is asked to write its results to.
 import { accessSync, constants, fstatSync, rmSync, statSync, writeFileSync, type Stats } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { EXTENSIONS, inputsOf } from '../api/discover.js';
-import { UsageError } from '../api/errors.js';
-import { extensionOf } from '../api/open.js';
+import { EXTENSIONS, inputsOf } from '../driver/discover.js';
+import { UsageError } from '../driver/errors.js';
+import { extensionOf } from '../driver/open.js';
 import type { Format } from '../report/formats.js';
-import { canonicalPath } from '../syntax/load.js';
-import { whyUnwritable, writeAtomically } from '../syntax/write.js';
+import { canonicalPath } from '../front/lam/syntax/load.js';
+import { whyUnwritable, writeAtomically } from '../source/write.js';
 
 function writing<Result>(path: string, work: (existing: Stats | undefined) => Result): Result {
   try {

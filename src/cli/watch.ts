@@ -1,7 +1,7 @@
 // Polls, because change events differ by platform, lose a file that is saved by renaming, and miss mounted folders.
 import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { filesUnder, inputsOf } from '../api/discover.js';
+import { filesUnder, inputsOf } from '../driver/discover.js';
 import { inert, printable } from '../report/style.js';
 
 const POLL_MS = 150;

@@ -1,7 +1,7 @@
 // Compiles the code that runs as one step.
-import { ref, rootOf } from '../program/build.js';
-import type { Action, Location, Stmt, Target, Variable } from '../program/program.js';
-import { memoize } from '../program/types.js';
+import { ref, rootOf } from '../core/build.js';
+import type { Action, Location, Stmt, Target, Variable } from '../core/program.js';
+import { memoize } from '../core/types.js';
 import { Layout, type Cell, type Env } from './environment.js';
 import { compile } from './expressions.js';
 import type { Instance } from './instance.js';

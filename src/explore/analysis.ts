@@ -1,6 +1,6 @@
 // What the reductions need to know of the code: which locals still matter, and which steps can conflict.
-import type { Variable } from '../program/program.js';
-import { memoize } from '../program/types.js';
+import type { Variable } from '../core/program.js';
+import { memoize } from '../core/types.js';
 import { successorsOf, type Instruction, type Routine } from './routines.js';
 
 /** For each instruction, the slots of the locals whose values cannot matter any more. */

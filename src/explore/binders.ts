@@ -1,10 +1,10 @@
 // Quantifiers and comprehensions. Over infinitely many values they are exact where a guard bounds the variable.
-import { conjunctsOf, isOperation, not, ref } from '../program/build.js';
-import { readsOf } from '../program/footprint.js';
-import { briefly } from '../program/print/expression.js';
-import type { Expr, Variable } from '../program/program.js';
-import { memoize, type MapType, type SetType } from '../program/types.js';
-import { forEachExpr, someExpr } from '../program/walk.js';
+import { conjunctsOf, isOperation, not, ref } from '../core/build.js';
+import { readsOf } from '../core/footprint.js';
+import { briefly } from '../core/print/expression.js';
+import type { Expr, Variable } from '../core/program.js';
+import { memoize, type MapType, type SetType } from '../core/types.js';
+import { forEachExpr, someExpr } from '../core/walk.js';
 import { membersOf } from './collections.js';
 import type { Env, Evaluator, Layout } from './environment.js';
 import type { Run } from './run.js';

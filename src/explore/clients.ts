@@ -1,9 +1,9 @@
 // The calls that a client may make: arguments that meet `requires`, with permissions that nobody else holds.
-import { ref } from '../program/build.js';
-import { heldAtEntry } from '../program/linearity.js';
-import { permissionsOf } from '../program/permissions.js';
-import type { Domain, Procedure, Variable } from '../program/program.js';
-import { memoize } from '../program/types.js';
+import { ref } from '../core/build.js';
+import { heldAtEntry } from '../core/linearity.js';
+import { permissionsOf } from '../core/permissions.js';
+import type { Domain, Procedure, Variable } from '../core/program.js';
+import { memoize } from '../core/types.js';
 import { membersOf } from './collections.js';
 import { Layout, readGlobal, type Cell, type Env } from './environment.js';
 import { compile } from './expressions.js';

@@ -1,5 +1,5 @@
 // Sets, maps and sequences.
-import { THREAD } from '../program/types.js';
+import { THREAD } from '../core/types.js';
 import type { Run } from './run.js';
 import { constantBase, Sequence, Table, Unevaluable, type Value } from './values.js';
 

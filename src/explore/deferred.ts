@@ -1,7 +1,7 @@
 // Runs a plain statement whose write does not go to memory: on x86-TSO, and inside a transaction.
-import { globalsTouched } from '../program/footprint.js';
-import { pathOf } from '../program/memory/cells.js';
-import type { Stmt } from '../program/program.js';
+import { globalsTouched } from '../core/footprint.js';
+import { pathOf } from '../lower/cells.js';
+import type { Stmt } from '../core/program.js';
 import { executor } from './actions.js';
 import type { Cell, Env, Layout } from './environment.js';
 import { partOf, perform, placer, valueOf, type Place, type Write } from './places.js';

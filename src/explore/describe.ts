@@ -1,11 +1,11 @@
 // Words a violation: its schedule, with one column for each thread.
-import { rootOf } from '../program/build.js';
-import { withoutGuard } from '../program/guards/gates.js';
-import { storedBy } from '../program/memory/cells.js';
-import type { Variable } from '../program/program.js';
-import type { Detail, Diagnostic } from '../syntax/diagnostic.js';
-import { encloses, excerpt, lineOf } from '../syntax/source.js';
-import { listed } from '../syntax/words.js';
+import { rootOf } from '../core/build.js';
+import { withoutGuard } from '../lower/guards/gates.js';
+import { storedBy } from '../lower/cells.js';
+import type { Variable } from '../core/program.js';
+import type { Detail, Diagnostic } from '../source/diagnostic.js';
+import { encloses, excerpt, lineOf } from '../source/source.js';
+import { listed } from '../source/words.js';
 import { cellKey, type Cell } from './environment.js';
 import type { Instance } from './instance.js';
 import type { Machine } from './machine.js';

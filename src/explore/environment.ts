@@ -1,4 +1,4 @@
-import type { Variable } from '../program/program.js';
+import type { Variable } from '../core/program.js';
 import type { Instance } from './instance.js';
 import type { Run } from './run.js';
 import type { Value } from './values.js';

@@ -1,6 +1,6 @@
 // Compiles expressions to closures.
-import { SELF, type Expr, type Func, type Variable } from '../program/program.js';
-import { memoize, typeName, type Datatype, type SetType } from '../program/types.js';
+import { SELF, type Expr, type Func, type Variable } from '../core/program.js';
+import { memoize, typeName, type Datatype, type SetType } from '../core/types.js';
 import { binder } from './binders.js';
 import { combined, divide, sizeOf, slice } from './collections.js';
 import { Layout, readGlobal, type Env, type Evaluator } from './environment.js';

@@ -1,5 +1,5 @@
 // Checks a history of calls against the specifications, as it grows.
-import type { Procedure, Variable } from '../program/program.js';
+import type { Procedure, Variable } from '../core/program.js';
 import { performer } from './actions.js';
 import { cellsKey, readGlobal, type Cell } from './environment.js';
 import { EXCLUDED, forEachChoice, Stop, type Run } from './run.js';

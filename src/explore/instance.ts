@@ -1,6 +1,6 @@
 // The finite instance of a program: its bounds, and the values of each type.
-import { NOBODY, type Func, type Program, type Variable } from '../program/program.js';
-import { memoize, THREAD, type Type } from '../program/types.js';
+import { NOBODY, type Func, type Program, type Variable } from '../core/program.js';
+import { memoize, THREAD, type Type } from '../core/types.js';
 import { MAIN_ID, showValue, Variant, type Value } from './values.js';
 
 export interface Bounds {

@@ -1,7 +1,7 @@
 // The interpreter: one instruction of one thread at a time, under fully preemptive semantics.
-import { covers, entryPoints, isMain, refinesAt, topLayer, type Procedure, type Variable } from '../program/program.js';
-import { project } from '../program/project.js';
-import type { Span } from '../syntax/source.js';
+import { covers, entryPoints, isMain, refinesAt, topLayer, type Procedure, type Variable } from '../core/program.js';
+import { project } from '../core/project.js';
+import type { Span } from '../source/source.js';
 import { Attempt } from './attempt.js';
 import { chooseArguments } from './clients.js';
 import type { Cell, Env } from './environment.js';

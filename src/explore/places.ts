@@ -1,6 +1,6 @@
 // Memory locations with their keys evaluated, and writes to them that have not reached memory yet.
-import type { Location, Variable } from '../program/program.js';
-import type { MapType, Type } from '../program/types.js';
+import type { Location, Variable } from '../core/program.js';
+import type { MapType, Type } from '../core/types.js';
 import { readGlobal, type Cell, type Env, type Layout } from './environment.js';
 import { compile } from './expressions.js';
 import type { Instance } from './instance.js';

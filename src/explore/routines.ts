@@ -1,12 +1,12 @@
 // Compiles procedures to instructions. A thread can be preempted between any two.
-import { ref } from '../program/build.js';
-import { footprintOf, globalsTouched, globalsWritten, isGlobal, readsOf } from '../program/footprint.js';
-import { availabilityOf } from '../program/linearity.js';
-import { isLocked } from '../program/memory/drains.js';
-import type { Action, Call, Procedure, Stmt, StmtOf, Target, Variable } from '../program/program.js';
-import { allStatements, assignedBy, operandsOf } from '../program/walk.js';
-import type { Isolation } from '../syntax/ast.js';
-import type { Span } from '../syntax/source.js';
+import { ref } from '../core/build.js';
+import { footprintOf, globalsTouched, globalsWritten, isGlobal, readsOf } from '../core/footprint.js';
+import { availabilityOf } from '../core/linearity.js';
+import { isLocked } from '../lower/tso/drains.js';
+import type { Action, Call, Procedure, Stmt, StmtOf, Target, Variable } from '../core/program.js';
+import { allStatements, assignedBy, operandsOf } from '../core/walk.js';
+import type { Isolation } from '../front/lam/syntax/ast.js';
+import type { Span } from '../source/source.js';
 import { executor, type Executor } from './actions.js';
 import { deferred, type Deferred } from './deferred.js';
 import { Layout, type Evaluator } from './environment.js';

@@ -1,5 +1,5 @@
 // A schedule says which thread runs each instruction and what it chooses. It is replayed without any reduction.
-import type { Span } from '../syntax/source.js';
+import type { Span } from '../source/source.js';
 import { deadlockedIn } from './deadlock.js';
 import { Unexplained, type Machine } from './machine.js';
 import { Stop, World, type Chooser, type Run } from './run.js';

@@ -1,9 +1,9 @@
 // The initial states: the axioms and `init` hold, and all else is left open until something looks at it.
-import { conjunctsOf, isOperation } from '../program/build.js';
-import { globalsOf, isGlobal } from '../program/footprint.js';
-import { briefly } from '../program/print/expression.js';
-import type { Expr, Variable } from '../program/program.js';
-import { forEachExpr } from '../program/walk.js';
+import { conjunctsOf, isOperation } from '../core/build.js';
+import { globalsOf, isGlobal } from '../core/footprint.js';
+import { briefly } from '../core/print/expression.js';
+import type { Expr, Variable } from '../core/program.js';
+import { forEachExpr } from '../core/walk.js';
 import { mentions } from './binders.js';
 import { Layout, type Cell, type Env } from './environment.js';
 import { compile } from './expressions.js';

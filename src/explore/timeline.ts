@@ -1,6 +1,6 @@
 // For a history that is not linearizable: its calls in time, and what goes wrong in each order.
-import type { Variable } from '../program/program.js';
-import type { Detail } from '../syntax/diagnostic.js';
+import type { Variable } from '../core/program.js';
+import type { Detail } from '../source/diagnostic.js';
 import { readGlobal, type Cell } from './environment.js';
 import { agree, differences, outcomesOf, type CallEvent } from './history.js';
 import type { Unexplained } from './machine.js';

@@ -1,8 +1,8 @@
 // The edges of the state graph, with the reductions that make it smaller.
-import { footprintOf, readsOf } from '../program/footprint.js';
-import { SELF, type Variable } from '../program/program.js';
-import { THREAD, typesWithin } from '../program/types.js';
-import { allStatements, forEachExpr, operandsOf } from '../program/walk.js';
+import { footprintOf, readsOf } from '../core/footprint.js';
+import { SELF, type Variable } from '../core/program.js';
+import { THREAD, typesWithin } from '../core/types.js';
+import { allStatements, forEachExpr, operandsOf } from '../core/walk.js';
 import { conflict, deadSlots, futureOf } from './analysis.js';
 import { OUTSIDE, Unexplained, type Machine } from './machine.js';
 import type { Instruction } from './routines.js';

@@ -1,5 +1,5 @@
 // The values of a finite instance. All are immutable.
-import { THREAD, type Constructor, type MapType, type SetType, type Type } from '../program/types.js';
+import { THREAD, type Constructor, type MapType, type SetType, type Type } from '../core/types.js';
 
 /** A `number` is a value of an uninterpreted type, or a thread. */
 export type Value = bigint | boolean | number | Variant | Sequence | Table;

@@ -10,12 +10,12 @@ import {
   not,
   operation,
   ref,
-} from '../program/build.js';
-import { flatten } from '../program/flatten.js';
-import { globalsOf, isGlobal, readsOf, usesOld } from '../program/footprint.js';
-import { NOBODY, SELF, type Expr, type Func, type Procedure, type Program, type Stmt } from '../program/program.js';
-import { pairUp, substitute } from '../program/substitute.js';
-import { BOOL, INT, THREAD } from '../program/types.js';
+} from '../core/build.js';
+import { flatten } from '../core/flatten.js';
+import { globalsOf, isGlobal, readsOf, usesOld } from '../core/footprint.js';
+import { NOBODY, SELF, type Expr, type Func, type Procedure, type Program, type Stmt } from '../core/program.js';
+import { pairUp, substitute } from '../core/substitute.js';
+import { BOOL, INT, THREAD } from '../core/types.js';
 import {
   allStatements,
   annotationsOf,
@@ -24,7 +24,7 @@ import {
   mapChildren,
   operandsOf,
   outerStatements,
-} from '../program/walk.js';
+} from '../core/walk.js';
 
 export const atMost = (a: Expr, b: Expr): Expr => operation('le', BOOL, a, b);
 const atLeast = (a: Expr, b: Expr): Expr => operation('ge', BOOL, a, b);

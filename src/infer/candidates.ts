@@ -1,11 +1,11 @@
 // The formulas to try at each site of one layer.
-import { isYielding, type Layer } from '../layers/layer.js';
-import { conjunctsOf, equal, implies, isOperation, not, quantified, ref } from '../program/build.js';
-import { localCopy } from '../program/flatten.js';
-import { footprintOf, globalsOf, isGlobal, readsOf, usesOld } from '../program/footprint.js';
-import { liveBefore } from '../program/liveness.js';
-import { printExpr } from '../program/print/expression.js';
-import { Names } from '../program/print/names.js';
+import { isYielding, type Layer } from '../rules/layers/layer.js';
+import { conjunctsOf, equal, implies, isOperation, not, quantified, ref } from '../core/build.js';
+import { localCopy } from '../core/flatten.js';
+import { footprintOf, globalsOf, isGlobal, readsOf, usesOld } from '../core/footprint.js';
+import { liveBefore } from '../core/liveness.js';
+import { printExpr } from '../core/print/expression.js';
+import { Names } from '../core/names.js';
 import {
   COMMITTED,
   SELF,
@@ -15,9 +15,9 @@ import {
   type Procedure,
   type Stmt,
   type Variable,
-} from '../program/program.js';
-import { pairUp, substitute } from '../program/substitute.js';
-import { BOOL, INT } from '../program/types.js';
+} from '../core/program.js';
+import { pairUp, substitute } from '../core/substitute.js';
+import { BOOL, INT } from '../core/types.js';
 import {
   allStatements,
   annotationsOf,
@@ -26,8 +26,8 @@ import {
   mapChildren,
   operandsOf,
   outerStatements,
-} from '../program/walk.js';
-import { excerpt } from '../syntax/source.js';
+} from '../core/walk.js';
+import { excerpt } from '../source/source.js';
 import { atMost, cluesIn, isShared, measuresFor, old, relationsOf, statesOf, type Clues } from './atoms.js';
 import type { Formula } from './plan.js';
 import type { Site } from './sites.js';

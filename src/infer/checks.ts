@@ -1,11 +1,11 @@
 // What the checker program of a layer asserts, under a choice among the candidates.
-import { checkerOf } from '../layers/checker/checker.js';
-import { Layer } from '../layers/layer.js';
+import { checkerOf } from '../rules/layers/checker/checker.js';
+import { Layer } from '../rules/layers/layer.js';
 import { execute } from '../logic/execute.js';
 import { TRUE, type Term } from '../logic/term.js';
 import { arbitrary, translate } from '../logic/translate.js';
-import { groupedBy } from '../program/lists.js';
-import type { Clause, Expr } from '../program/program.js';
+import { groupedBy } from '../core/lists.js';
+import type { Clause, Expr } from '../core/program.js';
 import type { Formula } from './plan.js';
 import { formulaAt, mapStatements, type Version } from './subject.js';
 

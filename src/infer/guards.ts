@@ -1,7 +1,7 @@
 // Proposes a `guarded_by` for each variable that one lock seems to protect. Only the checker can tell whether it does.
-import { readsOf } from '../program/footprint.js';
-import { printExpr } from '../program/print/expression.js';
-import type { Program, Variable } from '../program/program.js';
+import { readsOf } from '../core/footprint.js';
+import { printExpr } from '../core/print/expression.js';
+import type { Program, Variable } from '../core/program.js';
 import { LockFlow, type Visit } from './lock-flow.js';
 
 /** The guards that hold at an access, each with its lock. */

@@ -1,8 +1,8 @@
 // Proposes numeric annotations by solving the checker's obligations as Horn clauses. Nothing here is trusted.
-import { topLayer, type Expr, type Program } from '../program/program.js';
+import { topLayer, type Expr, type Program } from '../core/program.js';
 import type { Answer, Query } from '../solver/session.js';
 import { expandLets, parseSexprs, type Sexpr } from '../solver/sexpr.js';
-import type { Span } from '../syntax/source.js';
+import type { Span } from '../source/source.js';
 import { clausesOf } from './horn/clauses.js';
 import { findEqualities } from './horn/equalities.js';
 import { formulasOf } from './horn/formulas.js';

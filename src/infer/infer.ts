@@ -1,11 +1,11 @@
 // Proposes the annotations that a layered proof lacks. Nothing here is trusted: the result goes to the ordinary checker.
-import { checkerOf } from '../layers/checker/checker.js';
-import { conditionsOf } from '../layers/checker/conditions.js';
-import { distinctLayers, hasChecker, Layer } from '../layers/layer.js';
+import { checkerOf } from '../rules/layers/checker/checker.js';
+import { conditionsOf } from '../rules/layers/checker/conditions.js';
+import { distinctLayers, hasChecker, Layer } from '../rules/layers/layer.js';
 import type { Prover } from '../logic/obligation.js';
-import type { Program, Stmt } from '../program/program.js';
-import { outerStatements } from '../program/walk.js';
-import type * as ast from '../syntax/ast.js';
+import type { Program, Stmt } from '../core/program.js';
+import { outerStatements } from '../core/walk.js';
+import type * as ast from '../front/lam/syntax/ast.js';
 import type { Theory } from '../solver/theory.js';
 import { Candidates } from './candidates.js';
 import { checksOf } from './checks.js';

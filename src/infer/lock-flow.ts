@@ -1,11 +1,11 @@
 // Follows the locks of a thread through a program, and notes which it holds at each access.
-import { accessesOf, type Access } from '../program/accesses.js';
-import { isTrue, not, ref, rootOf } from '../program/build.js';
-import { isAmbient, readsOf } from '../program/footprint.js';
-import { entryPoints } from '../program/program.js';
-import type { Action, Call, Expr, Loop, Procedure, Program, Stmt, Target, Variable } from '../program/program.js';
-import { pairUp, substitute } from '../program/substitute.js';
-import { assignedBy } from '../program/walk.js';
+import { accessesOf, type Access } from '../lower/guards/accesses.js';
+import { isTrue, not, ref, rootOf } from '../core/build.js';
+import { isAmbient, readsOf } from '../core/footprint.js';
+import { entryPoints } from '../core/program.js';
+import type { Action, Call, Expr, Loop, Procedure, Program, Stmt, Target, Variable } from '../core/program.js';
+import { pairUp, substitute } from '../core/substitute.js';
+import { assignedBy } from '../core/walk.js';
 import { isSelf, lockAt, Lockset, type Holding } from './locksets.js';
 
 export interface Visit extends Access {

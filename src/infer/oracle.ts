@@ -1,7 +1,7 @@
 // Quick questions about many checks at once. A wrong answer can cost a proof, but the checker has the last word.
 import { and, not, or } from '../logic/simplify.js';
 import { FALSE, type Term } from '../logic/term.js';
-import { halves } from '../program/lists.js';
+import { halves } from '../core/lists.js';
 import type { Answer, Query } from '../solver/session.js';
 import { parseSexprs } from '../solver/sexpr.js';
 import type { Theory } from '../solver/theory.js';

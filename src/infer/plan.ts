@@ -1,8 +1,8 @@
 // Proposed annotations, and the text that they make of a file.
-import { groupedBy } from '../program/lists.js';
-import type * as ast from '../syntax/ast.js';
-import { lineEndOf } from '../syntax/encoding.js';
-import { SourceFile, type Span } from '../syntax/source.js';
+import { groupedBy } from '../core/lists.js';
+import type * as ast from '../front/lam/syntax/ast.js';
+import { lineEndOf } from '../source/encoding.js';
+import { SourceFile, type Span } from '../source/source.js';
 import type { Site } from './sites.js';
 
 export interface Formula {

@@ -1,8 +1,8 @@
 // Drops the formulas that a proof does not need.
 import { apply as term } from '../logic/simplify.js';
-import { apply, implies } from '../program/build.js';
-import type { Func } from '../program/program.js';
-import { BOOL } from '../program/types.js';
+import { apply, implies } from '../core/build.js';
+import type { Func } from '../core/program.js';
+import { BOOL } from '../core/types.js';
 import { checksOf, splitBy, type Check } from './checks.js';
 import type { Oracle } from './oracle.js';
 import type { Formula } from './plan.js';

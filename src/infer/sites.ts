@@ -1,5 +1,5 @@
 // The places of a source file where an annotation can go.
-import type * as ast from '../syntax/ast.js';
+import type * as ast from '../front/lam/syntax/ast.js';
 
 export interface Site {
   /** A new yield goes `before` a statement, or at the `end` of a loop's body. The other two exist already. */

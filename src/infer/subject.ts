@@ -1,11 +1,11 @@
 // The file that annotations are inferred for, and the typed program that it becomes under a plan.
-import type { Procedure, Program, Stmt } from '../program/program.js';
-import { readProgram } from '../program/read.js';
-import { mapBodies } from '../program/walk.js';
-import type * as ast from '../syntax/ast.js';
-import { Diagnostics } from '../syntax/diagnostic.js';
-import type { Overlay, Sources } from '../syntax/load.js';
-import { encloses, type Span } from '../syntax/source.js';
+import type { Procedure, Program, Stmt } from '../core/program.js';
+import { readProgram } from '../front/lam/read.js';
+import { mapBodies } from '../core/walk.js';
+import type * as ast from '../front/lam/syntax/ast.js';
+import { Diagnostics } from '../source/diagnostic.js';
+import type { Overlay, Sources } from '../front/lam/syntax/load.js';
+import { encloses, type Span } from '../source/source.js';
 import { annotate, type Annotated, type Formula, type Plan } from './plan.js';
 import { sitesOf, type Site } from './sites.js';
 

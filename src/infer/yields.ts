@@ -1,14 +1,14 @@
 // Places the fewest yields with which the automaton accepts each procedure.
-import { simulate, type Move } from '../layers/automaton.js';
-import { LayerMovers } from '../layers/layer-movers.js';
-import { distinctLayers, hasChecker, isAtomicCall, Layer } from '../layers/layer.js';
-import { MoverConditions, movesTo } from '../kernel/movers.js';
+import { simulate, type Move } from '../rules/layers/automaton.js';
+import { LayerMovers } from '../rules/layers/layer-movers.js';
+import { distinctLayers, hasChecker, isAtomicCall, Layer } from '../rules/layers/layer.js';
+import { MoverConditions, movesTo } from '../rules/movers/table.js';
 import type { Prover } from '../logic/obligation.js';
-import { controlFlowGraph, type Graph } from '../program/cfg.js';
-import { isLinearize } from '../program/helping.js';
-import type { Loop, Procedure, Program, Stmt } from '../program/program.js';
-import { memoize } from '../program/types.js';
-import { callsOf, outerStatements } from '../program/walk.js';
+import { controlFlowGraph, type Graph } from '../core/cfg.js';
+import { isLinearize } from '../core/helping.js';
+import type { Loop, Procedure, Program, Stmt } from '../core/program.js';
+import { memoize } from '../core/types.js';
+import { callsOf, outerStatements } from '../core/walk.js';
 import { hittingSet } from './hitting-set.js';
 import type { Plan } from './plan.js';
 import type { Site } from './sites.js';

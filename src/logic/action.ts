@@ -1,10 +1,10 @@
 // Gated actions and their algebra.
-import { ref } from '../program/build.js';
-import { flatten } from '../program/flatten.js';
-import { footprintOf, isGlobal } from '../program/footprint.js';
-import type { Action, Expr, Stmt, Variable } from '../program/program.js';
-import { memoize } from '../program/types.js';
-import { excerpt, type Span } from '../syntax/source.js';
+import { ref } from '../core/build.js';
+import { flatten } from '../core/flatten.js';
+import { footprintOf, isGlobal } from '../core/footprint.js';
+import type { Action, Expr, Stmt, Variable } from '../core/program.js';
+import { memoize } from '../core/types.js';
+import { excerpt, type Span } from '../source/source.js';
 import { eliminateExists, eliminateForall } from './eliminate.js';
 import { execute } from './execute.js';
 import { and, implies, or, replace } from './simplify.js';

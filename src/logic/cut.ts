@@ -1,7 +1,7 @@
 // Points of a long symbolic execution at which a proof can start afresh.
-import type { Stmt } from '../program/program.js';
-import { BOOL } from '../program/types.js';
-import { bodiesOf } from '../program/walk.js';
+import type { Stmt } from '../core/program.js';
+import { BOOL } from '../core/types.js';
+import { bodiesOf } from '../core/walk.js';
 import { fresh, TRUE, type Term } from './term.js';
 import type { Valuation } from './translate.js';
 

@@ -1,5 +1,5 @@
 // Removes the existential quantifiers that nondeterministic actions bring, as solvers are poor at finding witnesses.
-import { BOOL, THREAD } from '../program/types.js';
+import { BOOL, THREAD } from '../core/types.js';
 import { and, arithmetic, conjuncts, equal, field, not, or, quantify, replace, select } from './simplify.js';
 import { FALSE, occurring, TRUE, type Term } from './term.js';
 

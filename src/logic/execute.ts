@@ -1,7 +1,7 @@
 // Symbolic execution of code without loops or calls. Branches are joined, so the result is linear in the code.
-import { conjunctsOf, rootOf } from '../program/build.js';
-import type { Expr, Location, Stmt, StmtOf, Target, Variable } from '../program/program.js';
-import { BOOL } from '../program/types.js';
+import { conjunctsOf, rootOf } from '../core/build.js';
+import type { Expr, Location, Stmt, StmtOf, Target, Variable } from '../core/program.js';
+import { BOOL } from '../core/types.js';
 import { Cut } from './cut.js';
 import { Path } from './path.js';
 import { equal, ite, not } from './simplify.js';

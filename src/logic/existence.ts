@@ -1,6 +1,6 @@
 // That some value meets a formula. Solvers do not invent maps, sets or sequences.
-import { NOBODY } from '../program/program.js';
-import { THREAD, type Type } from '../program/types.js';
+import { NOBODY } from '../core/program.js';
+import { THREAD, type Type } from '../core/types.js';
 import { forSome } from './action.js';
 import {
   and,

@@ -1,8 +1,8 @@
 // Formulas that may hold at a cut. Nothing trusts them: each is proved before it is used.
-import { conjunctsOf } from '../program/build.js';
-import { readsOf } from '../program/footprint.js';
-import type { Expr } from '../program/program.js';
-import { INT } from '../program/types.js';
+import { conjunctsOf } from '../core/build.js';
+import { readsOf } from '../core/footprint.js';
+import type { Expr } from '../core/program.js';
+import { INT } from '../core/types.js';
 import { arithmetic, atMost } from './simplify.js';
 import { integer, integerValue, postOrder, type Term } from './term.js';
 import { arbitrary, translate, type Valuation } from './translate.js';

@@ -1,6 +1,6 @@
 // What follows from there being infinitely many threads, in a form that a solver can use.
-import { isPlain } from '../program/sizes.js';
-import { INT, THREAD, type Type } from '../program/types.js';
+import { isPlain } from '../core/sizes.js';
+import { INT, THREAD, type Type } from '../core/types.js';
 import {
   and,
   arithmetic,

@@ -1,6 +1,6 @@
-import type { Expr } from '../program/program.js';
-import type { Code, Diagnostic } from '../syntax/diagnostic.js';
-import type { Span } from '../syntax/source.js';
+import type { Expr } from '../core/program.js';
+import type { Code, Diagnostic } from '../source/diagnostic.js';
+import type { Span } from '../source/source.js';
 import type { Cut } from './cut.js';
 import type { Term } from './term.js';
 

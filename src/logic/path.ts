@@ -1,5 +1,5 @@
 // What is known on the way to a point of a symbolic execution.
-import { BOOL } from '../program/types.js';
+import { BOOL } from '../core/types.js';
 import { and, conjuncts, ite, or } from './simplify.js';
 import { FALSE, intern, TRUE, type Term } from './term.js';
 

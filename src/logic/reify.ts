@@ -1,7 +1,7 @@
 // From terms back to expressions, so that derived formulas can be printed as source.
-import * as build from '../program/build.js';
-import type { Expr, Operator, Variable } from '../program/program.js';
-import { BOOL } from '../program/types.js';
+import * as build from '../core/build.js';
+import type { Expr, Operator, Variable } from '../core/program.js';
+import { BOOL } from '../core/types.js';
 import { instantiate } from './simplify.js';
 import { FALSE, fresh, isBinder, keyType, postOrder, triggersOf, TRUE, type Binder, type Term } from './term.js';
 

@@ -1,6 +1,6 @@
 // Constructors that simplify. Each returns a term equivalent to the one asked for, in every model.
-import type { Func } from '../program/program.js';
-import { BOOL, INT, memoize, type Constructor, type Field, type Type } from '../program/types.js';
+import type { Func } from '../core/program.js';
+import { BOOL, INT, memoize, type Constructor, type Field, type Type } from '../core/types.js';
 import { bind, FALSE, fresh, integer, integerValue, intern, isBinder, keyType, occurring, postOrder } from './term.js';
 import { triggersOf, TRUE, valueType, type Binder, type PlainOperator, type Term } from './term.js';
 

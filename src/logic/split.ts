@@ -1,8 +1,8 @@
 // Splits a formula into the parts that can fail on their own, so that a failure names the part.
-import { generated } from '../program/build.js';
-import type { Expr, Func } from '../program/program.js';
-import { BOOL, memoize, type Type } from '../program/types.js';
-import type { Span } from '../syntax/source.js';
+import { generated } from '../core/build.js';
+import type { Expr, Func } from '../core/program.js';
+import { BOOL, memoize, type Type } from '../core/types.js';
+import type { Span } from '../source/source.js';
 import type { Path } from './path.js';
 import { apply, not } from './simplify.js';
 import { fresh, TRUE, type Term } from './term.js';

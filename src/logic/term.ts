@@ -1,6 +1,6 @@
 // Hash-consed terms: equal structure means the same object, up to the names of bound variables.
-import type { Func } from '../program/program.js';
-import { BOOL, INT, memoize, type Constructor, type Field, type Type } from '../program/types.js';
+import type { Func } from '../core/program.js';
+import { BOOL, INT, memoize, type Constructor, type Field, type Type } from '../core/types.js';
 
 // prettier-ignore
 export type PlainOperator =

@@ -1,7 +1,7 @@
 // The meaning of expressions. A function with a body is expanded.
-import { ambientOf } from '../program/footprint.js';
-import type { Expr, Func, Location, Operator, Variable } from '../program/program.js';
-import { BOOL, memoize, type Datatype, type Type } from '../program/types.js';
+import { ambientOf } from '../core/footprint.js';
+import type { Expr, Func, Location, Operator, Variable } from '../core/program.js';
+import { BOOL, memoize, type Datatype, type Type } from '../core/types.js';
 import { eliminateForall } from './eliminate.js';
 import {
   and,

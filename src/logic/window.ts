@@ -1,5 +1,5 @@
 // Asks about the code after a cut without the history before it, in a formula whose size does not depend on that history.
-import { BOOL, memoize } from '../program/types.js';
+import { BOOL, memoize } from '../core/types.js';
 import type { Cut } from './cut.js';
 import { and, implies, not, rewrite } from './simplify.js';
 import { fresh, type Term } from './term.js';

@@ -3,8 +3,8 @@ import { extname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { TextDocuments } from 'vscode-languageserver/node.js';
-import type { Subject } from '../api/editor/analysis.js';
-import { readText } from '../syntax/files.js';
+import type { Subject } from '../editor/analysis.js';
+import { readText } from '../source/files.js';
 
 export function filePath(uri: string): string | undefined {
   try {

@@ -1,9 +1,9 @@
 // From the answers of the analysis to the types of the protocol.
 import { CompletionItemKind as Item, DiagnosticSeverity, SymbolKind } from 'vscode-languageserver/node.js';
 import type { CompletionItem, Diagnostic, DocumentSymbol } from 'vscode-languageserver/node.js';
-import type { Candidate } from '../api/editor/completion.js';
-import type { Heading } from '../api/editor/navigation.js';
-import type { Problem } from '../api/editor/problems.js';
+import type { Candidate } from '../editor/completion.js';
+import type { Heading } from '../editor/navigation.js';
+import type { Problem } from '../editor/problems.js';
 
 const KINDS: Readonly<Record<Heading['kind'] | Candidate['kind'], readonly [SymbolKind, Item]>> = {
   type: [SymbolKind.Class, Item.Class],

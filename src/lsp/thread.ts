@@ -1,9 +1,9 @@
 // Calls into a worker, which starts on demand and is replaced if it dies.
 import { Worker } from 'node:worker_threads';
-import type { Progress } from '../api/check.js';
+import type { Progress } from '../driver/check.js';
 import type { SolverOptions } from '../solver/pool.js';
-import { packagePath } from '../syntax/installation.js';
-import { STACK_MB } from '../syntax/limits.js';
+import { packagePath } from '../source/installation.js';
+import { STACK_MB } from '../source/limits.js';
 import type { Methods, Order, Reply } from './worker.js';
 
 const CLOSE_MS = 2000;

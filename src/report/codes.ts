@@ -1,5 +1,5 @@
 // What each diagnostic code means, for `laminar explain` and the rules of SARIF.
-import type { Code } from '../syntax/diagnostic.js';
+import type { Code } from '../source/diagnostic.js';
 
 export interface CodeHelp {
   readonly title: string;

@@ -1,6 +1,6 @@
 import type { Bounds } from '../explore/instance.js';
 import type { ScheduleStep } from '../explore/schedule.js';
-import { count } from '../syntax/words.js';
+import { count } from '../source/words.js';
 import type { Model } from './model.js';
 import type { Finding } from './report.js';
 

@@ -1,9 +1,9 @@
 // Says why a program that is proved safe is not called linearizable.
 import { basename } from 'node:path';
-import type { Gap } from '../program/linearizable.js';
-import type { Program } from '../program/program.js';
-import type { Diagnostic } from '../syntax/diagnostic.js';
-import { lineOf } from '../syntax/source.js';
+import type { Gap } from '../core/linearizable.js';
+import type { Program } from '../core/program.js';
+import type { Diagnostic } from '../source/diagnostic.js';
+import { lineOf } from '../source/source.js';
 
 function describe({ reason, procedure: { name, span }, variable }: Gap): Omit<Diagnostic, 'code'> {
   switch (reason) {

@@ -1,6 +1,6 @@
-import type { Program } from '../program/program.js';
-import type { Isolation, MemoryModel } from '../syntax/ast.js';
-import { listed } from '../syntax/words.js';
+import type { Program } from '../core/program.js';
+import type { Isolation, MemoryModel } from '../front/lam/syntax/ast.js';
+import { listed } from '../source/words.js';
 
 /** What a program runs on. A verdict says nothing of a weaker one. */
 export interface Model {

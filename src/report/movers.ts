@@ -1,6 +1,6 @@
-import { MOVER_LETTER } from '../kernel/movers.js';
-import type { PairType } from '../layers/mover-matrix.js';
-import type { Mover } from '../program/program.js';
+import { MOVER_LETTER } from '../rules/movers/table.js';
+import type { PairType } from '../explain/mover-matrix.js';
+import type { Mover } from '../core/program.js';
 import type { Place } from './report.js';
 import { aligned, printable, styleOf, type TextOptions } from './style.js';
 

@@ -1,8 +1,8 @@
 // Results as plain data. `--json` prints a `Report` as it is.
-import type { Shard, Share } from '../layers/shard.js';
+import type { Shard, Share } from '../driver/shard.js';
 import type { CrossCheck } from '../solver/cross-check.js';
-import { isInvalid, type Code, type Detail, type Diagnostic } from '../syntax/diagnostic.js';
-import type { Span } from '../syntax/source.js';
+import { isInvalid, type Code, type Detail, type Diagnostic } from '../source/diagnostic.js';
+import type { Span } from '../source/source.js';
 import type { Exploration } from './exploration.js';
 import type { Model } from './model.js';
 

@@ -1,8 +1,8 @@
 // SARIF 2.1.0. It holds no times or solver counts, so that equal runs give equal reports.
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import type { Code } from '../syntax/diagnostic.js';
-import { packagePath } from '../syntax/installation.js';
+import type { Code } from '../source/diagnostic.js';
+import { packagePath } from '../source/installation.js';
 import { linesOf, pathInProject } from './annotation.js';
 import { CODES } from './codes.js';
 import { exitStatus, severityOf, type Finding, type Place, type Report } from './report.js';

@@ -1,5 +1,5 @@
 import type { CrossCheck } from '../solver/cross-check.js';
-import { count } from '../syntax/words.js';
+import { count } from '../source/words.js';
 import { describeBounds, type Exploration } from './exploration.js';
 import { under } from './model.js';
 import {

@@ -1,18 +1,18 @@
 // Finds what a proof knows at each statement, by putting a claim of `true` before it.
-import { invariantOf, sitesIn } from '../kernel/proof/sites.js';
-import type { Contents } from '../kernel/proof/state.js';
-import { coexist, threadAt } from '../kernel/threads.js';
-import { checkerOf } from '../layers/checker/checker.js';
-import { hasChecker, Layer } from '../layers/layer.js';
-import { layersOf } from '../layers/verify.js';
+import { invariantOf, sitesIn } from '../rules/scripts/sites.js';
+import type { Contents } from '../rules/scripts/state.js';
+import { coexist, threadAt } from '../rules/threads.js';
+import { checkerOf } from '../rules/layers/checker/checker.js';
+import { hasChecker, Layer } from '../rules/layers/layer.js';
+import { layersOf } from '../driver/layers.js';
 import { viewOf } from '../logic/action.js';
 import { execute } from '../logic/execute.js';
 import { and } from '../logic/simplify.js';
 import { TRUE as NOTHING, type Term } from '../logic/term.js';
 import { arbitrary, type Valuation } from '../logic/translate.js';
-import { isTrue, TRUE } from '../program/build.js';
-import { withoutExits } from '../program/exits.js';
-import { flatten } from '../program/flatten.js';
+import { isTrue, TRUE } from '../core/build.js';
+import { withoutExits } from '../core/exits.js';
+import { flatten } from '../core/flatten.js';
 import {
   SEQUENTIAL,
   type Call,
@@ -21,9 +21,9 @@ import {
   type Procedure,
   type Program,
   type Stmt,
-} from '../program/program.js';
-import { mapBodies, mapCalls } from '../program/walk.js';
-import type { Span } from '../syntax/source.js';
+} from '../core/program.js';
+import { mapBodies, mapCalls } from '../core/walk.js';
+import type { Span } from '../source/source.js';
 
 export interface Probe {
   readonly span: Span;

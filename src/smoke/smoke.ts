@@ -1,10 +1,10 @@
 // Warns of each statement that a proof treats as dead. Nothing trusts it.
 import type { Term } from '../logic/term.js';
-import { memoize } from '../program/types.js';
-import type * as ast from '../syntax/ast.js';
-import { Diagnostics, inSourceOrder, type Diagnostic } from '../syntax/diagnostic.js';
-import { parseProgram } from '../syntax/parser.js';
-import { encloses, SourceFile, spanKey, type Span } from '../syntax/source.js';
+import { memoize } from '../core/types.js';
+import type * as ast from '../front/lam/syntax/ast.js';
+import { Diagnostics, inSourceOrder, type Diagnostic } from '../source/diagnostic.js';
+import { parseProgram } from '../front/lam/syntax/parser.js';
+import { encloses, SourceFile, spanKey, type Span } from '../source/source.js';
 import type { Probe } from './probes.js';
 
 /** Whether the solver shows the formula to be contradictory. */

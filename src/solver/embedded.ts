@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import { packagePath } from '../syntax/installation.js';
+import { packagePath } from '../source/installation.js';
 import { SolverUnavailable, type Backend } from './backend.js';
 
 /** Z3's module, from the first worker. Later ones need not read it again, and share the code compiled so far. */

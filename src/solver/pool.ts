@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { memoize } from '../program/types.js';
+import { memoize } from '../core/types.js';
 import { setUp, SolverUnavailable, type SolverName } from './backend.js';
 import { Cache, type CacheOptions } from './cache/cache.js';
 import { Session, type Answer, type Query, type SessionOptions } from './session.js';

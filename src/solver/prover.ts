@@ -2,10 +2,10 @@
 import type { Explanation, Model, Obligation, Outcome, Prover } from '../logic/obligation.js';
 import { and, not, or } from '../logic/simplify.js';
 import { FALSE, TRUE, type Term } from '../logic/term.js';
-import type { Diagnostic } from '../syntax/diagnostic.js';
+import type { Diagnostic } from '../source/diagnostic.js';
 import type { Strategy } from './backend.js';
 import { CrossChecker } from './cross-check.js';
-import { Countermodel, Probes } from './model.js';
+import { Countermodel, Probes } from '../explain/countermodel.js';
 import type { SolverPool } from './pool.js';
 import { Script } from './script.js';
 import type { Answer, Query } from './session.js';

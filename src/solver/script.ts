@@ -1,9 +1,9 @@
 // Writes terms as SMT-LIB that Z3 and cvc5 both read.
 import { FALSE, isBinder, keyType, postOrder, type Binder, type Term } from '../logic/term.js';
-import { generated } from '../program/build.js';
-import type { Func } from '../program/program.js';
-import { isInfinite, plainSize } from '../program/sizes.js';
-import { BOOL, INT, memoize, typesWithin, type Type } from '../program/types.js';
+import { generated } from '../core/build.js';
+import type { Func } from '../core/program.js';
+import { isInfinite, plainSize } from '../core/sizes.js';
+import { BOOL, INT, memoize, typesWithin, type Type } from '../core/types.js';
 import type { Strategy } from './backend.js';
 import { boxOf, Symbols } from './symbols.js';
 import { usableTriggers } from './triggers.js';

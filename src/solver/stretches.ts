@@ -5,7 +5,7 @@ import type { Obligation } from '../logic/obligation.js';
 import { and, or } from '../logic/simplify.js';
 import { FALSE, TRUE, type Term } from '../logic/term.js';
 import { windowAfter, type Sequent } from '../logic/window.js';
-import { halves } from '../program/lists.js';
+import { halves } from '../core/lists.js';
 
 /** Whether the solver, with a small budget, shows the formula to be unsatisfiable. */
 export type Refute = (formula: Term) => Promise<boolean>;

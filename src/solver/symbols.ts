@@ -1,4 +1,4 @@
-import type { Func } from '../program/program.js';
+import type { Func } from '../core/program.js';
 import {
   componentsOf,
   memoize,
@@ -9,7 +9,7 @@ import {
   type Datatype,
   type OpaqueType,
   type Type,
-} from '../program/types.js';
+} from '../core/types.js';
 
 /** Different names stay different. */
 function escaped(name: string): string {

@@ -1,5 +1,5 @@
 import { isBinder, postOrder, type Term } from '../logic/term.js';
-import type { Func } from '../program/program.js';
+import type { Func } from '../core/program.js';
 import { Script } from './script.js';
 import { usableTriggers } from './triggers.js';
 

@@ -1,15 +1,15 @@
 // The tactics that strengthen an invariant or a gate, or give an action more behaviours.
-import * as kernel from '../kernel/proof/index.js';
-import type { ActionStmt, ProofState, Site } from '../kernel/proof/index.js';
-import { conjunctsOf, generated, ref, rootOf } from '../program/build.js';
-import { check } from '../program/elaborate/expressions.js';
-import { refuse } from '../program/elaborate/scope.js';
-import { footprintOf } from '../program/footprint.js';
-import type { Expr, Location, Stmt, Variable } from '../program/program.js';
-import { renaming, substitute } from '../program/substitute.js';
-import { BOOL } from '../program/types.js';
-import { allStatements, assignedBy, mapBodies } from '../program/walk.js';
-import type { TacticOf } from '../syntax/script-ast.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, ProofState, Site } from '../rules/scripts/index.js';
+import { conjunctsOf, generated, ref, rootOf } from '../core/build.js';
+import { check } from '../front/lam/elaborate/expressions.js';
+import { refuse } from '../front/lam/elaborate/scope.js';
+import { footprintOf } from '../core/footprint.js';
+import type { Expr, Location, Stmt, Variable } from '../core/program.js';
+import { renaming, substitute } from '../core/substitute.js';
+import { BOOL } from '../core/types.js';
+import { allStatements, assignedBy, mapBodies } from '../core/walk.js';
+import type { TacticOf } from '../front/lam/syntax/script-ast.js';
 import { codeFor, placeFor, sitesAt, statementsAt, variableNamed } from './lookup.js';
 import type { Proof } from './proof.js';
 

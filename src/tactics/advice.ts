@@ -1,9 +1,9 @@
 // Answers for a user who is looking for the next step.
-import type { Side } from '../kernel/movers.js';
-import * as kernel from '../kernel/proof/index.js';
-import type { Site } from '../kernel/proof/index.js';
-import type { Detail } from '../syntax/diagnostic.js';
-import { count } from '../syntax/words.js';
+import type { Side } from '../rules/movers/table.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { Site } from '../rules/scripts/index.js';
+import type { Detail } from '../source/diagnostic.js';
+import { count } from '../source/words.js';
 import { tryText } from './apply.js';
 import { auto, gateCount, sizeOf, Strategy, type Trail } from './auto.js';
 import { addressOf, guessMutexes, inlinable } from './guess.js';

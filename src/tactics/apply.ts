@@ -1,10 +1,10 @@
 // Runs one tactic. A refusal is a result like any other, and leaves the proof as it was.
-import { Refused, type ProofState } from '../kernel/proof/index.js';
-import { Refusal, refuse } from '../program/elaborate/scope.js';
-import { Diagnostics, type Diagnostic } from '../syntax/diagnostic.js';
-import type { Tactic } from '../syntax/script-ast.js';
-import { parseScript } from '../syntax/script-parser.js';
-import { SourceFile } from '../syntax/source.js';
+import { Refused, type ProofState } from '../rules/scripts/index.js';
+import { Refusal, refuse } from '../front/lam/elaborate/scope.js';
+import { Diagnostics, type Diagnostic } from '../source/diagnostic.js';
+import type { Tactic } from '../front/lam/syntax/script-ast.js';
+import { parseScript } from '../front/lam/syntax/script-parser.js';
+import { SourceFile } from '../source/source.js';
 import { abstractAccess, abstractTo, assertAt, invariant, split } from './abstract.js';
 import { auto } from './auto.js';
 import { drain } from './drains.js';

@@ -1,10 +1,10 @@
 // The usual strategy: reduce, guess mutexes, turn retry loops into their last attempt, abstract stale reads, check.
 // It runs ordinary tactics, so it needs no trust, and the steps that it took are a script.
-import * as kernel from '../kernel/proof/index.js';
-import type { Site } from '../kernel/proof/index.js';
-import { exitsOf } from '../program/exits.js';
-import type { Loop, Target } from '../program/program.js';
-import { outerStatements } from '../program/walk.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { Site } from '../rules/scripts/index.js';
+import { exitsOf } from '../core/exits.js';
+import type { Loop, Target } from '../core/program.js';
+import { outerStatements } from '../core/walk.js';
 import { addressOf, guessAbstraction, guessMutexes, guessSummary, inlinable } from './guess.js';
 import { statementsIn } from './lookup.js';
 import type { Proof } from './proof.js';

@@ -1,9 +1,9 @@
 // `check`, `propagate` and `qed`: the tactics that pay off gates.
-import * as kernel from '../kernel/proof/index.js';
-import type { ActionStmt, Gate, ProofState, Site } from '../kernel/proof/index.js';
-import { equal, operation, ref } from '../program/build.js';
-import type { Fact } from '../program/program.js';
-import type { TacticOf } from '../syntax/script-ast.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, Gate, ProofState, Site } from '../rules/scripts/index.js';
+import { equal, operation, ref } from '../core/build.js';
+import type { Fact } from '../core/program.js';
+import type { TacticOf } from '../front/lam/syntax/script-ast.js';
 import { proceduresNamed } from './lookup.js';
 import type { Proof } from './proof.js';
 import { attempt, inlineAtomicCalls, inProcedures, reduceAll } from './reduce.js';

@@ -1,13 +1,13 @@
 // Steps that are likely to help, read off the shape of the program. They are only proposals, as text.
-import * as kernel from '../kernel/proof/index.js';
-import type { Contents, Site } from '../kernel/proof/index.js';
-import { rootOf } from '../program/build.js';
-import { controlFlowGraph } from '../program/cfg.js';
-import { footprintOf, isGlobal } from '../program/footprint.js';
-import { printExpr } from '../program/print/expression.js';
-import { NOBODY, SELF, type Expr, type Loop, type Procedure, type Stmt, type Variable } from '../program/program.js';
-import { BOOL, typeName } from '../program/types.js';
-import { allStatements, assignedBy, mapBodies, operandsOf, outerStatements } from '../program/walk.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { Contents, Site } from '../rules/scripts/index.js';
+import { rootOf } from '../core/build.js';
+import { controlFlowGraph } from '../core/cfg.js';
+import { footprintOf, isGlobal } from '../core/footprint.js';
+import { printExpr } from '../core/print/expression.js';
+import { NOBODY, SELF, type Expr, type Loop, type Procedure, type Stmt, type Variable } from '../core/program.js';
+import { BOOL, typeName } from '../core/types.js';
+import { allStatements, assignedBy, mapBodies, operandsOf, outerStatements } from '../core/walk.js';
 
 /** A label that names this statement alone. */
 export function addressOf(contents: Contents, stmt: Stmt): string {

@@ -1,18 +1,18 @@
 // What the names in a tactic mean: labels, procedures, variables, formulas and code.
-import { actionOf, isAction, ownerOf, siteAt, type ActionStmt, type Site } from '../kernel/proof/index.js';
-import { bodyContext } from '../program/elaborate/context.js';
-import type { Place } from '../program/elaborate/expressions.js';
-import { Namespace, Refusal, refuse, type Declarations, type Value } from '../program/elaborate/scope.js';
-import { statementsOf } from '../program/elaborate/statements.js';
-import { exitsOf } from '../program/exits.js';
-import { flatten } from '../program/flatten.js';
-import { footprintOf, touched } from '../program/footprint.js';
-import type { Loop, Procedure, Stmt, Variable } from '../program/program.js';
-import { outerStatements } from '../program/walk.js';
-import type * as ast from '../syntax/ast.js';
-import { Diagnostics } from '../syntax/diagnostic.js';
-import type { Label } from '../syntax/script-ast.js';
-import { didYouMean } from '../syntax/words.js';
+import { actionOf, isAction, ownerOf, siteAt, type ActionStmt, type Site } from '../rules/scripts/index.js';
+import { bodyContext } from '../front/lam/elaborate/context.js';
+import type { Place } from '../front/lam/elaborate/expressions.js';
+import { Namespace, Refusal, refuse, type Declarations, type Value } from '../front/lam/elaborate/scope.js';
+import { statementsOf } from '../front/lam/elaborate/statements.js';
+import { exitsOf } from '../core/exits.js';
+import { flatten } from '../core/flatten.js';
+import { footprintOf, touched } from '../core/footprint.js';
+import type { Loop, Procedure, Stmt, Variable } from '../core/program.js';
+import { outerStatements } from '../core/walk.js';
+import type * as ast from '../front/lam/syntax/ast.js';
+import { Diagnostics } from '../source/diagnostic.js';
+import type { Label } from '../front/lam/syntax/script-ast.js';
+import { didYouMean } from '../source/words.js';
 import type { Proof } from './proof.js';
 
 export function statementsIn({ state }: Proof): Stmt[] {

@@ -1,8 +1,8 @@
-import { start, type Closed, type ProofState } from '../kernel/proof/index.js';
+import { start, type Closed, type ProofState } from '../rules/scripts/index.js';
 import type { Prover } from '../logic/obligation.js';
-import type { Elaborated } from '../program/elaborate/elaborate.js';
-import type { Declarations } from '../program/elaborate/scope.js';
-import type { Expr, Mover, Procedure, Target } from '../program/program.js';
+import type { Elaborated } from '../front/lam/elaborate/elaborate.js';
+import type { Declarations } from '../front/lam/elaborate/scope.js';
+import type { Expr, Mover, Procedure, Target } from '../core/program.js';
 
 /** What `annot` has said of a procedure. Nothing rests on it until `reduce proc` has proved it. */
 export interface Contract {

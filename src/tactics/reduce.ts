@@ -1,11 +1,11 @@
 // `reduce`, `hoist` and `inline`: the tactics that change the shape of the code.
-import * as kernel from '../kernel/proof/index.js';
-import type { ActionStmt, Contents, Group, ProofState } from '../kernel/proof/index.js';
-import type { Side } from '../kernel/movers.js';
-import { refuse } from '../program/elaborate/scope.js';
-import type { Loop, Procedure, Stmt, Target } from '../program/program.js';
-import { bodiesOf, outerStatements } from '../program/walk.js';
-import type { TacticOf } from '../syntax/script-ast.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, Contents, Group, ProofState } from '../rules/scripts/index.js';
+import type { Side } from '../rules/movers/table.js';
+import { refuse } from '../front/lam/elaborate/scope.js';
+import type { Loop, Procedure, Stmt, Target } from '../core/program.js';
+import { bodiesOf, outerStatements } from '../core/walk.js';
+import type { TacticOf } from '../front/lam/syntax/script-ast.js';
 import { loopsAt, proceduresNamed } from './lookup.js';
 import type { Proof } from './proof.js';
 

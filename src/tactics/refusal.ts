@@ -1,9 +1,9 @@
 // Words a refused step: its line, the rule, the actions at odds, and a concrete state.
-import * as kernel from '../kernel/proof/index.js';
-import type { Contents, Failure } from '../kernel/proof/index.js';
-import type { MoverObligation } from '../kernel/movers.js';
-import type { Detail, Diagnostic, Party } from '../syntax/diagnostic.js';
-import { excerpt, type Span } from '../syntax/source.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { Contents, Failure } from '../rules/scripts/index.js';
+import type { MoverObligation } from '../rules/movers/table.js';
+import type { Detail, Diagnostic, Party } from '../source/diagnostic.js';
+import { excerpt, type Span } from '../source/source.js';
 import type { Proof } from './proof.js';
 import { obstaclesIn, Stuck, type Obstacle } from './stuck.js';
 import { linesOf } from './view.js';

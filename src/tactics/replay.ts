@@ -1,11 +1,11 @@
 // Replays a script, step by step, until one is refused.
-import { vacuityObligations } from '../layers/trust.js';
-import { diagnose, resultsOf } from '../layers/verify.js';
+import { vacuityObligations } from '../rules/vacuity.js';
+import { diagnose, resultsOf } from '../driver/layers.js';
 import type { Prover } from '../logic/obligation.js';
-import type { Elaborated } from '../program/elaborate/elaborate.js';
-import type { Diagnostic } from '../syntax/diagnostic.js';
-import type { Tactic } from '../syntax/script-ast.js';
-import type { Span } from '../syntax/source.js';
+import type { Elaborated } from '../front/lam/elaborate/elaborate.js';
+import type { Diagnostic } from '../source/diagnostic.js';
+import type { Tactic } from '../front/lam/syntax/script-ast.js';
+import type { Span } from '../source/source.js';
 import { applyTactic, type Applied } from './apply.js';
 import { adoptInvariants } from './gates.js';
 import { startProof, type Proof } from './proof.js';

@@ -1,10 +1,10 @@
 // Why code is not one action yet.
-import type { MoverObligation, Side } from '../kernel/movers.js';
-import * as kernel from '../kernel/proof/index.js';
-import type { ActionStmt, Contents, ProofState } from '../kernel/proof/index.js';
+import type { MoverObligation, Side } from '../rules/movers/table.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, Contents, ProofState } from '../rules/scripts/index.js';
 import type { Outcome } from '../logic/obligation.js';
-import type { Stmt } from '../program/program.js';
-import { outerStatements } from '../program/walk.js';
+import type { Stmt } from '../core/program.js';
+import { outerStatements } from '../core/walk.js';
 import { runsIn, type Scope } from './reduce.js';
 
 /** A refusal because some code does not reduce. It holds the state in which reduction stopped. */

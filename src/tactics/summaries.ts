@@ -1,14 +1,14 @@
 // `annot`, `reduce loop` and `reduce proc`: the tactics that replace code by a summary.
-import * as kernel from '../kernel/proof/index.js';
-import type { ActionStmt, Contents, ProofState, Summary } from '../kernel/proof/index.js';
-import { conjunctsOf, operation, ref } from '../program/build.js';
-import { check } from '../program/elaborate/expressions.js';
-import { refuse } from '../program/elaborate/scope.js';
-import { footprintOf, globalsOf, isGlobal } from '../program/footprint.js';
-import type { Expr, Loop, Procedure, Stmt, Variable } from '../program/program.js';
-import { BOOL, INT } from '../program/types.js';
-import { outerStatements } from '../program/walk.js';
-import type { TacticOf } from '../syntax/script-ast.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, Contents, ProofState, Summary } from '../rules/scripts/index.js';
+import { conjunctsOf, operation, ref } from '../core/build.js';
+import { check } from '../front/lam/elaborate/expressions.js';
+import { refuse } from '../front/lam/elaborate/scope.js';
+import { footprintOf, globalsOf, isGlobal } from '../core/footprint.js';
+import type { Expr, Loop, Procedure, Stmt, Variable } from '../core/program.js';
+import { BOOL, INT } from '../core/types.js';
+import { outerStatements } from '../core/walk.js';
+import type { TacticOf } from '../front/lam/syntax/script-ast.js';
 import { codeFor, loopsAt, placeFor, proceduresNamed } from './lookup.js';
 import type { Contract, Proof } from './proof.js';
 import { attempt, inlineAtomicCalls, inlineCalls, inLoop, inProcedures, loopWith, reduceAll } from './reduce.js';

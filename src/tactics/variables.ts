@@ -1,22 +1,22 @@
 // `introduce` and `hide`.
-import * as kernel from '../kernel/proof/index.js';
-import type { ActionStmt, ProofState } from '../kernel/proof/index.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, ProofState } from '../rules/scripts/index.js';
 import { eliminateExists } from '../logic/eliminate.js';
 import { reify } from '../logic/reify.js';
 import { TRUE } from '../logic/term.js';
 import { arbitrary } from '../logic/translate.js';
-import { ref, rootOf } from '../program/build.js';
-import { check } from '../program/elaborate/expressions.js';
-import { refuse } from '../program/elaborate/scope.js';
-import { localCopy } from '../program/flatten.js';
-import { footprintOf, globalsOf, isGlobal, readsOf, touched } from '../program/footprint.js';
-import { printExpr } from '../program/print/expression.js';
-import { SELF, type Expr, type Fact, type Stmt, type StmtOf, type Variable } from '../program/program.js';
-import { renaming, substituteAll } from '../program/substitute.js';
-import type { Type } from '../program/types.js';
-import { allStatements, mapBodies } from '../program/walk.js';
-import type { TacticOf } from '../syntax/script-ast.js';
-import type { Span } from '../syntax/source.js';
+import { ref, rootOf } from '../core/build.js';
+import { check } from '../front/lam/elaborate/expressions.js';
+import { refuse } from '../front/lam/elaborate/scope.js';
+import { localCopy } from '../core/flatten.js';
+import { footprintOf, globalsOf, isGlobal, readsOf, touched } from '../core/footprint.js';
+import { printExpr } from '../core/print/expression.js';
+import { SELF, type Expr, type Fact, type Stmt, type StmtOf, type Variable } from '../core/program.js';
+import { renaming, substituteAll } from '../core/substitute.js';
+import type { Type } from '../core/types.js';
+import { allStatements, mapBodies } from '../core/walk.js';
+import type { TacticOf } from '../front/lam/syntax/script-ast.js';
+import type { Span } from '../source/source.js';
 import { codeFor, placeFor, sitesAt, variableNamed } from './lookup.js';
 import type { Proof } from './proof.js';
 

@@ -1,16 +1,16 @@
 // A proof state as source, and what is left to prove in it.
-import * as kernel from '../kernel/proof/index.js';
-import type { ActionStmt, Contents } from '../kernel/proof/index.js';
-import { accessCount, footprintOf, globalsTouched, isGlobal, touched } from '../program/footprint.js';
-import { printExpr } from '../program/print/expression.js';
-import { ProgramPrinter } from '../program/print/program.js';
-import { Names } from '../program/print/names.js';
-import { BodyPrinter, type Line } from '../program/print/statement.js';
-import type { Procedure, Program, Range, Stmt, Variable } from '../program/program.js';
-import { initialCondition } from '../program/project.js';
-import { memoize } from '../program/types.js';
-import { assignedBy, mapBodies, operandsOf, outerStatements } from '../program/walk.js';
-import { count } from '../syntax/words.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, Contents } from '../rules/scripts/index.js';
+import { accessCount, footprintOf, globalsTouched, isGlobal, touched } from '../core/footprint.js';
+import { printExpr } from '../core/print/expression.js';
+import { ProgramPrinter } from '../core/print/program.js';
+import { Names } from '../core/names.js';
+import { BodyPrinter, type Line } from '../core/print/statement.js';
+import type { Procedure, Program, Range, Stmt, Variable } from '../core/program.js';
+import { initialCondition } from '../core/project.js';
+import { memoize } from '../core/types.js';
+import { assignedBy, mapBodies, operandsOf, outerStatements } from '../core/walk.js';
+import { count } from '../source/words.js';
 import type { Proof } from './proof.js';
 
 export interface ViewLine extends Line {

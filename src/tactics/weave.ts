@@ -1,16 +1,16 @@
 // Weaves auxiliary code around the statements of actions. What is woven may depend on questions to the solver.
-import * as kernel from '../kernel/proof/index.js';
-import type { ActionStmt, Contents, Site } from '../kernel/proof/index.js';
-import { coexist, threadAt } from '../kernel/threads.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, Contents, Site } from '../rules/scripts/index.js';
+import { coexist, threadAt } from '../rules/threads.js';
 import { gateOf, run, stepOfCode, viewOf } from '../logic/action.js';
 import type { Obligation } from '../logic/obligation.js';
 import { and } from '../logic/simplify.js';
 import { arbitrary } from '../logic/translate.js';
-import { generated, ref } from '../program/build.js';
-import { withoutExits } from '../program/exits.js';
-import type { Expr, Stmt } from '../program/program.js';
-import { mapBodies } from '../program/walk.js';
-import type { Span } from '../syntax/source.js';
+import { generated, ref } from '../core/build.js';
+import { withoutExits } from '../core/exits.js';
+import type { Expr, Stmt } from '../core/program.js';
+import { mapBodies } from '../core/walk.js';
+import type { Span } from '../source/source.js';
 
 /** Whether `claim` holds after the statement in every run of the action that ends. It gets the value of `before` from before. */
 export type Ask = (before: Expr, claim: (was: Expr) => Expr) => boolean;

@@ -1,6 +1,6 @@
 import { unwatchFile, watchFile } from 'node:fs';
 import type { Key } from 'node:readline';
-import { Inspector, type Inspection } from '../api/session/inspection.js';
+import { Inspector, type Inspection } from '../session/inspection.js';
 import type { SolverOptions } from '../solver/pool.js';
 import { Controller, Scroll, scrolled } from './controller.js';
 import { LAYER_VIEWS, layerRows, type LayerView } from './layer-views.js';

@@ -1,5 +1,5 @@
-import type { ProofSession } from '../api/session/proof-session.js';
-import { DRAIN_PATTERNS } from '../syntax/script-ast.js';
+import type { ProofSession } from '../session/proof-session.js';
+import { DRAIN_PATTERNS } from '../front/lam/syntax/script-ast.js';
 import { inserted, type Draft } from './editor.js';
 import { COMMAND_HELP, TACTIC_HELP } from './help.js';
 import { PANES } from './prover-commands.js';

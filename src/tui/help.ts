@@ -1,4 +1,4 @@
-import { didYouMean } from '../syntax/words.js';
+import { didYouMean } from '../source/words.js';
 import { highlighted, row, type Row } from './text.js';
 
 type Topic = readonly [usage: string, summary: string, ...more: string[]];

@@ -1,5 +1,5 @@
-import { ProgramError, UsageError } from '../api/errors.js';
-import { explore } from '../api/explore.js';
+import { ProgramError, UsageError } from '../driver/errors.js';
+import { explore } from '../driver/explore.js';
 import { movers, type MoversOptions } from '../api/movers.js';
 import { show } from '../api/show.js';
 import { formatMovers } from '../report/movers.js';

@@ -1,7 +1,7 @@
 // The parts of a proof as rows, for the screen and for plain output alike.
-import type { Inspection } from '../api/session/inspection.js';
+import type { Inspection } from '../session/inspection.js';
 import { under } from '../report/model.js';
-import type { ProofView } from '../api/session/proof-session.js';
+import type { ProofView } from '../session/proof-session.js';
 import { diffRows, highlighted, row, type Row, type Tone } from './text.js';
 
 export const MARGIN = 3;

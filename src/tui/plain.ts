@@ -1,8 +1,8 @@
 // Without a terminal: commands come line by line, and answers are plain text.
 import { createInterface } from 'node:readline';
-import { Inspector } from '../api/session/inspection.js';
-import { ProofSession } from '../api/session/proof-session.js';
-import { isUnfinished } from '../api/session/script-text.js';
+import { Inspector } from '../session/inspection.js';
+import { ProofSession } from '../session/proof-session.js';
+import { isUnfinished } from '../session/script-text.js';
 import type { SolverOptions } from '../solver/pool.js';
 import { LAYER_VIEWS, layerRows, type LayerView } from './layer-views.js';
 import { nodeRow, outlineOf, verdictRow, visibleNodes } from './outline.js';

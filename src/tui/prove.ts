@@ -1,4 +1,4 @@
-import { isAnnotated } from '../api/session/inspection.js';
+import { isAnnotated } from '../session/inspection.js';
 import type { SolverOptions } from '../solver/pool.js';
 import { browseInPlain, proveInPlain } from './plain.js';
 

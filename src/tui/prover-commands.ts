@@ -1,8 +1,8 @@
 // What each line of input does to a proof. The screen and the plain mode both go through here.
-import { ProgramError, UsageError } from '../api/errors.js';
-import type { ProofSession } from '../api/session/proof-session.js';
+import { ProgramError, UsageError } from '../driver/errors.js';
+import type { ProofSession } from '../session/proof-session.js';
 import type { Finding } from '../report/report.js';
-import { count, didYouMean } from '../syntax/words.js';
+import { count, didYouMean } from '../source/words.js';
 import type { Hint } from '../tactics/advice.js';
 import { COMMAND_HELP, helpRows, TACTIC_HELP } from './help.js';
 import { changeRows, goalRows, invariantRows, programRows, scriptRows } from './panes.js';

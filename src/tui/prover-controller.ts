@@ -1,6 +1,6 @@
 import type { Key } from 'node:readline';
-import type { ProofSession, ProofView } from '../api/session/proof-session.js';
-import { isUnfinished } from '../api/session/script-text.js';
+import type { ProofSession, ProofView } from '../session/proof-session.js';
+import { isUnfinished } from '../session/script-text.js';
 import { completed } from './completion.js';
 import { Controller, Scroll, scrolled } from './controller.js';
 import { draftOf, edited, History, inserted, movedVertically, type Draft } from './editor.js';

@@ -1,6 +1,6 @@
 import { Box, useCursor } from 'ink';
 import { useSyncExternalStore, type ReactElement } from 'react';
-import type { ProofView } from '../api/session/proof-session.js';
+import type { ProofView } from '../session/proof-session.js';
 import { heading, isTooSmall, Line, Lines, pane, TooSmall, type Size } from './components.js';
 import type { Draft } from './editor.js';
 import { goalRows, invariantRows, MARGIN, programRows, scriptRows, verdictText } from './panes.js';

@@ -3,7 +3,7 @@ import { render } from 'ink';
 import { writeSync } from 'node:fs';
 import { emitKeypressEvents, type Interface, type Key } from 'node:readline';
 import type { ReactElement } from 'react';
-import { ProofSession } from '../api/session/proof-session.js';
+import { ProofSession } from '../session/proof-session.js';
 import type { SolverOptions } from '../solver/pool.js';
 import { BrowserController } from './browser-controller.js';
 import { BrowserScreen } from './browser-screen.js';

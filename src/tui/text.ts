@@ -3,9 +3,9 @@ import type { Exploration } from '../report/exploration.js';
 import type { Finding } from '../report/report.js';
 import { aligned, printable } from '../report/style.js';
 import { formatExploration, formatFinding } from '../report/text.js';
-import type { Detail } from '../syntax/diagnostic.js';
-import { TACTIC_WORDS } from '../syntax/script-ast.js';
-import { RESERVED } from '../syntax/tokens.js';
+import type { Detail } from '../source/diagnostic.js';
+import { TACTIC_WORDS } from '../front/lam/syntax/script-ast.js';
+import { RESERVED } from '../core/notation/tokens.js';
 
 export type Tone = 'keyword' | 'label' | 'number' | 'dim' | 'strong' | 'good' | 'bad' | 'warn' | 'selected';
 

@@ -1,6 +1,6 @@
 // The cases of the soundness tests: generated programs, and mutants of the examples and proofs.
 import { readdirSync, readFileSync } from 'node:fs';
-import { ISOLATIONS } from '../../src/syntax/ast.js';
+import { ISOLATIONS } from '../../src/front/lam/syntax/ast.js';
 import { Dice } from './dice.js';
 import { guarded } from './guarded.js';
 import { helping } from './helping.js';

@@ -1,8 +1,8 @@
 // The prover's verdict on a case, as cheaply as it can be had.
-import { ProgramError } from '../../src/api/errors.js';
-import { openProgram, proverFor } from '../../src/api/open.js';
-import { openProgramForScript, openScript } from '../../src/api/script.js';
-import { verify } from '../../src/layers/verify.js';
+import { ProgramError } from '../../src/driver/errors.js';
+import { openProgram, proverFor } from '../../src/driver/open.js';
+import { openProgramForScript, openScript } from '../../src/driver/script.js';
+import { verify } from '../../src/driver/layers.js';
 import type { Obligation, Prover } from '../../src/logic/obligation.js';
 import type { SolverPool } from '../../src/solver/pool.js';
 import { applyTactic } from '../../src/tactics/apply.js';

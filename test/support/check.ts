@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
-import { checkOn } from '../../src/api/check.js';
+import { checkOn } from '../../src/driver/check.js';
 import { formatReport } from '../../src/index.js';
 import { SolverPool } from '../../src/solver/pool.js';
 

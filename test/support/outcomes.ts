@@ -1,4 +1,4 @@
-import { openRunnable } from '../../src/api/explore.js';
+import { openRunnable } from '../../src/driver/explore.js';
 import { Instance } from '../../src/explore/instance.js';
 import { Machine } from '../../src/explore/machine.js';
 import { Transitions } from '../../src/explore/transitions.js';

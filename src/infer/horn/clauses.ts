@@ -1,12 +1,12 @@
 // The obligations of a checker program with unknown predicates, as Horn clauses over terms.
-import { checkerOf } from '../../layers/checker/checker.js';
+import { checkerOf } from '../../rules/layers/checker/checker.js';
 import { execute } from '../../logic/execute.js';
 import { and, conjuncts, not, or } from '../../logic/simplify.js';
 import { FALSE, postOrder, TRUE, type Term } from '../../logic/term.js';
 import { arbitrary, translate } from '../../logic/translate.js';
-import { conjunctsOf, isOperation } from '../../program/build.js';
-import { readsOf } from '../../program/footprint.js';
-import type { Expr } from '../../program/program.js';
+import { conjunctsOf, isOperation } from '../../core/build.js';
+import { readsOf } from '../../core/footprint.js';
+import type { Expr } from '../../core/program.js';
 import { isInterpreted, isSymbol } from './arithmetic.js';
 import { isScalar, type Problem, type Unknown } from './unknowns.js';
 

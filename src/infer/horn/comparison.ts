@@ -1,8 +1,8 @@
 // Linear comparisons, arranged as a person would write them.
-import { FALSE, integer, isOperation, operation, TRUE } from '../../program/build.js';
-import { readsOf } from '../../program/footprint.js';
-import type { Expr } from '../../program/program.js';
-import { BOOL, INT } from '../../program/types.js';
+import { FALSE, integer, isOperation, operation, TRUE } from '../../core/build.js';
+import { readsOf } from '../../core/footprint.js';
+import type { Expr } from '../../core/program.js';
+import { BOOL, INT } from '../../core/types.js';
 import { gcd } from './arithmetic.js';
 
 /** The coefficient of each term. That of `ONE` is the constant. */

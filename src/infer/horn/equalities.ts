@@ -1,6 +1,6 @@
 // The linear equations that the rules keep, always or under one condition. Z3's Horn solver tends to approach an equation
 // by bounds without end, so they are found first: each predicate starts empty, and grows by states that escape it.
-import { BOOL, INT } from '../../program/types.js';
+import { BOOL, INT } from '../../core/types.js';
 import type { Answer, Query } from '../../solver/session.js';
 import { parseSexprs, type Sexpr } from '../../solver/sexpr.js';
 import { numeral } from './arithmetic.js';

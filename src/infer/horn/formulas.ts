@@ -11,10 +11,10 @@ import {
   nobody,
   not,
   operation,
-} from '../../program/build.js';
-import { printExpr } from '../../program/print/expression.js';
-import { SELF, type Expr } from '../../program/program.js';
-import { BOOL, INT } from '../../program/types.js';
+} from '../../core/build.js';
+import { printExpr } from '../../core/print/expression.js';
+import { SELF, type Expr } from '../../core/program.js';
+import { BOOL, INT } from '../../core/types.js';
 import type { Sexpr } from '../../solver/sexpr.js';
 import { combine, comparison, ONE, sumExpr, type Sum } from './comparison.js';
 

@@ -1,7 +1,7 @@
 // Horn clauses as SMT-LIB. Whatever is no truth value is an integer, threads included.
 import { postOrder, type Term } from '../../logic/term.js';
-import type { Func } from '../../program/program.js';
-import { BOOL, memoize, type Type } from '../../program/types.js';
+import type { Func } from '../../core/program.js';
+import { BOOL, memoize, type Type } from '../../core/types.js';
 import { isInterpreted, numeral } from './arithmetic.js';
 import type { HornClause } from './clauses.js';
 import type { Unknown } from './unknowns.js';

@@ -1,14 +1,14 @@
 // Annotates a layer with uninterpreted predicates: one at each yield and loop, and one as an invariant.
-import { isYielding, Layer } from '../../layers/layer.js';
-import { apply, equal, generated, nobody, ref } from '../../program/build.js';
-import { readsOf } from '../../program/footprint.js';
-import { liveBefore } from '../../program/liveness.js';
-import { SELF } from '../../program/program.js';
-import type { Clause, Draft, Expr, Func, Procedure, Program, Stmt, Variable } from '../../program/program.js';
-import { project } from '../../program/project.js';
-import { BOOL, INT, THREAD, type Type } from '../../program/types.js';
-import { clausesOf, mapBodies } from '../../program/walk.js';
-import type { Span } from '../../syntax/source.js';
+import { isYielding, Layer } from '../../rules/layers/layer.js';
+import { apply, equal, generated, nobody, ref } from '../../core/build.js';
+import { readsOf } from '../../core/footprint.js';
+import { liveBefore } from '../../core/liveness.js';
+import { SELF } from '../../core/program.js';
+import type { Clause, Draft, Expr, Func, Procedure, Program, Stmt, Variable } from '../../core/program.js';
+import { project } from '../../core/project.js';
+import { BOOL, INT, THREAD, type Type } from '../../core/types.js';
+import { clausesOf, mapBodies } from '../../core/walk.js';
+import type { Span } from '../../source/source.js';
 
 export interface Unknown {
   readonly func: Func;

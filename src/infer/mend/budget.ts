@@ -1,8 +1,8 @@
 // The prover on a budget. It counts work, not time, so that a suggestion does not depend on the machine.
 import type { Obligation, Outcome, Prover } from '../../logic/obligation.js';
 import { FALSE, type Term } from '../../logic/term.js';
-import type { Diagnostic } from '../../syntax/diagnostic.js';
-import type { Span } from '../../syntax/source.js';
+import type { Diagnostic } from '../../source/diagnostic.js';
+import type { Span } from '../../source/source.js';
 
 // A query costs about as much as making this many obligations.
 const QUERY = 10;

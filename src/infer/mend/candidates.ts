@@ -1,12 +1,12 @@
 // Simple formulas that the program itself suggests. A pattern's free inputs stand for any inputs of the same types.
-import { apply, conjunctsOf, equal, generated, operation, ref } from '../../program/build.js';
-import { isAmbient, readsOf } from '../../program/footprint.js';
-import { printExpr } from '../../program/print/expression.js';
-import { SELF, type Action, type Expr, type Procedure, type Program } from '../../program/program.js';
-import type { Stmt, Variable } from '../../program/program.js';
-import { pairUp, substitute } from '../../program/substitute.js';
-import { BOOL, THREAD, type Type } from '../../program/types.js';
-import { allStatements, forEachExpr, operandsOf, someExpr } from '../../program/walk.js';
+import { apply, conjunctsOf, equal, generated, operation, ref } from '../../core/build.js';
+import { isAmbient, readsOf } from '../../core/footprint.js';
+import { printExpr } from '../../core/print/expression.js';
+import { SELF, type Action, type Expr, type Procedure, type Program } from '../../core/program.js';
+import type { Stmt, Variable } from '../../core/program.js';
+import { pairUp, substitute } from '../../core/substitute.js';
+import { BOOL, THREAD, type Type } from '../../core/types.js';
+import { allStatements, forEachExpr, operandsOf, someExpr } from '../../core/walk.js';
 
 const MAX_SIZE = 30;
 const MAX_INSTANCES = 2;

@@ -1,13 +1,13 @@
 // Gates and preconditions added to a typed program, and their source text.
-import { readsOf } from '../../program/footprint.js';
-import { printExpr } from '../../program/print/expression.js';
-import { Names } from '../../program/print/names.js';
-import { NOBODY, SELF } from '../../program/program.js';
-import type { Action, Call, Clause, Draft, Expr, Procedure, Program, Stmt } from '../../program/program.js';
-import { actionsCalledBy } from '../../program/project.js';
-import { mapCalls, someExpr } from '../../program/walk.js';
-import { packagePath } from '../../syntax/installation.js';
-import { SourceFile, type Span } from '../../syntax/source.js';
+import { readsOf } from '../../core/footprint.js';
+import { printExpr } from '../../core/print/expression.js';
+import { Names } from '../../core/names.js';
+import { NOBODY, SELF } from '../../core/program.js';
+import type { Action, Call, Clause, Draft, Expr, Procedure, Program, Stmt } from '../../core/program.js';
+import { actionsCalledBy } from '../../core/project.js';
+import { mapCalls, someExpr } from '../../core/walk.js';
+import { packagePath } from '../../source/installation.js';
+import { SourceFile, type Span } from '../../source/source.js';
 
 /** An `assert` at the start of an action, or a `requires` of a procedure. */
 export interface Addition {

@@ -1,16 +1,16 @@
 // Looks for a `requires` of a procedure, or a gate of its action, under which one of its asserts or calls is safe.
-import type { CheckerProcedure, Claim } from '../../layers/checker/code.js';
-import { conditionsOf } from '../../layers/checker/conditions.js';
-import { instrument } from '../../layers/checker/instrument.js';
-import { Layer } from '../../layers/layer.js';
+import type { CheckerProcedure, Claim } from '../../rules/layers/checker/code.js';
+import { conditionsOf } from '../../rules/layers/checker/conditions.js';
+import { instrument } from '../../rules/layers/checker/instrument.js';
+import { Layer } from '../../rules/layers/layer.js';
 import { stepOfAction } from '../../logic/action.js';
 import type { Obligation } from '../../logic/obligation.js';
-import { and, conjunctsOf, integer, operation, ref } from '../../program/build.js';
-import { globalsOf, readsOf } from '../../program/footprint.js';
-import { isMain, type Call, type Expr, type Procedure, type Program } from '../../program/program.js';
-import { pairUp, substitute } from '../../program/substitute.js';
-import { BOOL, INT } from '../../program/types.js';
-import { allStatements, callsOf, clausesOf } from '../../program/walk.js';
+import { and, conjunctsOf, integer, operation, ref } from '../../core/build.js';
+import { globalsOf, readsOf } from '../../core/footprint.js';
+import { isMain, type Call, type Expr, type Procedure, type Program } from '../../core/program.js';
+import { pairUp, substitute } from '../../core/substitute.js';
+import { BOOL, INT } from '../../core/types.js';
+import { allStatements, callsOf, clausesOf } from '../../core/walk.js';
 import { conjunctsIn, distinct, instancesOf, isOwnership, isSimple, patternsOf } from './candidates.js';
 import { assess, isLegal, type Setting, type Suggestion } from './consequences.js';
 import { canWrite, edited, type Addition } from './edit.js';

@@ -1,10 +1,10 @@
 // Puts into the help of a failure the gate or precondition that mends it, where a simple one does.
-import type { MoverObligation } from '../../kernel/movers.js';
-import type { CheckerObligation } from '../../layers/checker/conditions.js';
-import type { Verification } from '../../layers/verify.js';
+import type { MoverObligation } from '../../rules/movers/table.js';
+import type { CheckerObligation } from '../../rules/layers/checker/conditions.js';
+import type { Verification } from '../../driver/layers.js';
 import type { Prover } from '../../logic/obligation.js';
-import type { Program } from '../../program/program.js';
-import type { Diagnostic } from '../../syntax/diagnostic.js';
+import type { Program } from '../../core/program.js';
+import type { Diagnostic } from '../../source/diagnostic.js';
 import { BudgetedProver, OutOfBudget } from './budget.js';
 import type { Setting, Suggestion } from './consequences.js';
 import { mendGate } from './gates.js';

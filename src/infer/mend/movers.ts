@@ -1,12 +1,12 @@
 // Looks for gates under which an action has the mover type that it declares.
-import { movesTo, type MoverObligation } from '../../kernel/movers.js';
-import { LayerMovers } from '../../layers/layer-movers.js';
-import { distinctLayers, Layer } from '../../layers/layer.js';
+import { movesTo, type MoverObligation } from '../../rules/movers/table.js';
+import { LayerMovers } from '../../rules/layers/layer-movers.js';
+import { distinctLayers, Layer } from '../../rules/layers/layer.js';
 import type { Step } from '../../logic/action.js';
-import { and } from '../../program/build.js';
-import { globalsOf } from '../../program/footprint.js';
-import { printExpr } from '../../program/print/expression.js';
-import type { Action, Expr } from '../../program/program.js';
+import { and } from '../../core/build.js';
+import { globalsOf } from '../../core/footprint.js';
+import { printExpr } from '../../core/print/expression.js';
+import type { Action, Expr } from '../../core/program.js';
 import { conjunctsIn, distinct, instancesOf, isOwnership, isSimple, patternsOf } from './candidates.js';
 import { assess, isLegal, type Setting, type Suggestion } from './consequences.js';
 import { canWrite, edited, type Edit } from './edit.js';

@@ -1,12 +1,12 @@
 // Carries the asserts of a checker procedure back to its entry.
-import type { CheckerProcedure, Claim } from '../../layers/checker/code.js';
+import type { CheckerProcedure, Claim } from '../../rules/layers/checker/code.js';
 import { execute } from '../../logic/execute.js';
 import { reify } from '../../logic/reify.js';
 import { or } from '../../logic/simplify.js';
 import { postOrder, type Term } from '../../logic/term.js';
 import { arbitrary, translate } from '../../logic/translate.js';
-import { and, implies, ref } from '../../program/build.js';
-import { SELF, type Expr, type Variable } from '../../program/program.js';
+import { and, implies, ref } from '../../core/build.js';
+import { SELF, type Expr, type Variable } from '../../core/program.js';
 
 export interface Preconditions {
   /** Some run gets to one of the asserts. */

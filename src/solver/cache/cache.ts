@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute, join, resolve } from 'node:path';
-import type { SourceFile } from '../../syntax/source.js';
+import type { SourceFile } from '../../source/source.js';
 import type { SessionOptions } from '../session.js';
 import { digest } from './digest.js';
 import { attempt, PackFolder } from './folder.js';

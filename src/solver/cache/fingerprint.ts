@@ -1,7 +1,7 @@
 // Merkle hashes of terms. Equal fingerprints mean the same formula, up to a one-to-one renaming of its symbols.
 import { postOrder, type PlainOperator, type Term } from '../../logic/term.js';
-import type { Func } from '../../program/program.js';
-import { THREAD, typesWithin, type Constructor, type Datatype, type Type } from '../../program/types.js';
+import type { Func } from '../../core/program.js';
+import { THREAD, typesWithin, type Constructor, type Datatype, type Type } from '../../core/types.js';
 import { digest } from './digest.js';
 
 // Hashing costs far more than joining, so short texts stand for themselves.

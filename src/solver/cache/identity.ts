@@ -2,7 +2,7 @@
 import { accessSync, constants, readFileSync, realpathSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { delimiter, join } from 'node:path';
-import { packagePath } from '../../syntax/installation.js';
+import { packagePath } from '../../source/installation.js';
 import type { SolverName } from '../backend.js';
 import type { SessionOptions } from '../session.js';
 import { attempt } from './folder.js';

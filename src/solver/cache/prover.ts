@@ -2,7 +2,7 @@
 import type { Obligation, Outcome, Prover } from '../../logic/obligation.js';
 import { and, not } from '../../logic/simplify.js';
 import { FALSE, type Term } from '../../logic/term.js';
-import type { Diagnostic } from '../../syntax/diagnostic.js';
+import type { Diagnostic } from '../../source/diagnostic.js';
 import type { ProverHooks, Statistics } from '../prover.js';
 import type { Cache } from './cache.js';
 import { Fingerprints } from './fingerprint.js';

@@ -1,5 +1,5 @@
 // The SMT encoding of each operator, and the solver behind it, against the explorer's evaluator.
-import { openProgram, theoryOf } from '../../../src/api/open.js';
+import { openProgram, theoryOf } from '../../../src/driver/open.js';
 import { Layout } from '../../../src/explore/environment.js';
 import { compile } from '../../../src/explore/expressions.js';
 import { Instance } from '../../../src/explore/instance.js';

@@ -1,0 +1,42 @@
+import type * as ast from '../../front/lam/syntax/ast.js';
+import type { Operator } from '../program.js';
+import type { Type } from '../types.js';
+
+/** What each symbol means, by the type of its operands. `any` fits every type. */
+const MEANINGS: Readonly<Record<Exclude<ast.BinaryOperator, 'in'>, Partial<Record<Type['kind'] | 'any', Operator>>>> = {
+  '<==>': { bool: 'iff' },
+  '==>': { bool: 'implies' },
+  '||': { bool: 'or' },
+  '&&': { bool: 'and' },
+  '==': { any: 'eq' },
+  '!=': { any: 'ne' },
+  '<': { int: 'lt' },
+  '<=': { int: 'le', set: 'subset' },
+  '>': { int: 'gt' },
+  '>=': { int: 'ge' },
+  '+': { int: 'add', set: 'union', seq: 'concat' },
+  '-': { int: 'sub', set: 'difference' },
+  '*': { int: 'mul', set: 'intersection' },
+  '/': { int: 'div' },
+  '%': { int: 'mod' },
+};
+
+export function meaningOf(symbol: keyof typeof MEANINGS, operands: Type): Operator | undefined {
+  return MEANINGS[symbol][operands.kind] ?? MEANINGS[symbol].any;
+}
+
+export function operandKinds(symbol: keyof typeof MEANINGS): string[] {
+  return Object.keys(MEANINGS[symbol]);
+}
+
+export function isArithmetic(symbol: ast.BinaryOperator): boolean {
+  return ['+', '-', '*', '/', '%'].includes(symbol);
+}
+
+/** The symbol of each infix operator. */
+export const SYMBOL_OF: ReadonlyMap<Operator, ast.BinaryOperator> = new Map([
+  ['in', 'in'],
+  ...Object.entries(MEANINGS).flatMap(([symbol, meanings]) =>
+    Object.values(meanings).map((operator): [Operator, ast.BinaryOperator] => [operator, symbol as ast.BinaryOperator]),
+  ),
+]);

@@ -1,0 +1,22 @@
+import type { BinaryOperator } from '../../front/lam/syntax/ast.js';
+
+/** How tightly each operator binds. `is` shares the level of the comparisons. */
+export const PRECEDENCE: Readonly<Record<BinaryOperator | 'is', number>> = {
+  '<==>': 1,
+  '==>': 2,
+  '||': 3,
+  '&&': 4,
+  '==': 5,
+  '!=': 5,
+  '<': 5,
+  '<=': 5,
+  '>': 5,
+  '>=': 5,
+  in: 5,
+  is: 5,
+  '+': 6,
+  '-': 6,
+  '*': 7,
+  '/': 7,
+  '%': 7,
+};

@@ -1,0 +1,63 @@
+// Findings as an editor shows them: each one inside the buffer.
+import { findingOf, type Finding, type Place } from '../report/report.js';
+import { aligned } from '../report/style.js';
+import { canonicalPath } from '../front/lam/syntax/load.js';
+import { SourceFile, type Span } from '../source/source.js';
+import { analyse, dependenciesOf, type Analysis, type Subject } from './analysis.js';
+import { extentOf, siteOf, spanOfPlace, type Extent, type Site } from './positions.js';
+import { yieldFix, type Fix } from './yield-fix.js';
+
+export interface Problem {
+  readonly range: Extent;
+  readonly severity: 'error' | 'warning' | 'note';
+  readonly code?: string;
+  readonly message: string;
+  readonly related: readonly (Site & { readonly label: string })[];
+  readonly fix?: Fix;
+}
+
+export const MAX_PROBLEMS = 200;
+
+/** The line of the buffer through which it reads another file. */
+function gatewayTo({ file, links }: Analysis, path: string): Span {
+  const reached = new Set([canonicalPath(path)]);
+  for (const target of reached) {
+    for (const { span } of links.filter((link) => canonicalPath(link.path) === target)) {
+      if (span.file === file) return span;
+      reached.add(canonicalPath(span.file.path));
+    }
+  }
+  return file.span(0);
+}
+
+export function problemOf(analysis: Analysis, finding: Finding): Problem {
+  const { code, message, details, help, parties, undecided, yieldAt, path, line } = finding;
+  const spanOf = (place: Place): Span =>
+    spanOfPlace(analysis.files.find((file) => file.path === place.path) ?? new SourceFile(place.path, ''), place);
+  const span = spanOf(finding);
+  const own = path === analysis.file.path;
+  return {
+    range: extentOf(own ? span : gatewayTo(analysis, path)),
+    severity: undecided ? 'warning' : 'error',
+    code,
+    message: [
+      own ? message : `in ${path.split(/[\\/]/).at(-1)}:${line}: ${message}`,
+      ...details.flatMap(({ heading, rows = [] }) => [heading, ...aligned(rows).map((row) => `  ${row}`)]),
+      ...(help ? [`help: ${help}`] : []),
+    ].join('\n'),
+    related: [
+      ...(own ? [] : [{ ...siteOf(span), label: message }]),
+      ...parties.map((party) => ({ ...siteOf(spanOf(party)), label: party.label })),
+    ],
+    fix: yieldAt && yieldFix(analysis, span, yieldAt),
+  };
+}
+
+/** What the checks that need no solver find, and the paths on which that depends. */
+export function problems(subject: Subject): { problems: Problem[]; dependencies: string[] } {
+  const analysis = analyse(subject);
+  return {
+    problems: analysis.diagnostics.slice(0, MAX_PROBLEMS).map((found) => problemOf(analysis, findingOf(found))),
+    dependencies: dependenciesOf(analysis),
+  };
+}

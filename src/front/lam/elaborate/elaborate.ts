@@ -1,0 +1,245 @@
+// Resolves names and checks types: from syntax trees to the typed program.
+import type * as ast from '../syntax/ast.js';
+import type { Diagnostics } from '../../../source/diagnostic.js';
+import type { Sources } from '../syntax/load.js';
+import type { Span } from '../../../source/source.js';
+import { count } from '../../../source/words.js';
+import { equal, ref, TRUE } from '../../../core/build.js';
+import { isAmbient, readsOf } from '../../../core/footprint.js';
+import { completeLinearize, makeCallTable, recordOf, STATUS_FIELDS } from '../../../core/helping.js';
+import { StoreBuffers } from '../../../lower/tso/buffers.js';
+import { isolationsIn } from '../../../lower/transactions/translate.js';
+import { Names } from '../../../core/names.js';
+import {
+  SELF,
+  type Action,
+  type Draft,
+  type Expr,
+  type Fact,
+  type Func,
+  type Procedure,
+  type Program,
+  type Variable,
+} from '../../../core/program.js';
+import { BOOL, type Type } from '../../../core/types.js';
+import { declareAction, declareProcedure, refuseRecursiveActions, type Pending } from './callables.js';
+import { clauses, declareVariables } from './context.js';
+import { Domains } from './domains.js';
+import { bindAll, check, type Place } from './expressions.js';
+import { guardOf } from './guards.js';
+import { attempt, Namespace, refuse, type Callee, type Declarations, type Value } from './scope.js';
+import { TypeTable } from './type-table.js';
+
+type DeclOf<Kind extends ast.Decl['kind']> = ast.Decl & { kind: Kind };
+
+/** A program, with the names that later text, such as a proof script, may use. */
+export interface Elaborated {
+  readonly program: Program;
+  readonly declarations: Declarations;
+}
+
+function withoutState(expr: Expr, what: string, banned: (variable: Variable) => boolean = isAmbient): Expr {
+  const variable = [...readsOf(expr)].find(banned);
+  return variable ? refuse('type', expr.span!, `${what} cannot depend on \`${variable.name}\``) : expr;
+}
+
+const isSelf = (variable: Variable): boolean => variable === SELF;
+
+class Elaborator implements Declarations {
+  readonly values = new Namespace<Value>();
+  readonly callees = new Namespace<Callee>();
+  readonly expanded = new Set<ast.ProcDecl>();
+  buffers?: StoreBuffers;
+  private readonly types: TypeTable;
+  private finished = false;
+  private readonly domains = new Domains();
+  private readonly place: Place = { declarations: this, values: this.values };
+  /** The function bodies still to do. An entry is `running` while its own body is being elaborated. */
+  private readonly unfinished = new Map<Func, (() => void) | 'running'>();
+
+  constructor(
+    private readonly sources: Sources,
+    readonly diagnostics: Diagnostics,
+  ) {
+    this.types = new TypeTable(sources.declarations, this.values, diagnostics);
+  }
+
+  type(syntax: ast.TypeExpr): Type {
+    return this.types.resolve(syntax);
+  }
+
+  domain(name: ast.Name | undefined, type: Type, span: Span): ReturnType<Declarations['domain']> {
+    return this.domains.resolve(name, type, span);
+  }
+
+  callTable(name: ast.Name): Variable | undefined {
+    const procedure = this.callees.find(name.text);
+    if (this.finished || procedure?.kind !== 'procedure') return undefined;
+    const clash = [...procedure.inputs, ...procedure.outputs].find((variable) => STATUS_FIELDS.includes(variable.name));
+    if (clash)
+      refuse(
+        'name',
+        clash.span!,
+        `\`${clash.name}\` is a field of every record in \`${name.text}[...]\``,
+        'rename the parameter',
+      );
+    if (procedure.calls) return procedure.calls;
+    const names = Names.avoiding([...this.types.declared.map((type) => type.name), ...this.values.names()]);
+    return ((procedure as Draft<Procedure>).calls = makeCallTable(procedure, names));
+  }
+
+  complete(func: Func, usedAt: Span): void {
+    const work = this.unfinished.get(func);
+    if (work === 'running') {
+      const help = 'declare it without a body, and describe it with a ghost variable or an axiom';
+      refuse('type', usedAt, `\`${func.name}\` is defined in terms of itself`, func.constant ? undefined : help);
+    }
+    if (!work) return;
+    this.unfinished.set(func, 'running');
+    attempt(this.diagnostics, work);
+    this.unfinished.delete(func);
+  }
+
+  private all<Kind extends ast.Decl['kind']>(...kinds: Kind[]): DeclOf<Kind>[] {
+    return this.sources.declarations.filter((decl): decl is DeclOf<Kind> => (kinds as string[]).includes(decl.kind));
+  }
+
+  private each<Item, Result>(items: readonly Item[], work: (item: Item) => Result | Result[]): Result[] {
+    return items.flatMap((item) => attempt(this.diagnostics, () => work(item)) ?? []);
+  }
+
+  run(): Program {
+    const functions = this.all('const', 'function').flatMap((decl) => this.declareFunctions(decl));
+    const collectors = this.each(this.all('permissions'), (decl) => {
+      const collector = this.makeFunction(decl.name, decl.inputs, decl.result, decl.body, '`permissions`');
+      this.domains.addCollector(decl.name, collector);
+      return collector;
+    });
+    const variables = this.all('var').map((decl) => ({
+      decl,
+      declared: declareVariables(decl.variables, 'global', true, this.place),
+    }));
+    this.buffers = this.storeBuffers();
+    const callables = this.all('action', 'proc').flatMap((decl) => this.declareCallable(decl) ?? []);
+
+    for (const func of [...functions, ...collectors]) this.complete(func, func.span!);
+    // What an inline procedure may do depends on where it is called. If nothing calls it, its errors still show.
+    for (const { inline, complete } of callables) if (!inline) complete();
+    for (const { inline, complete } of callables) if (inline && !this.expanded.has(inline)) complete();
+    const actions = callables.map((c) => c.declared).filter((declared) => declared.kind === 'action');
+    attempt(this.diagnostics, () => refuseRecursiveActions(actions));
+    const procedures = callables.map((c) => c.declared).filter((declared) => declared.kind === 'procedure');
+    const kept = procedures.filter((procedure) => this.callees.find(procedure.name) === procedure);
+
+    const top = kept.reduce((layer, procedure) => Math.max(layer, procedure.layer), 1);
+    const invariants = clauses(this.all('invariant'), top, this.place);
+    this.each(invariants, ({ formula }) => withoutState(formula, 'a top-level invariant', isSelf));
+    const relies = clauses(this.all('rely'), top, { ...this.place, old: true });
+    const initialisers = this.each(variables, ({ decl, declared }) => this.initialisers(decl, declared));
+    const guards = this.each(variables, ({ decl: { guard }, declared }) =>
+      declared.flatMap((global) => (guard && global ? [guardOf(guard, global, this.place)] : [])),
+    );
+    const axioms = this.each(this.all('axiom'), (decl) => this.fact(decl, 'an axiom', isAmbient));
+    const init = [...initialisers, ...this.each(this.all('init'), (decl) => this.fact(decl, '`init`', isSelf))];
+    this.finished = true;
+    if (!this.diagnostics.any) completeLinearize(kept);
+    const tables = kept.flatMap(({ calls }) => calls ?? []);
+    return {
+      span: this.sources.root.span(0),
+      types: [...this.types.declared, ...tables.map((table) => recordOf(table).datatype)],
+      functions,
+      axioms,
+      globals: [
+        ...variables.flatMap(({ declared }) => declared.filter((variable) => variable !== undefined)),
+        ...tables,
+      ],
+      guards,
+      init,
+      invariants,
+      relies,
+      actions,
+      procedures: kept,
+      tso: this.buffers,
+      isolations: isolationsIn(kept),
+    };
+  }
+
+  private storeBuffers(): StoreBuffers | undefined {
+    const [first, ...others] = this.all('memory');
+    for (const { span } of others.filter(({ model }) => model !== first.model)) {
+      const parties = [{ span: first.span, label: 'the other one' }];
+      this.diagnostics.error('type', span, 'a program runs on one memory model', 'remove one of the two', parties);
+    }
+    return first?.model === 'tso' ? new StoreBuffers(first.span, this.values, this.types.declared) : undefined;
+  }
+
+  private declareFunctions(decl: DeclOf<'const' | 'function'>): Func[] {
+    const names = decl.kind === 'const' ? decl.names : [decl.name];
+    return names.flatMap((name) => {
+      const make = (): Func =>
+        decl.kind === 'const'
+          ? Object.assign(this.makeFunction(name, [], decl.type, decl.value, 'a constant'), { constant: true })
+          : this.makeFunction(name, decl.inputs, decl.result, decl.body);
+      return (
+        this.values.declareBy(this.diagnostics, name, () => ({ kind: 'function' as const, func: make() }))?.func ?? []
+      );
+    });
+  }
+
+  /** `stateless` names the declaration if its body may use neither globals nor `self`. */
+  private makeFunction(
+    name: ast.Name,
+    bindings: readonly ast.Binding[],
+    result: ast.TypeExpr,
+    body?: ast.Expr,
+    stateless?: string,
+  ): Func {
+    const [inputs, inner] = bindAll(bindings, this.place);
+    // The body is a placeholder until `complete` has run.
+    const func: Draft<Func> = {
+      name: name.text,
+      inputs,
+      result: this.type(result),
+      body: body && TRUE,
+      span: name.span,
+    };
+    if (!body) return func;
+    this.unfinished.set(func, () => {
+      const value = check(body, func.result, inner);
+      func.body = stateless ? withoutState(value, stateless) : value;
+    });
+    return func;
+  }
+
+  private declareCallable(decl: DeclOf<'action' | 'proc'>): Pending<Action | Procedure> | undefined {
+    let pending: Pending<Action | Procedure> | undefined;
+    const declared = this.callees.declareBy(this.diagnostics, decl.name, (): Callee => {
+      pending = decl.kind === 'action' ? declareAction(decl, this) : declareProcedure(decl, this);
+      return decl.kind === 'proc' && decl.modifier === 'inline' ? decl : pending.declared;
+    });
+    return declared && pending;
+  }
+
+  private fact(decl: DeclOf<'axiom' | 'init'>, what: string, banned: (variable: Variable) => boolean): Fact {
+    if (decl.layers) refuse('layer', decl.layers.span, `${what} has no layer`);
+    return { formula: withoutState(check(decl.formula, BOOL, this.place), what, banned), span: decl.span };
+  }
+
+  private initialisers({ values, span }: DeclOf<'var'>, declared: readonly (Variable | undefined)[]): Fact[] {
+    if (values.length > 0 && values.length !== declared.length) {
+      refuse('type', span, `${count(declared.length, 'variable')} cannot take ${count(values.length, 'value')}`);
+    }
+    return values.flatMap((syntax, index) => {
+      const variable = declared[index];
+      if (!variable) return [];
+      const value = withoutState(check(syntax, variable.type, this.place), 'an initial value', isSelf);
+      return [{ formula: equal(ref(variable), value), span, initialises: variable }];
+    });
+  }
+}
+
+/** The program is whole only if `diagnostics` stays empty. */
+export function elaborate(sources: Sources, diagnostics: Diagnostics): Elaborated {
+  const elaborator = new Elaborator(sources, diagnostics);
+  return { program: elaborator.run(), declarations: elaborator };
+}

@@ -1,0 +1,140 @@
+import type * as ast from '../syntax/ast.js';
+import type { Diagnostics } from '../../../source/diagnostic.js';
+import { count } from '../../../source/words.js';
+import type { Draft } from '../../../core/program.js';
+import { BOOL, INT, mapType, seqType, setType, THREAD, typeName, typesWithin } from '../../../core/types.js';
+import type { Constructor, Datatype, Field, OpaqueType, Type } from '../../../core/types.js';
+import { attempt, BROKEN, Namespace, Refusal, refuse, type Value } from './scope.js';
+
+interface TypeMaker {
+  readonly arity: number;
+  make(args: Type[]): Type;
+}
+
+const fixed = (type: Type): TypeMaker => ({ arity: 0, make: () => type });
+
+/** The types that a program declares. Constructors go into `values`. */
+export class TypeTable {
+  readonly declared: (OpaqueType | Datatype)[] = [];
+  private readonly names = new Namespace<TypeMaker>();
+
+  constructor(
+    declarations: readonly ast.Decl[],
+    private readonly values: Namespace<Value>,
+    private readonly diagnostics: Diagnostics,
+  ) {
+    for (const type of [BOOL, INT, THREAD]) this.names.define(typeName(type), fixed(type));
+    this.names.define('set', { arity: 1, make: ([element]) => setType(element) });
+    this.names.define('seq', { arity: 1, make: ([element]) => seqType(element) });
+    this.names.define('map', { arity: 2, make: ([key, value]) => mapType(key, value) });
+
+    const datatypes = new Map<Draft<Datatype>, ast.Decl & { kind: 'datatype' }>();
+    const aliases: TypeMaker[] = [];
+    for (const decl of declarations) {
+      if (decl.kind === 'type' && decl.alias) {
+        aliases.push(this.alias(decl.name, decl.alias));
+        this.names.declareBy(diagnostics, decl.name, () => aliases.at(-1)!);
+      } else if (decl.kind === 'type' || decl.kind === 'datatype') {
+        const name = decl.name.text;
+        const type: OpaqueType | Datatype =
+          decl.kind === 'type' ? { kind: 'opaque', name } : { kind: 'datatype', name, constructors: [] };
+        this.names.declareBy(diagnostics, decl.name, () => fixed(type));
+        this.declared.push(type);
+        if (decl.kind === 'datatype') datatypes.set(type as Datatype, decl);
+      }
+    }
+    for (const alias of aliases) attempt(diagnostics, () => alias.make([]));
+    for (const [datatype, decl] of datatypes) this.fill(datatype, decl.constructors);
+    if (!diagnostics.any)
+      for (const [datatype, decl] of datatypes) attempt(diagnostics, () => checkRecursion(datatype, decl.name));
+  }
+
+  resolve(syntax: ast.TypeExpr): Type {
+    const { arity, make } = this.names.lookup(syntax.name, 'type');
+    if (arity !== syntax.args.length) {
+      const example =
+        arity === 0 ? syntax.name.text : `${syntax.name.text}<${['int', 'bool'].slice(0, arity).join(', ')}>`;
+      refuse(
+        'type',
+        syntax.span,
+        `\`${syntax.name.text}\` takes ${count(arity, 'type argument')}`,
+        `for example \`${example}\``,
+      );
+    }
+    return make(syntax.args.map((arg) => this.resolve(arg)));
+  }
+
+  private alias(name: ast.Name, target: ast.TypeExpr): TypeMaker {
+    let type: Type | undefined;
+    let resolving = false;
+    const make = (): Type => {
+      if (resolving)
+        refuse('type', name.span, `the alias \`${name.text}\` refers to itself`, 'a recursive type is a `datatype`');
+      resolving = true;
+      try {
+        return (type ??= this.resolve(target));
+      } finally {
+        resolving = false;
+      }
+    };
+    return { arity: 0, make };
+  }
+
+  private fill(datatype: Draft<Datatype>, constructors: readonly ast.Constructor[]): void {
+    const fieldTypes = new Map<string, Type>();
+    const variants: Constructor[] = [];
+    for (const { name, fields: syntax } of constructors) {
+      const own = new Namespace<typeof BROKEN>();
+      const field = (binding: ast.Binding): Field => {
+        own.declare(binding.name, BROKEN);
+        const type = this.resolve(binding.type);
+        if ((fieldTypes.get(binding.name.text) ?? type) !== type) {
+          refuse(
+            'type',
+            binding.name.span,
+            `the field \`${binding.name.text}\` has two different types in \`${datatype.name}\``,
+          );
+        }
+        fieldTypes.set(binding.name.text, type);
+        return { name: binding.name.text, type };
+      };
+      this.values.declareBy(this.diagnostics, name, (): Value => {
+        const fields = syntax.map((binding) => attempt(this.diagnostics, () => field(binding)));
+        if (fields.includes(undefined)) throw new Refusal();
+        variants.push({ name: name.text, datatype, fields: fields as Field[] });
+        return { kind: 'constructor', variant: variants.at(-1)! };
+      });
+    }
+    datatype.constructors = variants;
+  }
+}
+
+function checkRecursion(datatype: Datatype, name: ast.Name): void {
+  const within = [...typesWithin([datatype])];
+  const container = within.find((type) => type.kind !== 'datatype' && typesWithin([type]).has(datatype));
+  if (container) {
+    const message = `\`${datatype.name}\` contains itself through \`${typeName(container)}\``;
+    refuse(
+      'unsupported',
+      name.span,
+      message,
+      'recurse through a datatype, or refer to the parts by an uninterpreted type',
+    );
+  }
+  const inhabited = new Set<Type>(within.filter((type) => type.kind !== 'datatype'));
+  for (let size = -1; size < inhabited.size;) {
+    size = inhabited.size;
+    for (const type of within) {
+      if (type.kind === 'datatype' && type.constructors.some((c) => c.fields.every((f) => inhabited.has(f.type))))
+        inhabited.add(type);
+    }
+  }
+  if (!inhabited.has(datatype)) {
+    refuse(
+      'type',
+      name.span,
+      `\`${datatype.name}\` has no finite value`,
+      'add a constructor that does not recurse, such as `Nil`',
+    );
+  }
+}

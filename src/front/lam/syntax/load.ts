@@ -1,0 +1,89 @@
+import { realpathSync } from 'node:fs';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
+import type { Decl } from './ast.js';
+import type { Diagnostics } from '../../../source/diagnostic.js';
+import { readText, UnreadableFile, withinSize } from '../../../source/files.js';
+import { packagePath } from '../../../source/installation.js';
+import { parseProgram } from './parser.js';
+import { SourceFile, type Span } from '../../../source/source.js';
+
+/** Texts that stand in for files on disk, by path. */
+export type Overlay = Readonly<Record<string, string>>;
+
+/** A program with all that it imports. */
+export interface Sources {
+  readonly root: SourceFile;
+  readonly files: readonly SourceFile[];
+  readonly declarations: readonly Decl[];
+}
+
+/** One name for a file, however it was reached. */
+export function canonicalPath(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return resolve(path);
+  }
+}
+
+export function resolveImport(importer: string, path: string): string {
+  if (path.startsWith('std/')) return packagePath('lang', path.endsWith('.lam') ? path : `${path}.lam`);
+  return isAbsolute(path) ? path : join(dirname(importer), path);
+}
+
+/** Reads a file. A failure is reported at `namedAt`, or else at the start of the file. */
+export function readSource(
+  path: string,
+  diagnostics: Diagnostics,
+  overlay: Overlay = {},
+  namedAt?: Span,
+): SourceFile | undefined {
+  const given = Object.entries(overlay).find(([name]) => resolve(name) === resolve(path));
+  try {
+    return new SourceFile(path, given ? withinSize(given[1].replace(/^\ufeff/, '')) : readText(path, Boolean(namedAt)));
+  } catch (error) {
+    if (!(error instanceof UnreadableFile)) throw error;
+    diagnostics.error(error.code, namedAt ?? new SourceFile(path, '').span(0), `${path} ${error.message}`);
+    return undefined;
+  }
+}
+
+/** Parses a file and its imports. Each file counts once, however often it is imported. */
+export function loadSources(root: SourceFile, diagnostics: Diagnostics, overlay: Overlay = {}): Sources {
+  const files: SourceFile[] = [];
+  const declarations: Decl[] = [];
+  const visited = new Set<string>();
+  const chain: { readonly key: string; readonly path: string }[] = [];
+
+  const visit = (file: SourceFile): void => {
+    const key = canonicalPath(file.path);
+    visited.add(key);
+    files.push(file);
+    chain.push({ key, path: file.path });
+    const errorsBefore = diagnostics.all.length;
+    const own = parseProgram(file, diagnostics);
+    if (file === root && own.length === 0 && diagnostics.all.length === errorsBefore) {
+      diagnostics.error('syntax', file.span(0), `${file.path} is empty: it declares nothing`);
+    }
+    for (const declaration of own) {
+      if (declaration.kind === 'import') follow(resolveImport(file.path, declaration.path), declaration.span);
+      else declarations.push(declaration);
+    }
+    chain.pop();
+  };
+
+  const follow = (path: string, span: Span): void => {
+    const key = canonicalPath(path);
+    const start = chain.findIndex((link) => link.key === key);
+    if (start >= 0) {
+      const cycle = [...chain.slice(start), chain[start]].map((link) => link.path).join(' imports ');
+      diagnostics.error('name', span, `import cycle: ${cycle}`, 'move what these files share into a file of its own');
+    } else if (!visited.has(key)) {
+      const file = readSource(path, diagnostics, overlay, span);
+      if (file) visit(file);
+    }
+  };
+
+  visit(root);
+  return { root, files, declarations };
+}

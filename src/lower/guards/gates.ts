@@ -1,0 +1,79 @@
+// The asserts that a `guarded_by` stands for.
+import { excerpt } from '../../source/source.js';
+import { accessesOf } from './accesses.js';
+import { not, quantified, ref } from '../../core/build.js';
+import { distinctByExprs } from '../../core/equality.js';
+import { flatten, localCopy } from '../../core/flatten.js';
+import { footprintOf, globalsOf } from '../../core/footprint.js';
+import type { Guard, Range, Stmt, StmtOf, Target } from '../../core/program.js';
+import { pairUp, substitute, substituteAll } from '../../core/substitute.js';
+import { mapBodies } from '../../core/walk.js';
+
+/** The layers at which all that the guard reads is real. */
+export function layersInForce({ formula }: Guard): Range {
+  const ranges = globalsOf(formula).map(({ layers }) => layers);
+  return {
+    low: Math.max(0, ...ranges.map(({ low }) => low)) + 1,
+    high: Math.min(...ranges.map(({ high }) => high)),
+  };
+}
+
+/** "`x` without its guard `m == self`", for messages. */
+export function withoutGuard({ global, span }: Guard): string {
+  return `\`${global.name}\` without its guard \`${excerpt(span, 70).replace(/^guarded_by\s*/, '')}\``;
+}
+
+/** What must hold just before the statement, for its own accesses. */
+export function gatesOf(stmt: Stmt, guards: readonly Guard[]): StmtOf<'assert'>[] {
+  const gates: StmtOf<'assert'>[] = [];
+  for (const { global, key, span, wherever } of accessesOf(stmt)) {
+    const guard = guards.find((candidate) => candidate.global === global);
+    if (!guard) continue;
+    const keys = guard.key ? [guard.key] : [];
+    const formula = wherever(
+      key ? substitute(guard.formula, pairUp(keys, [key])) : quantified('forall', keys, guard.formula),
+    );
+    gates.push({ kind: 'assert', formula, span, guard });
+  }
+  return distinctByExprs(gates, ({ formula }) => [formula]);
+}
+
+/** Each gate stands just before its access, so one step can take a lock and then use it. */
+export function withGates(body: readonly Stmt[], guards: readonly Guard[]): Stmt[] {
+  return body.flatMap((stmt) => [...gatesOf(stmt, guards), mapBodies(stmt, (inner) => withGates(inner, guards))]);
+}
+
+/**
+ * Ghost code that checks the gates of a step, by running it on copies of what it writes. It serves where the guard is
+ * ghost state: inside the step, mover checks would rely on the gates, and they do not see ghost code falsify one.
+ */
+export function rehearsal(step: Stmt, guards: readonly Guard[]): Stmt {
+  const { span } = step;
+  if (step.kind !== 'atomic' && step.kind !== 'call')
+    return { kind: 'ghost', locals: [], body: gatesOf(step, guards), span };
+  const { body, locals } = flatten([step]);
+  const target: Target = { name: 'Rehearsal' };
+  const neverStopping = (statements: readonly Stmt[]): Stmt[] =>
+    statements.map((stmt): Stmt => {
+      if (stmt.kind !== 'assume' && (stmt.kind !== 'assert' || stmt.guard))
+        return { ...mapBodies(stmt, neverStopping), labels: undefined };
+      return { kind: 'if', condition: not(stmt.formula), then: [{ kind: 'break', target, span }], else: [], span };
+    });
+  const written = [...footprintOf(body).writes].filter((variable) => !locals.includes(variable));
+  const copies = [...written, ...locals].map((variable) => ({ ...localCopy(variable), generated: true }));
+  const run = substituteAll(neverStopping(withGates(body, guards)), pairUp([...written, ...locals], copies.map(ref)));
+  const start: Stmt[] = written.map((variable, index) => ({
+    kind: 'assign',
+    targets: [ref(copies[index])],
+    values: [ref(variable)],
+    span,
+  }));
+  return { kind: 'ghost', locals: copies, body: [...start, { kind: 'block', target, body: run, span }], span };
+}
+
+/** The step as it is at a layer, less the gates whose guards are not yet real there. */
+export function withoutLaterGates(step: Stmt, layer: number): Stmt {
+  const isLater = (stmt: Stmt): boolean =>
+    stmt.kind === 'assert' && stmt.guard !== undefined && layer < layersInForce(stmt.guard).low;
+  return mapBodies(step, (body) => body.filter((stmt) => !isLater(stmt)).map((stmt) => withoutLaterGates(stmt, layer)));
+}

@@ -1,0 +1,191 @@
+// The other threads, as one thread sees them: what it may assume after a yield, and what it owes them before the next.
+import { and, differ, equal, generated, implies, nobody, operation, ref } from '../../../core/build.js';
+import { localCopy } from '../../../core/flatten.js';
+import { globalsOf } from '../../../core/footprint.js';
+import { helps } from '../../../core/helping.js';
+import {
+  disjointFrom,
+  domainsOf,
+  holdersOf,
+  pairwiseDisjoint,
+  permissionsOf,
+  type Holder,
+} from '../../../core/permissions.js';
+import { SELF, type Clause, type Domain, type Expr, type Procedure, type Variable } from '../../../core/program.js';
+import { renaming, substitute, type Substitution } from '../../../core/substitute.js';
+import { memoize, setType } from '../../../core/types.js';
+import { excerpt, type Span } from '../../../source/source.js';
+import type { Layer } from '../layer.js';
+import { invariantsByGlobal, linkedInvariants } from '../../linked-invariants.js';
+import type { Claim, CodeWriter } from './code.js';
+import { clausesAt, type Annotated } from './grounds.js';
+import { assertRespected, reliedOn } from './rely.js';
+import { loneMain, OTHER, yieldPointsOf, type YieldPoint } from './yield-points.js';
+
+const linearGlobals = memoize((layer: Layer) => holdersOf(layer.program.globals));
+
+export function ruleOutStart({ program }: Layer): string {
+  const where = program.civl
+    ? 'an assert after the yield before it'
+    : 'the formula of the yield before it, or in an invariant';
+  return `if the fragment cannot start in this state, say why in ${where}`;
+}
+
+interface Duty {
+  readonly formula: Expr;
+  readonly claim: Claim;
+  readonly clause: Clause;
+  readonly place: Annotated;
+}
+
+const DUTIES_KEPT = 4;
+
+export class Environment {
+  /** The value at the start of the fragment, for each global that the procedure can write. */
+  readonly snapshot: Substitution;
+  /** The `self`s of arms that run within this procedure's fragments. They never wait at a yield. */
+  readonly armSelves: Expr[] = [];
+  private readonly copies: Variable[];
+  /** The same since the last `linearize`, which splits a fragment for refinement alone. */
+  private readonly latest: Variable[];
+  private readonly assumed: readonly Clause[];
+  private readonly points: readonly YieldPoint[];
+  private readonly duties: { readonly parts: readonly object[]; readonly duties: readonly Duty[] }[] = [];
+  /** The permissions of this thread and the globals at the start of the fragment. */
+  private readonly heldAtStart: ReadonlyMap<Domain, Variable>;
+
+  constructor(
+    private readonly layer: Layer,
+    private readonly code: CodeWriter,
+    private readonly procedure: Procedure,
+    readonly written: readonly Variable[],
+    mentioned: readonly Variable[],
+  ) {
+    this.copies = written.map((global) => localCopy(global, `${global.name}_before`));
+    this.snapshot = renaming(written.map((global, index) => [global, this.copies[index]]));
+    this.latest = helps(procedure) ? written.map((global) => localCopy(global, `${global.name}_latest`)) : this.copies;
+    this.points = [...new Set(written.flatMap((global) => yieldPointsOf(layer).get(global) ?? []))];
+    const waitedOn = this.points.flatMap(({ clauses }) => clauses.flatMap(({ formula }) => globalsOf(formula)));
+    this.assumed = linkedInvariants(layer.program, [...written, ...mentioned, ...waitedOn, ...reliedOn(layer)]);
+    const domains = domainsOf(this.points.flatMap((point) => point.holders));
+    this.heldAtStart = new Map(
+      domains.map((domain) => [domain, generated(`held_${domain.name ?? 'before'}`, setType(domain.permission))]),
+    );
+  }
+
+  before(global: Variable): Expr {
+    return ref(this.latest[this.written.indexOf(global)] ?? global);
+  }
+
+  restartRefinement(): void {
+    if (this.latest !== this.copies) this.code.assign(this.latest, this.written.map(ref));
+  }
+
+  /** No permission has two holders, in any state. */
+  assumeDisjoint(holders: readonly Holder[]): void {
+    this.code.assume('permissions', ...pairwiseDisjoint([...linearGlobals(this.layer), ...holders]));
+  }
+
+  /** Other threads run. Of the globals, only the layer's invariants remain known. */
+  preempt(span: Span, text: string): void {
+    this.code.comment(text);
+    this.code.havocGlobals();
+    this.code.mark({ span, text, values: [], preempted: true });
+    this.code.assume('invariants', ...this.assumed.map(({ formula }) => formula));
+  }
+
+  startFragment(holders: readonly Holder[]): void {
+    this.assumeDisjoint(holders);
+    this.code.assign(this.copies, this.written.map(ref));
+    this.restartRefinement();
+    for (const [domain, held] of this.heldAtStart) {
+      const sets = [...linearGlobals(this.layer), ...holders]
+        .filter((holder) => holder.linear.domain === domain)
+        .map(permissionsOf);
+      this.code.assign(
+        [held],
+        [sets.reduce((all, set) => operation('union', held.type, all, set), operation('setOf', held.type))],
+      );
+    }
+  }
+
+  /**
+   * The fragment that ends at `span` keeps the invariants, and all that any other thread relies on. It is this procedure's,
+   * or that of a child which is one action.
+   */
+  endFragment(span: Span, holders: readonly Holder[], child?: { readonly name: string; readonly self: Expr }): void {
+    const { layer, procedure, code } = this;
+    const { name: owner, self } = child ?? { name: procedure.name, self: ref(SELF) };
+    const ending = { span, label: 'the fragment ends here' };
+    for (const invariant of new Set(
+      this.written.flatMap((global) => invariantsByGlobal(layer.program).get(global) ?? []),
+    )) {
+      code.assert(invariant.formula, {
+        code: 'invariant',
+        claim: `${owner} keeps \`${excerpt(invariant.formula.span!, 50)}\``,
+        message: `${owner} can break this invariant at layer ${layer.number}`,
+        span: invariant.span,
+        parties: [ending],
+        help: ruleOutStart(layer),
+        keeps: { end: span, clause: invariant },
+      });
+    }
+    const threads = [nobody, self, ...this.armSelves];
+    assertRespected(layer, code, { owner, end: span, snapshot: this.snapshot, running: threads });
+    for (const { formula, claim, clause, place } of this.noninterference(owner, threads, holders, !child))
+      code.assert(formula, { ...claim, parties: [ending], keeps: { end: span, clause, place } });
+  }
+
+  /** Most fragments of a procedure end with the same holders, and so owe the same formulas. */
+  private noninterference(
+    owner: string,
+    threads: readonly Expr[],
+    holders: readonly Holder[],
+    own: boolean,
+  ): readonly Duty[] {
+    const { layer, procedure } = this;
+    const parts = [...threads, ...holders.map(({ value }) => value)].map((part) =>
+      part.kind === 'variable' ? part.variable : part,
+    );
+    const known = this.duties.find(
+      (entry) => entry.parts.length === parts.length && entry.parts.every((part, index) => part === parts[index]),
+    );
+    if (known) return known.duties;
+    const atStart = [...this.heldAtStart].map(([domain, held]): Holder => ({
+      value: ref(held),
+      linear: { mode: 'linear', domain },
+    }));
+    const mine = [...atStart, ...linearGlobals(layer), ...holders];
+    const duties = this.points
+      .filter((point) => !(own && point.procedure === procedure && procedure === loneMain(layer)))
+      .flatMap((point) => {
+        const waiting = and([
+          ...threads.map((thread) => differ(ref(OTHER), thread)),
+          ...point.given,
+          ...pairwiseDisjoint(point.holders),
+          ...disjointFrom(point.holders, mine),
+          ...point.clauses.map(({ formula }) => substitute(formula, this.snapshot)),
+        ]);
+        return point.clauses.flatMap(({ formula, span }, index): Duty[] => {
+          const exposed = globalsOf(formula).filter((global) => this.snapshot.has(global));
+          if (exposed.length === 0) return [];
+          const claim: Claim = {
+            code: 'interference',
+            claim: `${owner} keeps \`${excerpt(formula.span!, 50)}\` for a thread in ${point.procedure.name}`,
+            message: `another thread, running ${owner}, can break this ${point.what} of ${point.procedure.name} at layer ${layer.number}`,
+            span,
+            trivialIf: and(exposed.map((global) => equal(ref(global), this.snapshot.get(global)!))),
+            shows: [{ heading: `The thread that waits in ${point.procedure.name} has`, values: point.values }],
+            help:
+              point.what === '`ensures`' && point.procedure.inputs.some(({ linear }) => linear?.mode === 'linear_in')
+                ? 'a `linear_in` permission is not held at the `ensures`; if the formula needs it, declare it `linear`'
+                : 'weaken the formula; or, if the two threads cannot be in these states together, say why: with a lock owner, a permission or an invariant',
+          };
+          return [{ formula: implies(waiting, formula), claim, clause: clausesAt(point)[index], place: point }];
+        });
+      });
+    this.duties.unshift({ parts, duties });
+    this.duties.length = Math.min(this.duties.length, DUTIES_KEPT);
+    return duties;
+  }
+}

@@ -1,0 +1,191 @@
+// Turns a procedure into its checker: yields become checks and havocs, and loops are cut.
+import { generated, implies, ref, TRUE } from '../../../core/build.js';
+import { footprintOf, isGlobal } from '../../../core/footprint.js';
+import { availabilityOf, availableAfter, heldAtEntry, needsPermissionProof } from '../../../core/linearity.js';
+import { holdersOf, type Holder } from '../../../core/permissions.js';
+import type { Loop, Procedure, Stmt, Target, Variable } from '../../../core/program.js';
+import { INT } from '../../../core/types.js';
+import { allStatements, outerStatements } from '../../../core/walk.js';
+import type { Span } from '../../../source/source.js';
+import { isYielding, type Layer } from '../layer.js';
+import { gateClaim } from './arm.js';
+import { assertDecrease, instrumentAsync, instrumentCalls } from './calls.js';
+import { shown, type CheckerProcedure } from './code.js';
+import { Frame } from './frame.js';
+import { instrumentLinearize } from './helping.js';
+import { startWaiting } from './rely.js';
+
+class Instrumenter {
+  /** The block that each `continue` leaves. */
+  private readonly iterations = new Map<Target, Target>();
+  private readonly jumpedTo = new Set<Target>();
+  private loopDepth = 0;
+  private measureAtEntry?: Variable;
+
+  constructor(private readonly frame: Frame) {}
+
+  run(): CheckerProcedure {
+    const { frame } = this;
+    const { procedure, code } = frame;
+    frame.enter(holdersOf(heldAtEntry(procedure)));
+    if (procedure.measures.length > 0) {
+      this.measureAtEntry = generated('measure', INT);
+      code.assign([this.measureAtEntry], [procedure.measures[0].formula]);
+    }
+    this.statements(procedure.body ?? []);
+    this.exit(procedure.end, holdersOf(availabilityOf(procedure).atEnd));
+    return { ...code.finish(procedure.name, procedure.inputs), source: procedure };
+  }
+
+  private statements(body: readonly Stmt[]): void {
+    for (const stmt of body) this.statement(stmt);
+  }
+
+  private exit(span: Span, holders: readonly Holder[]): void {
+    const { frame } = this;
+    const { mover, ensures } = frame.procedure;
+    if (!mover) frame.suspend(span, holders, true);
+    frame.assertClauses(ensures, '`ensures`', 'may not hold', { parties: [{ span, label: 'it returns here' }] });
+    if (!mover) frame.refinement?.exit(span);
+  }
+
+  private jump(target: Target): void {
+    this.jumpedTo.add(target);
+    this.frame.code.jump(target);
+  }
+
+  private block(target: Target, write: () => void): void {
+    this.frame.code.block(target, () => (write(), this.jumpedTo.has(target)));
+  }
+
+  private statement(stmt: Stmt): void {
+    const { frame } = this;
+    const { code } = frame;
+    switch (stmt.kind) {
+      case 'hint':
+        return frame.assertClauses([stmt.clause], frame.procedure.ownYields ? 'assertion' : 'hint', 'may not hold', {
+          code: 'gate',
+          keep: true,
+        });
+      case 'yield':
+        frame.suspend(stmt.span, frame.holdersAt(stmt));
+        frame.assertClauses(stmt.clauses, 'yield formula', 'may not hold');
+        return frame.resume(stmt.span, [frame.known(stmt), startWaiting(frame.layer, code)], frame.holdersAt(stmt));
+      case 'if':
+        return code.branch(
+          stmt.condition,
+          () => this.statements(stmt.then),
+          () => this.statements(stmt.else),
+        );
+      case 'block':
+        return this.block(stmt.target, () => this.statements(stmt.body));
+      case 'while':
+        return this.block(stmt.target, () => this.loop(stmt));
+      case 'break':
+        return this.jump(stmt.target);
+      case 'continue':
+        return this.jump(this.iterations.get(stmt.target)!);
+      case 'return':
+        this.exit(stmt.span, frame.holdersAt(stmt));
+        return code.stop();
+      case 'call':
+      case 'par':
+        return instrumentCalls(frame, stmt, this.measureAtEntry);
+      case 'async':
+        return instrumentAsync(frame, stmt, this.loopDepth > 0);
+      case 'ghost':
+        return stmt.linearizes ? instrumentLinearize(frame, stmt) : this.step(stmt);
+      default:
+        return this.step(stmt);
+    }
+  }
+
+  private step(stmt: Stmt): void {
+    const { frame } = this;
+    const own = new Set(allStatements([stmt]).map(({ span }) => span));
+    frame.code.atomic(stmt, undefined, (assert) =>
+      own.has(assert) ? gateClaim(frame, assert) : gateClaim(frame, assert, 'an action', stmt.span),
+    );
+    const { reads, writes } = footprintOf([stmt]);
+    frame.code.mark({ span: stmt.span, text: stmt.title, values: shown(writes), reads: [...reads] });
+    if (!needsPermissionProof(stmt)) return;
+    frame.environment.assumeDisjoint(holdersOf(availableAfter(stmt, availabilityOf(frame.procedure).before(stmt))));
+  }
+
+  /**
+   * The loop is cut at the start of an arbitrary iteration, not at its head. The code after it thus follows either no
+   * iteration or a whole last one, and knows all that happened there.
+   */
+  private loop(loop: Loop): void {
+    const { frame } = this;
+    const { code, environment } = frame;
+    const { span, condition } = loop;
+    const yielding = isYielding(loop);
+    const holders = frame.holdersAt(loop);
+    const invariants = frame.known(loop);
+    const inside = new Set(outerStatements(loop.body));
+    // A yield-free loop keeps, as an invariant of its own, the `requires` of the children that it has started.
+    const spawns = yielding
+      ? []
+      : [...frame.spawns]
+          .filter(([stmt, { requires }]) => inside.has(stmt) && requires.length > 0)
+          .map(([, spawn]) => spawn);
+    const modified = [...footprintOf(loop.body).writes].filter((variable) => !(yielding && isGlobal(variable)));
+
+    const reachHead = (fault: string): void => {
+      if (yielding) frame.suspend(span, holders);
+      frame.assertClauses(loop.invariants, 'loop invariant', fault, { keep: !yielding });
+      frame.assertSpawns(spawns, 'after an iteration of the loop that starts it', span);
+    };
+    const leaveHead = (): void => {
+      if (yielding) frame.resume(span, [invariants, startWaiting(frame.layer, code)], holders);
+    };
+
+    reachHead('may not hold on entry');
+    code.branch(condition, () => {
+      code.comment('an arbitrary iteration');
+      code.havoc([...modified, ...spawns.flatMap(({ pending, record }) => [pending, ...record])]);
+      if (modified.length > 0)
+        code.mark({ span, text: 'some iteration starts', values: shown(modified), arbitrary: true });
+      const assertBookkeeping = yielding ? frame.refinement?.cut(loop) : undefined;
+      // The iterations before this one were the thread's own steps, so no rely reaches back to the loop's entry.
+      if (yielding)
+        frame.resume(span, [invariants], holders, frame.unrelied('other threads run', 'earlier iterations'));
+      else {
+        frame.assume(invariants);
+        code.assume(
+          'just proved',
+          ...spawns.flatMap(({ pending, requires }) => requires.map(({ formula }) => implies(ref(pending), formula))),
+        );
+        environment.assumeDisjoint(holders);
+      }
+      code.assume('control', condition ?? TRUE);
+      const measures = loop.measures.map(() => generated('measure', INT));
+      code.assign(
+        measures,
+        loop.measures.map((measure) => frame.formula(measure)),
+      );
+
+      const iteration: Target = { name: 'Iteration' };
+      this.iterations.set(loop.target, iteration);
+      this.loopDepth++;
+      this.block(iteration, () => this.statements(loop.body));
+      this.loopDepth--;
+
+      reachHead('is not kept by an iteration');
+      code.branch(condition, () => {
+        assertBookkeeping?.();
+        if (measures.length > 0) leaveHead();
+        loop.measures.forEach((measure, index) =>
+          assertDecrease(frame, ref(measures[index]), frame.formula(measure), measure.span, span, 'loop'),
+        );
+        code.stop();
+      });
+    });
+    leaveHead();
+  }
+}
+
+export function instrument(procedure: Procedure, layer: Layer): CheckerProcedure {
+  return new Instrumenter(new Frame(procedure, layer)).run();
+}

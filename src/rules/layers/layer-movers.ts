@@ -1,0 +1,137 @@
+// The mover types of one layer: declared, or inferred when they turn out to matter.
+import {
+  mayBlock,
+  MoverTable,
+  moverOf,
+  movesTo,
+  type MoverConditions,
+  type MoverObligation,
+  type Side,
+} from '../movers/table.js';
+import { stepOfAction, type Step } from '../../logic/action.js';
+import type { Outcome, Prover } from '../../logic/obligation.js';
+import type { Call, Mover, Stmt } from '../../core/program.js';
+import { isGhostCall } from '../../core/project.js';
+import type { Move } from './automaton.js';
+import { isAtomicCall, isYielding, type Layer } from './layer.js';
+
+const SIDES = ['right', 'left'] as const;
+const FAILED = Promise.resolve<Outcome>({ status: 'failed' });
+
+export class LayerMovers {
+  readonly table: MoverTable;
+  private readonly inferred = new Map<Step, Record<Side, Outcome>>();
+
+  constructor(
+    private readonly layer: Layer,
+    conditions?: MoverConditions,
+  ) {
+    this.table = new MoverTable(layer.steps(), layer.number, conditions);
+  }
+
+  /** What the declared mover type of the step claims. */
+  claims(step: Step): MoverObligation[] {
+    const declared = step.action?.mover;
+    return SIDES.filter((side) => declared && movesTo(declared, side)).flatMap((side) =>
+      this.table.obligations(step, side),
+    );
+  }
+
+  /** Until a step has been inferred, this is what its footprint alone shows. */
+  typeOf(step: Step): Mover {
+    const outcomes = this.inferred.get(step);
+    if (outcomes) return moverOf(outcomes.right.status === 'proved', outcomes.left.status === 'proved');
+    const alone = !this.table.hasConflicts(step);
+    return step.action?.mover ?? moverOf(alone, alone && !mayBlock(step));
+  }
+
+  isSettled(step: Step): boolean {
+    return step.action?.mover !== undefined || this.inferred.has(step) || this.typeOf(step) === 'both';
+  }
+
+  /** Why inference could not tell, if the solver gave up on the step. */
+  doubtAbout(step: Step): string | undefined {
+    return Object.values(this.inferred.get(step) ?? {}).find((outcome) => outcome.status === 'unknown')?.reason;
+  }
+
+  async infer(steps: readonly Step[], prover: Prover): Promise<void> {
+    await Promise.all(
+      [...new Set(steps)]
+        .filter((step) => !this.isSettled(step))
+        .map(async (step) => {
+          // A buffered store never moves right of its own drain, and the solver is slow to find that out.
+          const stores = step.writes.some((global) => global === this.layer.program.tso?.entries);
+          const [right, left] = await Promise.all(
+            SIDES.map((side) => (stores && side === 'right' ? FAILED : this.table.infer(step, side, prover))),
+          );
+          this.inferred.set(step, { right, left });
+        }),
+    );
+  }
+
+  /** The letters of a statement. Ghost code and hints have none. */
+  movesOf(stmt: Stmt | undefined): Move[] {
+    const moves = this.lettersOf(stmt);
+    if (!this.layer.program.civl) return moves;
+    return moves.map((move) => {
+      const reads = move.steps.length > 0 && move.steps.every(({ writes }) => writes.length === 0);
+      return { ...move, harmless: stmt!.kind === 'assume' ? 'blocks' : reads ? 'reads' : undefined };
+    });
+  }
+
+  private lettersOf(stmt: Stmt | undefined): Move[] {
+    if (!stmt || isGhostCall(stmt)) return [];
+    const { span } = stmt;
+    const yielding: Move = { letter: 'yield', span, steps: [] };
+    switch (stmt.kind) {
+      case 'yield':
+        return [yielding];
+      case 'while':
+        return isYielding(stmt) && !stmt.plainHead ? [yielding] : [];
+      case 'async':
+        return [{ letter: 'left', span, steps: [] }];
+      case 'call':
+        return [isAtomicCall(stmt.call) ? this.together([stmt.call], stmt) : yielding];
+      case 'par': {
+        const first = stmt.arms.findIndex((arm) => !isAtomicCall(arm));
+        if (first < 0) return [this.together(stmt.arms, stmt)];
+        const trailing = stmt.arms.slice(first).filter(isAtomicCall);
+        return [
+          ...this.beside(stmt.arms.slice(0, first), 'left', stmt),
+          yielding,
+          ...this.beside(trailing, 'right', stmt),
+        ];
+      }
+      default: {
+        const step = this.layer.stepOf(stmt);
+        return step ? [{ letter: this.typeOf(step), span, title: stmt.title, steps: [step] }] : [];
+      }
+    }
+  }
+
+  private armType({ callee }: Call): Mover {
+    return callee.kind === 'action' ? this.typeOf(stepOfAction(callee)) : callee.mover!;
+  }
+
+  /** Arms run in any order, so all orders must have one letter. */
+  private together(arms: readonly Call[], { span }: Stmt): Move {
+    const steps = arms.flatMap(({ callee }) => (callee.kind === 'action' ? [stepOfAction(callee)] : []));
+    const [letter = 'both', ...others] = arms.map((arm) => this.armType(arm)).filter((type) => type !== 'both');
+    if (others.every((other) => other === letter && letter !== 'atomic')) return { letter, span, steps };
+    const impossible = 'its arms must all be right movers, all be left movers, or all but one be both movers';
+    return { letter: 'atomic', span, steps, impossible };
+  }
+
+  private beside(arms: readonly Call[], side: Side, stmt: Stmt): Move[] {
+    return arms.map((arm) => {
+      const move = { ...this.together([arm], stmt), span: arm.span };
+      const place = side === 'left' ? 'before' : 'after';
+      return movesTo(this.armType(arm), side)
+        ? move
+        : {
+            ...move,
+            impossible: `an arm ${place} a procedure arm must be a ${side} mover, and ${arm.callee.name} is not`,
+          };
+    });
+  }
+}

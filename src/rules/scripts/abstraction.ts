@@ -1,0 +1,214 @@
+// The rules that change invariants, actions and variables.
+import { someValue } from '../../logic/existence.js';
+import { showValues, type Named, type Obligation } from '../../logic/obligation.js';
+import { Path } from '../../logic/path.js';
+import { split } from '../../logic/split.js';
+import { isUnspecified, postOrder, type Term } from '../../logic/term.js';
+import { arbitrary } from '../../logic/translate.js';
+import { equal, ref } from '../../core/build.js';
+import { exitsOf, sameExit } from '../../core/exits.js';
+import { footprintOf, globalsOf, isGlobal, readsOf, touched } from '../../core/footprint.js';
+import { NOBODY, SELF, type Expr, type Fact, type Procedure, type Variable } from '../../core/program.js';
+import { THREAD, typesWithin } from '../../core/types.js';
+import { allStatements } from '../../core/walk.js';
+import { excerpt, type Span } from '../../source/source.js';
+import { valuesOf } from '../threads.js';
+import { labelOf } from './code.js';
+import { preservation, simulation } from './simulation.js';
+import { invariantOf, runningSites, siteAt, siteOf, sitesIn } from './sites.js';
+import { demand, Refused, replaced, seal, type ActionStmt, type Contents, type ProofState } from './state.js';
+
+/** For some actions, what takes their place. */
+export type Replacements = ReadonlyMap<ActionStmt, ActionStmt>;
+
+const ATOMIC_KINDS = ['assign', 'cas', 'havoc', 'assert', 'assume', 'if', 'block', 'break', 'continue', 'return'];
+
+function requireGlobals(rule: string, variables: Iterable<Variable>, globals: readonly Variable[]): void {
+  const stranger = [...variables].find((variable) => !globals.includes(variable));
+  if (stranger)
+    throw new Refused(
+      rule,
+      `\`${stranger.name}\` ${isGlobal(stranger) ? 'is not in the program at this point' : 'cannot be used here: only globals can'}`,
+    );
+}
+
+/** Code from a tactic must be an action that could stand in this procedure. */
+export function requireWellFormed(
+  rule: string,
+  { globals, code }: Contents,
+  procedure: Procedure,
+  action: ActionStmt,
+  like?: ActionStmt,
+): void {
+  const footprint = footprintOf([action]);
+  const own = [...procedure.outputs, ...code.get(procedure)!.locals];
+  requireGlobals(
+    rule,
+    touched(footprint).filter(
+      (v) => !own.includes(v) && !(footprint.writes.has(v) ? [] : [SELF, ...procedure.inputs]).includes(v),
+    ),
+    globals,
+  );
+  const allowed = like ? exitsOf([like]) : [];
+  if (allStatements(action.body).some(({ kind }) => !ATOMIC_KINDS.includes(kind)))
+    throw new Refused(rule, `the code for ${labelOf(action)} is not one step`);
+  const stray = exitsOf([action]).find((jump) => !allowed.some((known) => sameExit(known, jump)));
+  if (stray) throw new Refused(rule, `the code for ${labelOf(action)} has a \`${stray.kind}\` that the original lacks`);
+}
+
+function aboutState(claim: string, span: Span, hypothesis: Term, goal: Term, values: readonly Named[]): Obligation {
+  const explain = (): ReturnType<Obligation['explain']> => ({
+    watched: values.map(([, term]) => term),
+    describe: (model) => ({
+      code: 'step',
+      span,
+      message: claim,
+      details: model && [{ heading: `It is false for ${showValues(values, model)}.` }],
+    }),
+  });
+  return { code: 'step', claim, span, owner: 'the state', hypothesis, goal, explain };
+}
+
+/** Each of `facts` holds in every state in which `premises` do. */
+export function consequence(premises: readonly Fact[], facts: readonly Fact[], when: string): Obligation[] {
+  const state = arbitrary();
+  const known = Path.START.assume(invariantOf(premises)(state));
+  return facts.flatMap(({ formula, span, text }) =>
+    split(formula, state, known).map(({ hypothesis, goal, witnesses }) =>
+      aboutState(`\`${text ?? excerpt(formula.span ?? span, 60)}\` holds ${when}`, span, hypothesis, goal, [
+        ...valuesOf(globalsOf(formula), state),
+        ...witnesses,
+      ]),
+    ),
+  );
+}
+
+/** Rule: an invariant holds in every initial state, and every action preserves it. */
+export async function addInvariant({ contents }: ProofState, fact: Fact): Promise<ProofState> {
+  requireGlobals('invariant', readsOf(fact.formula), contents.globals);
+  const invariants = [...contents.invariants, fact];
+  const kept = runningSites(contents).flatMap(({ step }) => preservation(step, invariants, [fact]));
+  await demand(contents, 'invariant', [...consequence(contents.init, [fact], 'initially'), ...kept]);
+  return seal({ ...contents, invariants, owed: contents.owed.filter((debt) => debt !== fact) });
+}
+
+/** Each replacement simulates its action under the old invariants, apart from `ignored`, and preserves the new ones. */
+async function replace(
+  rule: string,
+  old: Contents,
+  next: Contents,
+  replacements: Replacements,
+  ignored: readonly Variable[],
+  more: readonly Obligation[] = [],
+): Promise<ProofState> {
+  const obligations = [...replacements].flatMap(([action, replacement]) => {
+    const { procedure, live, step } = siteAt(old, action);
+    requireWellFormed(rule, next, procedure, replacement, action);
+    const { step: abstract } = siteOf(next, procedure, replacement, live);
+    return [
+      ...simulation(step, abstract, old.invariants, 'its replacement', ignored),
+      ...preservation({ ...abstract, name: `the new ${step.name}` }, next.invariants),
+    ];
+  });
+  await demand(old, rule, [...obligations, ...more]);
+  // A copy, so that one replacement can serve in two places.
+  return seal(
+    replaced(
+      next,
+      new Map([...replacements].map(([action, replacement]) => [action, [{ ...replacement, labels: action.labels }]])),
+    ),
+  );
+}
+
+/** Rule: an action may be replaced by one that simulates it and preserves the invariants. */
+export function simulate({ contents }: ProofState, replacements: Replacements): Promise<ProofState> {
+  return replace('simulate', contents, contents, replacements, []);
+}
+
+/**
+ * Rule: a new global may be added, with replacements that simulate the old actions on the old variables. So an update of
+ * it never blocks. A declared global starts as the source says, and any other with `initial`, so that every old initial
+ * state extends to a new one.
+ */
+export async function addVariable(
+  { contents }: ProofState,
+  variable: Variable,
+  initial: Expr | undefined,
+  replacements: Replacements,
+): Promise<ProofState> {
+  const { globals, used, source, init } = contents;
+  if (!isGlobal(variable) || used.includes(variable))
+    throw new Refused('add variable', `\`${variable.name}\` is, or once was, part of the program`);
+  if (initial && source.globals.includes(variable))
+    throw new Refused('add variable', `\`${variable.name}\` starts as its declaration says`);
+  if (initial) requireGlobals('add variable', readsOf(initial), globals);
+  const now = [...used, variable];
+  const declared = source.init.filter(
+    (fact) =>
+      globalsOf(fact.formula).includes(variable) && globalsOf(fact.formula).every((global) => now.includes(global)),
+  );
+  const starts = initial
+    ? [{ formula: equal(ref(variable), initial), span: variable.span ?? source.span, initialises: variable }]
+    : declared;
+  const next = { ...contents, globals: [...globals, variable], used: now, init: [...init, ...starts] };
+  return replace('add variable', contents, next, replacements, [variable], extension(init, variable, starts));
+}
+
+/** Whether the formula means the same in every initial state, whatever the constants and the opaque types are. */
+function speaksOnlyOf(variable: Term, formula: Term): boolean {
+  return postOrder([formula]).every(
+    (term) =>
+      (term.head.op === 'variable' ? term === variable : term.head.op !== 'apply' || term.head.func === NOBODY) &&
+      !isUnspecified(term) &&
+      ![...typesWithin([term.type])].some((type) => type.kind === 'opaque' && type !== THREAD),
+  );
+}
+
+/** Every old initial state has a value for the variable. Facts about it alone need only be consistent, which is checked apart. */
+function extension(init: readonly Fact[], variable: Variable, starts: readonly Fact[]): Obligation[] {
+  const state = arbitrary();
+  const wanted = invariantOf(starts)(state);
+  if (speaksOnlyOf(state(variable), wanted)) return [];
+  const goal = someValue(state(variable), wanted);
+  const others = starts.flatMap(({ formula }) => globalsOf(formula)).filter((global) => global !== variable);
+  const constants = postOrder([wanted]).flatMap((term): Named[] =>
+    term.head.op === 'apply' && term.head.func.constant && term.head.func !== NOBODY
+      ? [[term.head.func.name, term]]
+      : [],
+  );
+  return [
+    aboutState(
+      `every initial state has an initial value for ${variable.name}`,
+      starts[0].span,
+      invariantOf(init)(state),
+      goal,
+      [...valuesOf([...new Set(others)], state), ...constants],
+    ),
+  ];
+}
+
+/** Rule: globals may be removed, if each action that uses them is replaced, and the invariants are weakened to do without. */
+export async function hideVariables(
+  { contents }: ProofState,
+  hidden: readonly Variable[],
+  replacements: Replacements,
+  invariants: readonly Fact[],
+): Promise<ProofState> {
+  requireGlobals('hide variable', hidden, contents.globals);
+  const globals = contents.globals.filter((global) => !hidden.includes(global));
+  for (const { formula } of invariants) requireGlobals('hide variable', readsOf(formula), globals);
+  for (const { action, step } of sitesIn(contents).values())
+    if (!replacements.has(action)) requireGlobals('hide variable', [...step.reads, ...step.writes], globals);
+  const implied = consequence(
+    contents.invariants,
+    invariants.filter((fact) => !contents.invariants.includes(fact)),
+    'wherever the old invariants do',
+  );
+  const kept = runningSites(contents).flatMap(({ action, step }) =>
+    replacements.has(action) ? [] : preservation(step, invariants),
+  );
+  return replace('hide variable', contents, { ...contents, globals, invariants }, replacements, hidden, [
+    ...implied,
+    ...kept,
+  ]);
+}

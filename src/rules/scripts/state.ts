@@ -1,0 +1,111 @@
+// A proof state: a program of actions, and invariants that each of them preserves. It is immutable, and only this folder
+// can make one. Each rule ensures that if the new program is safe and linearizable, so is the old.
+import type { Obligation, Outcome, Prover } from '../../logic/obligation.js';
+import type { Fact, Procedure, Program, Stmt, StmtOf, Variable } from '../../core/program.js';
+import { mapBodies } from '../../core/walk.js';
+
+/** In a proof state every step is one of these. Its body has no calls, and may end in a jump out of it. */
+export type ActionStmt = StmtOf<'atomic'>;
+
+export interface Code {
+  readonly locals: readonly Variable[];
+  readonly body: readonly Stmt[];
+}
+
+export interface Contents {
+  readonly source: Program;
+  readonly prover: Prover;
+  readonly globals: readonly Variable[];
+  /** Globals that have been part of the program at some time. None can come back once it is hidden. */
+  readonly used: readonly Variable[];
+  readonly init: readonly Fact[];
+  readonly invariants: readonly Fact[];
+  readonly code: ReadonlyMap<Procedure, Code>;
+  /** The source's invariants and mover procedures that no step has proved yet. */
+  readonly owed: readonly (Fact | Procedure)[];
+}
+
+const KEY = Symbol('kernel');
+
+export class ProofState {
+  readonly #contents: Contents;
+
+  constructor(key: typeof KEY, contents: Contents) {
+    if (key !== KEY) throw new Error('only the kernel can make a proof state');
+    this.#contents = Object.freeze(contents);
+  }
+
+  get contents(): Contents {
+    return this.#contents;
+  }
+}
+
+export function seal(contents: Contents): ProofState {
+  return new ProofState(KEY, contents);
+}
+
+export interface Failure {
+  readonly obligation: Obligation;
+  readonly outcome: Outcome;
+}
+
+/** A rule does not apply. The state that it was given is as good as before. */
+export class Refused extends Error {
+  constructor(
+    readonly rule: string,
+    message: string,
+    readonly help?: string,
+    readonly failures: readonly Failure[] = [],
+  ) {
+    super(message);
+  }
+}
+
+export async function demand({ prover }: Contents, rule: string, obligations: readonly Obligation[]): Promise<void> {
+  const outcomes = await prover.prove(obligations);
+  const failures = obligations
+    .map((obligation, index) => ({ obligation, outcome: outcomes[index] }))
+    .filter(({ outcome }) => outcome.status !== 'proved');
+  if (failures.length > 0)
+    throw new Refused(rule, `cannot prove that ${failures[0].obligation.claim}`, undefined, failures);
+}
+
+export async function holds({ prover }: Contents, obligations: readonly Obligation[]): Promise<boolean> {
+  return (await prover.proveAll(obligations)).status === 'proved';
+}
+
+/** Rewrites each sequence of statements, inner ones first. It does not look inside actions. */
+export function mapSequences(
+  contents: Contents,
+  change: (sequence: readonly Stmt[], procedure: Procedure) => readonly Stmt[],
+): Contents {
+  const rewrite = (body: readonly Stmt[], procedure: Procedure): readonly Stmt[] => {
+    const inner = body.map((stmt) => {
+      if (stmt.kind === 'atomic') return stmt;
+      let changed = false;
+      const next = mapBodies(stmt, (part) => {
+        const rewritten = rewrite(part, procedure);
+        changed ||= rewritten !== part;
+        return rewritten;
+      });
+      return changed ? next : stmt;
+    });
+    // Untouched code keeps its identity, and with it all that is known of it.
+    return change(inner.every((stmt, index) => stmt === body[index]) ? body : inner, procedure);
+  };
+  return {
+    ...contents,
+    code: new Map(
+      [...contents.code].map(([procedure, code]) => [procedure, { ...code, body: rewrite(code.body, procedure) }]),
+    ),
+  };
+}
+
+/** The statements to replace must not contain each other. */
+export function replaced(contents: Contents, replacements: ReadonlyMap<Stmt, readonly Stmt[]>): Contents {
+  return mapSequences(contents, (sequence) =>
+    sequence.some((stmt) => replacements.has(stmt))
+      ? sequence.flatMap((stmt) => replacements.get(stmt) ?? [stmt])
+      : sequence,
+  );
+}

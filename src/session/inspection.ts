@@ -1,0 +1,147 @@
+// A layered proof, obligation by obligation.
+import { unfitForScripts } from '../rules/scripts/index.js';
+import { assumptionsOf } from '../rules/vacuity.js';
+import { verify } from '../driver/layers.js';
+import { statesLinearizability } from '../core/linearizable.js';
+import { lastLayer, topLayer } from '../core/program.js';
+import { outerStatements } from '../core/walk.js';
+import { modelOf, type Model } from '../report/model.js';
+import { findingOf, placeOf, verdictOf, type Finding, type Place, type Verdict } from '../report/report.js';
+import { SolverPool } from '../solver/pool.js';
+import type { CheckOptions } from '../driver/check.js';
+import { scriptsFor } from '../editor/verifier.js';
+import { asUsageError, ProgramError } from '../driver/errors.js';
+import { extensionOf, openProgram, proverFor, type ReadOptions } from '../driver/open.js';
+
+export interface ObligationStatus {
+  readonly layer?: number;
+  /** The procedure or action that it is about. */
+  readonly owner: string;
+  readonly claim: string;
+  readonly status: 'proved' | 'failed' | 'unknown';
+  readonly place: Place;
+  /** The counterexample, unless it is proved. It is worked out on demand, so the inspector must still be open. */
+  explain?(): Promise<Finding>;
+}
+
+export interface Inspection {
+  readonly verdict: Verdict;
+  readonly linearizable: boolean;
+  /** Absent if the input is invalid. */
+  readonly model?: Model;
+  readonly assumptions: readonly string[];
+  readonly diagnostics: readonly Finding[];
+  readonly obligations: readonly ObligationStatus[];
+  /** The number of checker programs, and of concurrent programs. Both are 0 if the input is invalid. */
+  readonly checkers: number;
+  readonly programs: number;
+  /** The file and its imports. */
+  readonly files: readonly string[];
+}
+
+/** Whether the file is a program that carries its own proof, and not one that waits for a script. */
+export function isAnnotated(path: string, options: ReadOptions = {}): boolean {
+  if (extensionOf(path) === '.proof') return false;
+  const { program } = openProgram(path, { ...options, purpose: 'run' });
+  const statements = program.procedures.flatMap(({ body }) => outerStatements(body ?? []));
+  const yields = statements.some(({ kind }) => kind === 'yield');
+  if (yields || program.invariants.length > 0 || unfitForScripts(program).length > 0) return true;
+  // Transactions bring their own yields, so loop invariants can be the whole proof.
+  return (
+    (program.isolations ?? []).length > 0 &&
+    statements.some((stmt) => stmt.kind === 'while' && stmt.invariants.length > 0) &&
+    scriptsFor({ path, sources: options.sources ?? {} }).length === 0
+  );
+}
+
+/** Checks one layered file as often as it is asked, on solvers that stay warm. */
+export class Inspector {
+  private readonly pool: SolverPool;
+
+  constructor(
+    readonly path: string,
+    private readonly options: Omit<CheckOptions, 'signal' | 'onFile' | 'steps'> = {},
+  ) {
+    this.pool = new SolverPool(options);
+  }
+
+  async inspect(signal?: AbortSignal): Promise<Inspection> {
+    const { path, options } = this;
+    try {
+      const { program, files } = openProgram(path, options);
+      const prover = proverFor(
+        program,
+        this.pool,
+        {
+          signal,
+          onProgress: (statistics) => options.onProgress?.({ path, ...statistics }),
+        },
+        path,
+      );
+      const { results, faults, diagnostics } = await verify(program, prover);
+      const proved = results.map(({ obligation, outcome }): ObligationStatus => {
+        const { layer, owner, claim, span } = obligation;
+        const explain = async (): Promise<Finding> => findingOf(await prover.diagnose(obligation, outcome));
+        return {
+          layer,
+          owner,
+          claim,
+          status: outcome.status,
+          place: placeOf(span),
+          explain: outcome.status === 'proved' ? undefined : explain,
+        };
+      });
+      const structural = faults.flatMap(({ layer, diagnostics: found }): ObligationStatus[] => {
+        const common = { layer, owner: 'yields and termination' };
+        if (found.length === 0)
+          return layer > topLayer(program)
+            ? []
+            : [
+                {
+                  ...common,
+                  claim: 'every procedure has enough yields',
+                  status: 'proved',
+                  place: placeOf(program.span),
+                },
+              ];
+        return found.map((one) => ({
+          ...common,
+          claim: one.message,
+          status: one.undecided ? 'unknown' : 'failed',
+          place: placeOf(one.span),
+          explain: async () => findingOf(one),
+        }));
+      });
+      const verdict = verdictOf(diagnostics);
+      return {
+        verdict,
+        linearizable: verdict === 'verified' && statesLinearizability(program),
+        model: modelOf(program),
+        assumptions: assumptionsOf(program).map(({ text }) => text),
+        diagnostics: diagnostics.map(findingOf),
+        obligations: [...proved, ...structural],
+        checkers: topLayer(program),
+        programs: lastLayer(program),
+        files: files.map((file) => file.path),
+      };
+    } catch (error) {
+      if (!(error instanceof ProgramError)) throw asUsageError(error);
+      const { diagnostics } = error;
+      const files = [...new Set([path, ...diagnostics.map((finding) => finding.path)])];
+      return {
+        verdict: verdictOf(diagnostics),
+        linearizable: false,
+        assumptions: [],
+        diagnostics,
+        obligations: [],
+        checkers: 0,
+        programs: 0,
+        files,
+      };
+    }
+  }
+
+  close(): void {
+    this.pool.close();
+  }
+}
