@@ -11,17 +11,10 @@ export { ProofSession, type ProgramLine, type ProofView, type SessionOptions } f
 export { show, type ShowOptions } from './api/show.js';
 export type { Shard, Share } from './driver/shard.js';
 export type { Exploration, SavedSchedule } from './report/exploration.js';
+export type { Finding, Place } from './report/finding.js';
 export { formatReport, type Format, type FormatOptions } from './report/formats.js';
 export type { Model } from './report/model.js';
 export type { ActionMovers, LayerMovers } from './report/movers.js';
-export {
-  exitStatus,
-  type FileReport,
-  type Finding,
-  type Place,
-  type Report,
-  type StepReport,
-  type Verdict,
-} from './report/report.js';
+export { exitStatus, type FileReport, type Report, type StepReport, type Verdict } from './report/report.js';
 export type { Code } from './source/diagnostic.js';
 export type { Hint } from './tactics/advice.js';

@@ -1,10 +1,10 @@
-import { distinctLayers, Layer } from '../rules/layers/layer.js';
-import { moverMatrix } from '../explain/mover-matrix.js';
-import type { LayerMovers } from '../report/movers.js';
-import { placeOf } from '../report/report.js';
-import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import { withEnoughStack } from '../driver/deep-stack.js';
 import { openLayered, proverFor, requireLayer, withPool, type ReadOptions } from '../driver/open.js';
+import { moverMatrix } from '../explain/mover-matrix.js';
+import { placeOf } from '../report/finding.js';
+import type { LayerMovers } from '../report/movers.js';
+import { distinctLayers, Layer } from '../rules/layers/layer.js';
+import { SolverPool, type SolverOptions } from '../solver/pool.js';
 
 export interface MoversOptions extends SolverOptions, ReadOptions {
   /** Default: every layer. */

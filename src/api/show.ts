@@ -1,11 +1,11 @@
-import { asProgram, checkerOf } from '../rules/layers/checker/checker.js';
-import { Layer } from '../rules/layers/layer.js';
 import { printProgram } from '../core/print/program.js';
 import { topLayer } from '../core/program.js';
 import { project } from '../core/project.js';
-import { describeModel, isRelaxed, modelOf } from '../report/model.js';
 import { extensionOf, openLayered, requireLayer, type ReadOptions } from '../driver/open.js';
 import { openProgramForScript, openScript } from '../driver/script.js';
+import { checkerProgramOf } from '../explain/checker/program.js';
+import { describeModel, isRelaxed, modelOf } from '../report/model.js';
+import { Layer } from '../rules/layers/layer.js';
 
 export interface ShowOptions extends ReadOptions {
   /** Default: 1, the most concrete program. */
@@ -18,7 +18,7 @@ export interface ShowOptions extends ReadOptions {
 export function show(path: string, options: ShowOptions = {}): string {
   const { layer: number = 1, checker = false } = options;
   const script = extensionOf(path) === '.proof' && !checker ? openScript(path, options) : undefined;
-  const { program } = script
+  const { program, phrases } = script
     ? openProgramForScript(script.programPath, options, script.header)
     : openLayered(path, options);
   const model = modelOf(program);
@@ -31,5 +31,5 @@ export function show(path: string, options: ShowOptions = {}): string {
   requireLayer(program, number, topLayer(program), 'checker programs for layers');
   const layer = new Layer(program, number);
   const heading = `// The checker program of layer ${number}. Each procedure runs alone from any state; each assert is an obligation.`;
-  return `${heading}\n\n${printProgram(asProgram(layer, [...checkerOf(layer)]), { linearity: false })}`;
+  return `${heading}\n\n${printProgram(checkerProgramOf(layer, phrases), { linearity: false })}`;
 }

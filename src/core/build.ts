@@ -1,7 +1,15 @@
 // Constructors for generated expressions.
 import type { Span } from '../source/source.js';
-import { ALL_LAYERS, NOBODY } from './program.js';
-import type { Expr, Func, Location, Operator, Stmt, Variable } from './program.js';
+import {
+  ALL_LAYERS,
+  NOBODY,
+  type Expr,
+  type Func,
+  type Location,
+  type Operator,
+  type Stmt,
+  type Variable,
+} from './program.js';
 import { BOOL, INT, mapType, type MapType, type Type } from './types.js';
 
 export const TRUE: Expr = { kind: 'literal', value: true, type: BOOL, args: [] };
@@ -135,4 +143,9 @@ export function generated(name: string, type: Type, scope: Variable['scope'] = '
 /** The variable that a location is part of. */
 export function rootOf(location: Location): Variable {
   return location.kind === 'variable' ? location.variable : rootOf(location.args[0]);
+}
+
+/** What a measure must do from one round to the next. */
+export function falls(before: Expr, after: Expr): Expr {
+  return and([atMost(integer(0n), before), below(after, before)]);
 }

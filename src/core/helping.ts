@@ -1,7 +1,6 @@
 // Helping: one thread's step is the linearization point of another's call. The rule is in docs/linearizability.md.
 import type { Diagnostics } from '../source/diagnostic.js';
 import { globalsOf, globalsTouched, globalsWritten } from './footprint.js';
-import { isTransaction } from '../lower/transactions/translate.js';
 import type { Names } from './names.js';
 import { covers, isMain, type Draft, type Procedure, type Program, type Stmt, type Variable } from './program.js';
 import { BOOL, mapType, THREAD, type Constructor, type Datatype, type MapType } from './types.js';
@@ -24,7 +23,7 @@ export function recordOf(table: Variable): Constructor {
 }
 
 export function isLinearize(stmt: Stmt): boolean {
-  return stmt.kind === 'ghost' && stmt.linearizes === true;
+  return stmt.kind === 'linearize';
 }
 
 export function helps({ body }: Procedure): boolean {
@@ -45,9 +44,7 @@ export function completeLinearize(procedures: readonly Draft<Procedure>[]): void
     ]);
     const complete = (body: readonly Stmt[]): Stmt[] =>
       body.map((stmt) =>
-        stmt.kind === 'ghost' && stmt.linearizes
-          ? { ...stmt, body: [...stmt.body, { kind: 'havoc', variables: [...new Set(written)], span: stmt.span }] }
-          : mapBodies(stmt, complete),
+        stmt.kind === 'linearize' ? { ...stmt, writes: [...new Set(written)] } : mapBodies(stmt, complete),
       );
     procedure.body = complete(procedure.body!);
   }
@@ -73,7 +70,15 @@ function checkHelped({ name, span, spec, inputs, outputs, layer, body }: Procedu
 
 const INLINE = 'make the callee an `inline proc`, or give the two different layers';
 
-function checkHelper(procedure: Procedure, { procedures }: Program, diagnostics: Diagnostics): void {
+/** Whether a translation that has yet to run puts a yield in the statement. */
+type WillYield = (stmt: Stmt) => boolean;
+
+function checkHelper(
+  procedure: Procedure,
+  { procedures }: Program,
+  diagnostics: Diagnostics,
+  willYield: WillYield,
+): void {
   const { layer, mover } = procedure;
   const statements = outerStatements(procedure.body!);
   const { span } = statements.find(isLinearize)!;
@@ -87,9 +92,9 @@ function checkHelper(procedure: Procedure, { procedures }: Program, diagnostics:
       help,
     );
   }
-  // The bookkeeping of refinement is cut only at loops that yield. A transaction is judged by its translation.
+  // The bookkeeping of refinement is cut only at loops that yield.
   const pauses = (stmt: Stmt): boolean =>
-    stmt.kind === 'yield' ? stmt.layers.some((range) => covers(range, layer)) : isTransaction(stmt);
+    stmt.kind === 'yield' ? stmt.layers.some((range) => covers(range, layer)) : willYield(stmt);
   for (const loop of statements) {
     const inside = loop.kind === 'while' ? outerStatements(loop.body) : [];
     if (inside.some(isLinearize) && !inside.some(pauses))
@@ -100,12 +105,12 @@ function checkHelper(procedure: Procedure, { procedures }: Program, diagnostics:
     diagnostics.error('unsupported', span, '`linearize` cannot be used at a layer where `main` refines an action');
 }
 
-export function checkHelping(program: Program, diagnostics: Diagnostics): void {
+export function checkHelping(program: Program, diagnostics: Diagnostics, willYield: WillYield): void {
   const involved = program.procedures.filter((procedure) => procedure.calls || helps(procedure));
   if (involved.length === 0) return;
   for (const procedure of involved) {
     if (procedure.calls) checkHelped(procedure, diagnostics);
-    if (helps(procedure)) checkHelper(procedure, program, diagnostics);
+    if (helps(procedure)) checkHelper(procedure, program, diagnostics, willYield);
   }
   // A caller of the same layer would take the callee to commit where the invariants hold, and could nest two records.
   for (const caller of program.procedures) {

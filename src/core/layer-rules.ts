@@ -3,8 +3,22 @@ import type { Diagnostics } from '../source/diagnostic.js';
 import type { Span } from '../source/source.js';
 import { rootOf } from './build.js';
 import { footprintOf, globalsOf, globalsTouched, isGlobal, readsOf, touched } from './footprint.js';
-import { COMMITTED, covers, entryPoints, refinesAt, topLayer } from './program.js';
-import type { Action, Call, Clause, Expr, Procedure, Program, Range, Stmt, Variable } from './program.js';
+import {
+  COMMITTED,
+  covers,
+  entryPoints,
+  refinesAt,
+  topLayer,
+  type Action,
+  type Call,
+  type Clause,
+  type Expr,
+  type Procedure,
+  type Program,
+  type Range,
+  type Stmt,
+  type Variable,
+} from './program.js';
 import { allStatements, annotationsOf, callsOf, outerStatements } from './walk.js';
 
 export function describeRange({ low, high }: Range): string {
@@ -188,6 +202,7 @@ class LayerRules {
     const everywhere = { low: 1, high: layer };
     switch (stmt.kind) {
       case 'ghost':
+      case 'linearize':
         return this.ghostCode([stmt], layer, stmt.span, true);
       case 'yield':
         for (const layers of stmt.layers) this.within(layers, layer, `that of \`${procedure.name}\``, stmt.span);

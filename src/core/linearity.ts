@@ -4,7 +4,7 @@ import type { Span } from '../source/source.js';
 import { isOperation, rootOf } from './build.js';
 import { controlFlowGraph } from './cfg.js';
 import { footprintOf, isGlobal } from './footprint.js';
-import type { Call, Expr, Procedure, Program, Stmt, Variable } from './program.js';
+import type { Expr, Procedure, Program, Stmt, Variable } from './program.js';
 import { memoize } from './types.js';
 import { allStatements, callsOf, outerStatements } from './walk.js';
 
@@ -77,7 +77,7 @@ function givenAway(stmt: Stmt): Variable[] {
   });
 }
 
-type Complain = (span: Span, message: string, help?: string) => void;
+export type Complain = (span: Span, message: string, help?: string) => void;
 
 const UNAVAILABLE = 'a linear local holds nothing until a call or a move fills it, and nothing after it is given away';
 
@@ -103,18 +103,16 @@ function afterCalls(stmt: Stmt, before: Available, complain: Complain): Availabl
           'no two arguments or arms can share a permission',
         );
       passed.add(actual);
-      // In Civl, a child keeps for good what a call would only borrow.
-      const kept = stmt.kind === 'async' && linear.mode === 'linear' && callee.kind === 'procedure' && callee.ownYields;
-      if (stmt.kind === 'async' && linear.mode !== 'linear_in' && !kept) {
+      if (linear.mode === 'linear_out' && stmt.kind === 'async')
         complain(
           at,
-          `\`async\` cannot lend \`${actual.name}\`: the child outlives the call`,
+          `a child cannot fill \`${actual.name}\`: it outlives the call`,
           `declare \`${name}\` as \`linear_in\``,
         );
-      }
       if (linear.mode === 'linear_out') after.add(actual);
       else if (!before.has(actual)) complain(at, `\`${actual.name}\` may hold no permission here`, UNAVAILABLE);
-      if (linear.mode === 'linear_in' || kept) after.delete(actual);
+      // A child outlives the statement, so it gives nothing back.
+      if (linear.mode === 'linear_in' || (stmt.kind === 'async' && linear.mode === 'linear')) after.delete(actual);
     });
   }
   for (const { callee, results, span } of callsOf(stmt)) {
@@ -215,19 +213,7 @@ export function checkLinearity(program: Pick<Program, 'procedures'>, diagnostics
     for (const stmt of outerStatements(procedure.body).filter(reaches)) {
       availableAfter(stmt, before(stmt), complain);
       if (stmt.kind === 'return') leave(before(stmt), stmt.span);
-      for (const call of callsOf(stmt)) checkImplicitAction(call, procedure, complain);
     }
     if (reaches('end')) leave(atEnd, procedure.span);
   }
-}
-
-/** Above its layer, a procedure without `refines` does nothing, and so cannot produce a permission. */
-function checkImplicitAction({ callee, span }: Call, caller: Procedure, complain: Complain): void {
-  if (callee.kind !== 'procedure' || !callee.spec.implicit || callee.layer === caller.layer || callee.ownYields) return;
-  const produced = heldAtExit(callee).find(
-    (variable) => variable.scope === 'output' || variable.linear!.mode === 'linear_out',
-  );
-  if (!produced) return;
-  const message = `at layer ${callee.layer + 1}, \`${callee.name}\` does nothing, so it cannot produce the permission of \`${produced.name}\``;
-  complain(span, message, `let \`${callee.name}\` refine an action that says where the permission comes from`);
 }

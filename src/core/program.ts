@@ -1,8 +1,10 @@
 // The typed program that every later stage shares. Names are resolved: a variable, function or action is an object.
-import type { BinderKind, Isolation, LinearMode, MoverWord } from '../front/lam/syntax/ast.js';
 import type { Span } from '../source/source.js';
-import type { StoreBuffers } from '../lower/tso/buffers.js';
+import type { Conventions } from './conventions.js';
 import { BOOL, THREAD, type Constructor, type Datatype, type OpaqueType, type Type } from './types.js';
+
+export type BinderKind = 'forall' | 'exists' | 'set' | 'map';
+export type LinearMode = 'linear' | 'linear_in' | 'linear_out';
 
 export interface Range {
   readonly low: number;
@@ -43,8 +45,6 @@ export interface Variable {
   readonly generated?: boolean;
   /** The name that it had before it was renamed apart. */
   readonly formerName?: string;
-  /** It counts the commits of transactions to this global. */
-  readonly versionOf?: Variable;
 }
 
 export const SELF: Variable = { name: 'self', type: THREAD, scope: 'builtin', layers: ALL_LAYERS };
@@ -96,19 +96,8 @@ export interface Clause {
   readonly formula: Expr;
   readonly layers: Range;
   readonly span: Span;
-  /** Trusted: assumed, and never proved. Only a .bpl file can say so. */
-  readonly free?: boolean;
-  /** On a loop's invariant: the loop is trusted to end. Only a .bpl file can say so. */
-  readonly terminates?: boolean;
-}
-
-/** A `guarded_by`. `guards/apply.ts` turns it into asserts. */
-export interface Guard {
-  readonly global: Variable;
-  /** For a map that is guarded entry by entry: the key, as `formula` names it. */
-  readonly key?: Variable;
-  readonly formula: Expr;
-  readonly span: Span;
+  /** Assumed, and never proved. A trusted measure says that its loop or recursion ends. */
+  readonly trusted?: boolean;
 }
 
 /** What a `break` leaves or a `continue` repeats. Only its identity matters. */
@@ -142,17 +131,6 @@ export interface Loop extends StmtBase {
   readonly invariants: readonly Clause[];
   readonly measures: readonly Clause[];
   readonly body: readonly Stmt[];
-  /** No thread is preempted at its head, even if its body yields. */
-  readonly plainHead?: boolean;
-  /** It drains the thread's store buffer. Only tactics look at this. */
-  readonly drains?: boolean;
-}
-
-/** Marks a block that no jump leaves. Each of its writes to a global is a statement of its own. */
-export interface Transaction {
-  readonly isolation: Isolation;
-  /** What holds of memory wherever other threads can run during it. */
-  readonly invariants: readonly Clause[];
 }
 
 export type Stmt =
@@ -168,20 +146,16 @@ export type Stmt =
             readonly value: Expr;
           }
         | { readonly kind: 'havoc'; readonly variables: readonly Variable[] }
-        /** With `guard`, it is the gate of an access, whose span it has. */
-        | { readonly kind: 'assert'; readonly formula: Expr; readonly guard?: Guard }
+        /** With `from`, it stands in an `atomic` block, and the layers below that one lack it. */
+        | { readonly kind: 'assert'; readonly formula: Expr; readonly from?: number }
         | { readonly kind: 'assume'; readonly formula: Expr }
         | { readonly kind: 'hint'; readonly clause: Clause }
         /** Adjacent yields of the source are one statement, which yields at each of `layers`. */
         | { readonly kind: 'yield'; readonly layers: readonly Range[]; readonly clauses: readonly Clause[] }
         | { readonly kind: 'atomic'; readonly locals: readonly Variable[]; readonly body: readonly Stmt[] }
-        | {
-            readonly kind: 'ghost';
-            readonly locals: readonly Variable[];
-            readonly body: readonly Stmt[];
-            /** A `linearize`. The body puts the thread in its one local, and havocs all that the statement can write. */
-            readonly linearizes?: boolean;
-          }
+        | { readonly kind: 'ghost'; readonly locals: readonly Variable[]; readonly body: readonly Stmt[] }
+        /** Ghost code that runs the pending call of a thread. `writes` has all that such a call can change. */
+        | { readonly kind: 'linearize'; readonly thread: Expr; readonly writes: readonly Variable[] }
         /** Outside an action, the condition reads locals only. It is absent for `*`. */
         | {
             readonly kind: 'if';
@@ -193,7 +167,6 @@ export type Stmt =
             readonly kind: 'block';
             readonly target: Target;
             readonly body: readonly Stmt[];
-            readonly transaction?: Transaction;
           }
         | { readonly kind: 'break'; readonly target: Target }
         | { readonly kind: 'continue'; readonly target: Target }
@@ -205,7 +178,7 @@ export type Stmt =
 
 export type StmtOf<Kind extends Stmt['kind']> = Extract<Stmt, { kind: Kind }>;
 
-export type Mover = MoverWord;
+export type Mover = 'left' | 'right' | 'both' | 'atomic';
 
 interface Callable {
   readonly name: string;
@@ -246,7 +219,10 @@ export interface Procedure extends Callable {
   readonly body?: readonly Stmt[];
   /** The closing brace. */
   readonly end: Span;
+  /** Clients call it. */
   readonly exported: boolean;
+  /** One thread runs it from the start. */
+  readonly main?: boolean;
   /** Set for a mover procedure. */
   readonly mover?: Mover;
   /** The action that replaces it above its layer. */
@@ -257,15 +233,8 @@ export interface Procedure extends Callable {
   readonly modifies: readonly Variable[];
   /** The ghost table of its calls, if the program uses it. Only then can a `linearize` act on them. */
   readonly calls?: Variable;
-  /**
-   * As in Civl, its entry and exit are no yields: its body yields before and after all its steps, and `old` is the state
-   * at the call. Once it is a left mover, an `async` of it runs in place.
-   */
-  readonly ownYields?: boolean;
-  /** Its recursion is trusted to end. Only a .bpl file can say so. */
-  readonly terminates?: boolean;
-  /** It stands for the hardware, which drains store buffers. It has nothing to do until some thread has stored. */
-  readonly drains?: boolean;
+  /** It has nothing to do until some other thread has taken a step. */
+  readonly idleAtStart?: boolean;
 }
 
 export interface Fact {
@@ -292,19 +261,13 @@ export interface Program {
   readonly functions: readonly Func[];
   readonly axioms: readonly Fact[];
   readonly globals: readonly Variable[];
-  readonly guards?: readonly Guard[];
   readonly init: readonly Fact[];
   readonly invariants: readonly Clause[];
   /** What the fragments of other threads keep while `self` waits. `old` is the earlier state. */
   readonly relies: readonly Clause[];
   readonly actions: readonly Action[];
   readonly procedures: readonly Procedure[];
-  /** Set by `memory tso;`. Like the next, it says what the source runs on, and stays set once that is translated away. */
-  readonly tso?: StoreBuffers;
-  /** The kinds of transaction that the source has. */
-  readonly isolations?: readonly Isolation[];
-  /** Set for a .bpl file. It has no initial state, and a procedure that nothing calls starts where its `requires` holds. */
-  readonly civl?: { readonly sequential: readonly Procedure[]; readonly trusted: readonly Assumption[] };
+  readonly conventions: Conventions;
 }
 
 /** For the code that builds a declaration whose body may refer to the declaration itself. */
@@ -315,7 +278,7 @@ export function topLayer(program: Program): number {
 }
 
 export function isMain(procedure: Procedure): boolean {
-  return procedure.name === 'main' && !procedure.ownYields;
+  return procedure.main === true;
 }
 
 export function entryPoints(program: Program): Procedure[] {
@@ -324,13 +287,19 @@ export function entryPoints(program: Program): Procedure[] {
 
 /** Whether the procedures that disappear at this layer must behave as their actions. */
 export function refinesAt(program: Program, layer: number): boolean {
-  if (program.civl) return layer !== SEQUENTIAL;
+  if (!program.conventions.checksEveryLayer) return layer !== SEQUENTIAL;
   return layer < topLayer(program) || program.procedures.some((p) => p.layer === layer && !p.spec.implicit);
+}
+
+/** The number of the most concrete concurrent program. */
+export function firstLayer({ conventions }: Program): number {
+  return conventions.checksEveryLayer ? 1 : 0;
 }
 
 /** The number of the most abstract concurrent program. */
 export function lastLayer(program: Program): number {
   const top = topLayer(program);
-  if (program.civl) return Math.max(top + 1, ...program.actions.map(({ layers }) => layers?.low ?? 0));
+  if (!program.conventions.checksEveryLayer)
+    return Math.max(top + 1, ...program.actions.map(({ layers }) => layers?.low ?? 0));
   return refinesAt(program, top) ? top + 1 : top;
 }

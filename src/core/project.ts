@@ -2,7 +2,6 @@
 import { and, quantified, ref, rootOf } from './build.js';
 import { localCopy } from './flatten.js';
 import { globalsOf, readsOf } from './footprint.js';
-import { withoutLaterGates } from '../lower/guards/gates.js';
 import {
   covers,
   entryPoints,
@@ -23,14 +22,17 @@ import {
 } from './program.js';
 import { pairUp, substitute } from './substitute.js';
 import { memoize } from './types.js';
-import { allStatements, callsOf, mapBodies, outerStatements, someExpr } from './walk.js';
+import { allStatements, callsOf, isGhostCall, mapBodies, outerStatements, someExpr } from './walk.js';
 
 /**
  * With `proof`, the result keeps the ghost code and the annotations of the layer. Without, it is the concurrent program
  * alone, with bare yields. Either way, a procedure of a lower layer has become its action.
  */
 export function project(program: Program, layer: number, proof: boolean): Program {
-  if (layer === SEQUENTIAL) return { ...program, actions: program.actions.filter(({ ghost }) => ghost) };
+  if (layer === SEQUENTIAL) {
+    const procedures = program.procedures.filter((procedure) => procedure.layer === layer);
+    return { ...program, actions: program.actions.filter(({ ghost }) => ghost), procedures };
+  }
   const exists = ({ layers }: Variable): boolean => covers(layers, layer) && (proof || layers.low < layer);
   const claimed = (clauses: readonly Clause[]): Clause[] =>
     clauses.filter((clause) => proof && covers(clause.layers, layer));
@@ -65,8 +67,9 @@ export function project(program: Program, layer: number, proof: boolean): Progra
         case 'havoc':
           return stmt.variables.some(exists) ? [{ ...stmt, variables: stmt.variables.filter(exists) }] : [];
         case 'atomic':
-          return [program.guards?.length ? withoutLaterGates(stmt, layer) : stmt];
+          return [withoutLaterAsserts(stmt, layer)];
         case 'ghost':
+        case 'linearize':
           return ghostly ? [stmt] : [];
         case 'hint':
           return claimed([stmt.clause]).map(() => stmt);
@@ -83,7 +86,8 @@ export function project(program: Program, layer: number, proof: boolean): Progra
           ];
         case 'call':
         case 'async': {
-          const kind = runsInPlace(stmt.call, layer, proof) ? 'call' : stmt.kind;
+          const kind =
+            program.conventions.runsChildrenInPlace && isAtomicBy(stmt.call, layer, proof) ? 'call' : stmt.kind;
           return isGhostCall(stmt) && !ghostly ? [] : [{ ...stmt, kind, call: call(stmt.call) }];
         }
         case 'par':
@@ -129,13 +133,15 @@ export function project(program: Program, layer: number, proof: boolean): Progra
   };
 }
 
-export function isGhostCall(stmt: Stmt): boolean {
-  return stmt.kind === 'call' && Boolean(stmt.call.callee.ghost);
+function withoutLaterAsserts(step: Stmt, layer: number): Stmt {
+  const isLater = (stmt: Stmt): boolean => stmt.kind === 'assert' && layer < (stmt.from ?? layer);
+  if (!allStatements([step]).some(isLater)) return step;
+  return mapBodies(step, (body) => body.flatMap((stmt) => (isLater(stmt) ? [] : withoutLaterAsserts(stmt, layer))));
 }
 
-/** A child that is a left mover can be taken to run at once. The reader of .bpl files checks that it is one. */
-function runsInPlace({ callee }: Call, layer: number, proof: boolean): boolean {
-  if (callee.kind === 'action' || !callee.ownYields) return false;
+/** Whether the callee is a procedure that no longer yields at this layer. */
+function isAtomicBy({ callee }: Call, layer: number, proof: boolean): boolean {
+  if (callee.kind === 'action') return false;
   return callee.layer < layer || (proof && callee.layer === layer && callee.mover !== undefined);
 }
 

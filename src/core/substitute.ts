@@ -69,6 +69,8 @@ export function mapExpressions(body: readonly Stmt[], change: (expr: Expr) => Ex
       case 'assert':
       case 'assume':
         return { ...stmt, formula: change(stmt.formula) };
+      case 'linearize':
+        return { ...stmt, thread: change(stmt.thread), writes: stmt.writes.map(variable) };
       case 'hint':
         return { ...stmt, clause: clause(stmt.clause) };
       case 'yield':

@@ -68,7 +68,6 @@ export function mapCalls(stmt: Stmt, change: (call: Call) => Call): Stmt {
 export function clausesOf(stmt: Stmt): readonly Clause[] {
   if (stmt.kind === 'hint') return [stmt.clause];
   if (stmt.kind === 'yield') return stmt.clauses;
-  if (stmt.kind === 'block') return stmt.transaction?.invariants ?? [];
   return stmt.kind === 'while' ? [...stmt.invariants, ...stmt.measures] : [];
 }
 
@@ -88,6 +87,8 @@ export function operandsOf(stmt: Stmt): readonly Expr[] {
     case 'assert':
     case 'assume':
       return [stmt.formula];
+    case 'linearize':
+      return [stmt.thread];
     case 'if':
     case 'while':
       return stmt.condition ? [stmt.condition] : [];
@@ -105,7 +106,17 @@ export function assignedBy(stmt: Stmt): readonly Variable[] {
       return [stmt.result, rootOf(stmt.location)];
     case 'havoc':
       return stmt.variables;
+    case 'linearize':
+      return stmt.writes;
     default:
       return callsOf(stmt).flatMap((call) => call.results.filter((result) => result !== undefined));
   }
+}
+
+export function isGhostCall(stmt: Stmt): boolean {
+  return stmt.kind === 'call' && Boolean(stmt.call.callee.ghost);
+}
+
+export function isGhost(stmt: Stmt): boolean {
+  return stmt.kind === 'ghost' || stmt.kind === 'linearize' || isGhostCall(stmt);
 }

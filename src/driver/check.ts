@@ -1,12 +1,11 @@
-import type { Contents } from '../rules/scripts/index.js';
-import { contentOf, Dealer, type Shard } from './shard.js';
-import { assumptionsOf } from '../rules/vacuity.js';
-import { verify } from './layers.js';
 import { linearizabilityGaps, statesLinearizability, type Gap } from '../core/linearizable.js';
 import { entryPoints, type Assumption, type Program } from '../core/program.js';
+import { assumptionsOf } from '../explain/assumptions.js';
+import { findingOf, severityOf, type Finding } from '../report/finding.js';
 import { gapDiagnostics, gapNotes } from '../report/gaps.js';
 import { modelOf } from '../report/model.js';
-import { findingOf, severityOf, verdictOf, type FileReport, type Finding, type Report } from '../report/report.js';
+import { verdictOf, type FileReport, type Report } from '../report/report.js';
+import type { Contents } from '../rules/scripts/index.js';
 import { SolverUnavailable } from '../solver/backend.js';
 import { CrossChecker } from '../solver/cross-check.js';
 import { SolverPool, type CrossCheckOptions, type SolverOptions } from '../solver/pool.js';
@@ -15,8 +14,10 @@ import { lineOf, SourceFile } from '../source/source.js';
 import { withEnoughStack } from './deep-stack.js';
 import { discover, isFolder } from './discover.js';
 import { isStackOverflow, ProgramError, UsageError } from './errors.js';
+import { verify } from './layers.js';
 import { extensionOf, openLayered, proverFor, withPool, type ReadOptions } from './open.js';
 import { openProgramForScript, openScript, replayScript } from './script.js';
+import { contentOf, Dealer, type Shard } from './shard.js';
 import { validShard } from './shards.js';
 import { withSuggestions } from './suggestions.js';
 
@@ -124,7 +125,11 @@ async function checkProgram(path: string, pool: SolverPool, options: CheckOption
     const prover = proverFor(program, pool, { signal, onProgress, crossChecker }, path);
     const replayed = script && (await replayScript(script, elaborated!, prover, options.steps ?? false));
     const diagnostics =
-      replayed?.diagnostics ?? (await withSuggestions(program, await verify(program, prover, dealer), pool, options));
+      replayed?.diagnostics ??
+      (await withSuggestions(program, await verify(program, prover, { phrases: opened.phrases, dealer }), pool, {
+        signal,
+        suggest: options.suggest && opened.syntax !== undefined,
+      }));
     const { obligations, solverQueries, cached } = prover.statistics;
     const found = replayed ? replayed.proof.closed?.gaps : gaps;
     if (diagnostics.length === 0 && !shard)
@@ -134,7 +139,7 @@ async function checkProgram(path: string, pool: SolverPool, options: CheckOption
   };
 
   const { diagnostics: faults, gaps, stats, steps, states } = await attempt();
-  const assumptions = assumptionsOf(program);
+  const assumptions = assumptionsOf(program, opened.trusted);
   const isFirst = (shard?.index ?? 1) === 1;
   const holds = faults.length === 0 && gaps !== undefined;
   const diagnostics = [
@@ -148,7 +153,7 @@ async function checkProgram(path: string, pool: SolverPool, options: CheckOption
   ];
   const verdict = verdictOf(diagnostics);
   const linearizable = verdict === 'verified' && holds && statesLinearizability(program, gaps);
-  const idle = entryPoints(program).every(({ drains }) => drains) && !program.civl;
+  const idle = program.conventions.hasInitialState && entryPoints(program).every(({ idleAtStart }) => idleAtStart);
   return {
     path,
     verdict: shard && verdict === 'verified' ? 'partial' : verdict,

@@ -1,10 +1,10 @@
 // Input within the limits can still be too deep for the stack of the caller's thread. It then gets a thread of its own.
 import { pathToFileURL } from 'node:url';
 import { Worker, workerData } from 'node:worker_threads';
+import type { Finding } from '../report/finding.js';
 import { packagePath } from '../source/installation.js';
 import { STACK_MB } from '../source/limits.js';
 import { isStackOverflow, ProgramError, UsageError } from './errors.js';
-import type { Finding } from '../report/report.js';
 
 const MAIN = `
 const { parentPort, workerData: { library, name, args } } = require('node:worker_threads');

@@ -1,4 +1,4 @@
-import { findingOf, type Finding } from '../report/report.js';
+import { findingOf, type Finding } from '../report/finding.js';
 import { SolverUnavailable } from '../solver/backend.js';
 import { inSourceOrder, type Diagnostic } from '../source/diagnostic.js';
 

@@ -1,16 +1,16 @@
+import { entryPoints, type Program } from '../core/program.js';
+import { EXPLORE_DEFAULTS } from '../explore/defaults.js';
 import { describeViolation } from '../explore/describe.js';
 import { Instance, type Bounds } from '../explore/instance.js';
 import { Machine } from '../explore/machine.js';
 import { replay, scheduleOf, type ScheduleStep } from '../explore/schedule.js';
 import { search, type SearchOptions } from '../explore/search.js';
 import { Transitions } from '../explore/transitions.js';
-import { entryPoints, type Program } from '../core/program.js';
 import type { Exploration, SavedSchedule } from '../report/exploration.js';
+import { findingOf } from '../report/finding.js';
 import { modelOf } from '../report/model.js';
-import { findingOf } from '../report/report.js';
 import { withEnoughStack } from './deep-stack.js';
 import { isStackOverflow, ProgramError, UsageError } from './errors.js';
-import { EXPLORE_DEFAULTS } from '../explore/defaults.js';
 import { extensionOf, openProgram, requireLayer, type ReadOptions } from './open.js';
 import { openScript } from './script.js';
 

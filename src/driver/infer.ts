@@ -1,17 +1,18 @@
 import { structuredPatch } from 'diff';
+import type { Program } from '../core/program.js';
+import { loadSources, readSource } from '../front/lam/syntax/load.js';
 import { plansFor, type Solvers } from '../infer/infer.js';
 import type { Plan } from '../infer/plan.js';
 import { Subject, type Version } from '../infer/subject.js';
-import { verify } from './layers.js';
 import type { Prover } from '../logic/obligation.js';
-import type { Program } from '../core/program.js';
+import { findingOf, type Finding } from '../report/finding.js';
 import { modelOf, type Model } from '../report/model.js';
-import { findingOf, verdictOf, type Finding, type Verdict } from '../report/report.js';
+import { verdictOf, type Verdict } from '../report/report.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import { Diagnostics, type Diagnostic } from '../source/diagnostic.js';
 import { legible } from '../source/encoding.js';
-import { loadSources, readSource } from '../front/lam/syntax/load.js';
 import { withEnoughStack } from './deep-stack.js';
+import { verify } from './layers.js';
 import { extensionOf, openProgram, proverFor, theoryOf, withPool, type ReadOptions } from './open.js';
 import { withSuggestions } from './suggestions.js';
 
@@ -116,7 +117,6 @@ function withoutValues(prover: Prover): Prover {
   return {
     prove: (obligations) => prover.prove(obligations),
     proveAll: (obligations) => prover.proveAll(obligations),
-    diagnose: (obligation, outcome) => prover.diagnose(obligation, outcome, false),
   };
 }
 

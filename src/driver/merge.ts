@@ -1,7 +1,8 @@
 // Joins the reports of shards, and proves on the way that each unit of work fell to exactly one of them.
 import { basename } from 'node:path';
 import { groupedBy } from '../core/lists.js';
-import { EXIT_STATUS, verdictOf, type FileReport, type Finding, type Report, type Verdict } from '../report/report.js';
+import type { Finding } from '../report/finding.js';
+import { EXIT_STATUS, verdictOf, type FileReport, type Report, type Verdict } from '../report/report.js';
 import { listed } from '../source/words.js';
 import { UsageError } from './errors.js';
 

@@ -1,17 +1,21 @@
 import { extname } from 'node:path';
+import { firstLayer, lastLayer, type Assumption, type Program } from '../core/program.js';
+import { claimOf } from '../explain/obligations.js';
+import { CIVL_PHRASES } from '../front/civl/phrases.js';
 import { readCivl } from '../front/civl/read.js';
+import type { Elaborated } from '../front/lam/elaborate/elaborate.js';
+import { LAM_PHRASES } from '../front/lam/phrases.js';
+import { readProgram } from '../front/lam/read.js';
+import { readSource, type Overlay, type Sources } from '../front/lam/syntax/load.js';
+import type { Phrases } from '../front/phrases.js';
 import type { Term } from '../logic/term.js';
 import { arbitrary, translate } from '../logic/translate.js';
-import type { Elaborated } from '../front/lam/elaborate/elaborate.js';
-import type { Purpose } from '../lower/memory.js';
-import { lastLayer, type Program } from '../core/program.js';
-import { readProgram } from '../front/lam/read.js';
+import type { Purpose } from '../lower/translations.js';
 import { CachingProver, type CountingProver } from '../solver/cache/prover.js';
 import type { SolverPool } from '../solver/pool.js';
 import { SmtProver, type ProverHooks } from '../solver/prover.js';
 import { Theory } from '../solver/theory.js';
 import { Diagnostics } from '../source/diagnostic.js';
-import { readSource, type Overlay } from '../front/lam/syntax/load.js';
 import type { SourceFile, Span } from '../source/source.js';
 import { asUsageError, ProgramError, UsageError } from './errors.js';
 
@@ -24,6 +28,11 @@ export interface Opened {
   readonly program: Program;
   /** All that it was read from. */
   readonly files: readonly SourceFile[];
+  readonly phrases: Phrases;
+  /** What the front end takes on trust, if the core does not show that. */
+  readonly trusted?: readonly Assumption[];
+  /** For the tools that edit the source or point at its statements. Not every front end has it. */
+  readonly syntax?: Sources;
 }
 
 export function extensionOf(path: string): string {
@@ -49,7 +58,7 @@ export function openProgram(
     );
   const reading = root && !diagnostics.any ? readProgram(root, diagnostics, sources, purpose) : undefined;
   if (!reading?.result || (diagnostics.any && purpose !== 'run')) throw new ProgramError(diagnostics.all);
-  return { ...reading.result, files: reading.sources.files };
+  return { ...reading.result, files: reading.sources.files, phrases: LAM_PHRASES, syntax: reading.sources };
 }
 
 /** A layered program in either language. */
@@ -57,13 +66,13 @@ export function openLayered(path: string, options: ReadOptions): Opened {
   if (extensionOf(path) !== '.bpl') return openProgram(path, options);
   const diagnostics = new Diagnostics();
   const file = readSource(path, diagnostics, options.sources);
-  const program = file && readCivl(file, diagnostics);
-  if (!program) throw new ProgramError(diagnostics.all);
-  return { program, files: [program.span.file] };
+  const read = file && readCivl(file, diagnostics);
+  if (!read) throw new ProgramError(diagnostics.all);
+  return { ...read, files: [file], phrases: CIVL_PHRASES };
 }
 
 export function requireLayer(program: Program, layer: number, last = lastLayer(program), what = 'layers'): void {
-  const first = program.civl ? 0 : 1;
+  const first = firstLayer(program);
   if (Number.isInteger(layer) && layer >= first && layer <= last) return;
   throw new UsageError(
     `there is no layer ${layer}: this program has ${what} ${last === first ? `${first} only` : `${first} to ${last}`}`,
@@ -81,7 +90,7 @@ export function theoryOf(program: Program): Theory {
 /** `path` says where in the cache to look first. */
 export function proverFor(program: Program, pool: SolverPool, hooks?: ProverHooks, path = ''): CountingProver {
   const axioms = axiomsOf(program);
-  const prover = new SmtProver(pool, new Theory(axioms), hooks);
+  const prover = new SmtProver(pool, new Theory(axioms), hooks, claimOf);
   const { cache } = pool;
   return cache ? new CachingProver(prover, { cache, path, axioms, hooks, breakdowns: () => pool.breakdowns }) : prover;
 }

@@ -1,14 +1,16 @@
 // Opens and replays proof scripts.
 import { structuredPatch } from 'diff';
-import { unfitForScripts, type Contents } from '../rules/scripts/index.js';
-import type { Obligation, Outcome, Prover } from '../logic/obligation.js';
-import type { Elaborated } from '../front/lam/elaborate/elaborate.js';
 import { joinLines } from '../core/print/statement.js';
-import type { StepReport } from '../report/report.js';
-import { Diagnostics, type Diagnostic } from '../source/diagnostic.js';
+import { wordUnfit } from '../explain/objections.js';
+import { claimOf, type Reason } from '../explain/obligations.js';
+import type { Elaborated } from '../front/lam/elaborate/elaborate.js';
 import { readSource, resolveImport } from '../front/lam/syntax/load.js';
 import type { Tactic } from '../front/lam/syntax/script-ast.js';
 import { parseScript } from '../front/lam/syntax/script-parser.js';
+import type { Obligation, Outcome, Prover, Sample } from '../logic/obligation.js';
+import type { StepReport } from '../report/report.js';
+import { unfitForScripts, type Contents } from '../rules/scripts/index.js';
+import { Diagnostics, type Diagnostic } from '../source/diagnostic.js';
 import { lineOf, type SourceFile, type Span } from '../source/source.js';
 import type { Applied } from '../tactics/apply.js';
 import type { Proof } from '../tactics/proof.js';
@@ -41,7 +43,7 @@ export function openScript(path: string, { sources }: ReadOptions): Script {
 export function openProgramForScript(path: string, options: ReadOptions, namedAt?: Span): Elaborated & Opened {
   const program = openProgram(path, { ...options, purpose: 'script' }, namedAt);
   const unfit = unfitForScripts(program.program);
-  if (unfit.length > 0) throw new ProgramError(unfit);
+  if (unfit.length > 0) throw new ProgramError(unfit.map(wordUnfit));
   return program;
 }
 
@@ -65,16 +67,14 @@ export function linesAdded(before: Proof, after: Proof): Set<number> {
 
 /** A prover that also keeps the claims that were demanded and proved. */
 class Recorder implements Prover {
-  private claims = new Set<string>();
+  private readonly proved: Obligation[] = [];
 
   constructor(private readonly inner: Prover) {}
 
   async prove(obligations: readonly Obligation[]): Promise<Outcome[]> {
     const outcomes = await this.inner.prove(obligations);
-    // The pairs behind one mover type make one line.
-    const summary = (claim: string): string => claim.replace(/ moves (right|left) of .*/, ' moves $1 of every action');
     if (outcomes.every(({ status }) => status === 'proved'))
-      for (const { claim } of obligations) this.claims.add(summary(claim));
+      for (const obligation of obligations) this.proved.push(obligation);
     return outcomes;
   }
 
@@ -82,14 +82,19 @@ class Recorder implements Prover {
     return this.inner.proveAll(obligations);
   }
 
-  diagnose(...args: Parameters<Prover['diagnose']>): Promise<Diagnostic> {
-    return this.inner.diagnose(...args);
+  async sample(...question: Parameters<Required<Prover>['sample']>): Promise<Sample | undefined> {
+    return this.inner.sample?.(...question);
   }
 
   take(): string[] {
-    const taken = [...this.claims];
-    this.claims = new Set();
-    return taken;
+    // The pairs behind one mover type make one line.
+    const summary = (obligation: Obligation): string => {
+      const reason = obligation.reason as Reason;
+      return reason.kind === 'mover' && reason.partner
+        ? `${reason.step.name} moves ${reason.side} of every action`
+        : claimOf(obligation);
+    };
+    return [...new Set(this.proved.splice(0).map(summary))];
   }
 }
 
@@ -108,7 +113,7 @@ export async function replayScript(
   withSteps: boolean,
 ): Promise<Replayed> {
   const recorder = new Recorder(prover);
-  const { proof, vacuous } = await openProof(program, recorder);
+  const { proof, vacuous } = await openProof(program, withSteps ? recorder : prover);
   if (vacuous.length > 0) return { proof, diagnostics: vacuous, steps: [], states: [] };
   recorder.take();
   const steps: StepReport[] = [];

@@ -1,8 +1,8 @@
 // What the first try at a proof gets, so that a contradiction which the proof could use is found.
-import type { Contents } from '../rules/scripts/state.js';
+import { atLayer } from '../explain/wording.js';
 import { withEndlessThreads } from '../logic/infinity.js';
 import { FALSE, TRUE, type Term } from '../logic/term.js';
-import { SEQUENTIAL } from '../core/program.js';
+import type { Contents } from '../rules/scripts/state.js';
 import { probesOfLayers, probesOfState } from '../smoke/probes.js';
 import { Smoke } from '../smoke/smoke.js';
 import { SolverPool } from '../solver/pool.js';
@@ -13,7 +13,7 @@ const BUDGETS = { matching: 1_000_000, search: 80_000 };
 
 /** The warnings for a proof that went through: by layers, or by a script that passed these states. */
 export async function smokeTest(
-  { program, files }: Opened,
+  { program, syntax }: Opened,
   states: readonly Contents[] | undefined,
   pool: SolverPool,
   signal?: AbortSignal,
@@ -35,9 +35,8 @@ export async function smokeTest(
     }
     return false;
   };
-  const smoke = new Smoke(isDead, program.civl ? undefined : files);
+  const smoke = new Smoke(isDead, syntax?.declarations);
   for (const contents of states ?? []) await smoke.examine(probesOfState(contents), '');
-  for (const { layer, probes } of states ? [] : probesOfLayers(program))
-    await smoke.examine(probes, layer === SEQUENTIAL ? '' : ` at layer ${layer}`);
+  for (const { layer, probes } of states ? [] : probesOfLayers(program)) await smoke.examine(probes, atLayer(layer));
   return smoke.warnings;
 }

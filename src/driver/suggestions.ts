@@ -1,5 +1,5 @@
-import type { Verification } from './layers.js';
 import type { Program } from '../core/program.js';
+import type { Verification } from '../explain/layers.js';
 import type { SolverPool } from '../solver/pool.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import { proverFor } from './open.js';

@@ -1,18 +1,19 @@
 // All that is known of a buffer without a solver, however broken its text is.
 import { resolve } from 'node:path';
-import { unfitForScripts } from '../rules/scripts/index.js';
+import { memoize } from '../core/types.js';
+import { extensionOf } from '../driver/open.js';
+import { wordUnfit } from '../explain/objections.js';
 import { elaborate, type Elaborated } from '../front/lam/elaborate/elaborate.js';
-import type { Purpose } from '../lower/memory.js';
 import { readProgram } from '../front/lam/read.js';
 import type { Decl } from '../front/lam/syntax/ast.js';
-import { Diagnostics, type Diagnostic } from '../source/diagnostic.js';
+import { tokenize } from '../front/lam/syntax/lexer.js';
 import { readSource, resolveImport, type Overlay, type Sources } from '../front/lam/syntax/load.js';
 import type { Tactic } from '../front/lam/syntax/script-ast.js';
 import { parseScript } from '../front/lam/syntax/script-parser.js';
+import type { Purpose } from '../lower/translations.js';
+import { unfitForScripts } from '../rules/scripts/index.js';
+import { Diagnostics, type Diagnostic } from '../source/diagnostic.js';
 import { SourceFile, type Span } from '../source/source.js';
-import { tokenize } from '../front/lam/syntax/lexer.js';
-import { memoize } from '../core/types.js';
-import { extensionOf } from '../driver/open.js';
 
 /** A file, with the texts of all open buffers. */
 export interface Subject {
@@ -88,7 +89,7 @@ function analyseScript(file: SourceFile, overlay: Overlay): Analysis {
   const foreign = root && ['.proof', '.bpl'].includes(extensionOf(root.path));
   if (foreign) diagnostics.error('syntax', links[0].span, 'a script proves a .lam program');
   const program = root && !foreign ? analyseProgram(root, overlay, 'script') : undefined;
-  const unfit = program?.valid ? unfitForScripts(program.valid.program) : [];
+  const unfit = program?.valid ? unfitForScripts(program.valid.program).map(wordUnfit) : [];
   return {
     file,
     files: [file, ...(program?.files ?? [])],

@@ -1,8 +1,10 @@
 // The words that can stand at the cursor, judged from the tokens before it.
 import type { IToken } from 'chevrotain';
-import { ISOLATIONS, MEMORY_MODELS } from '../front/lam/syntax/ast.js';
+import { MEMORY_MODELS } from '../front/lam/syntax/ast.js';
 import { endOf, Word } from '../front/lam/syntax/lexer.js';
 import { DRAIN_PATTERNS, TACTIC_WORDS } from '../front/lam/syntax/script-ast.js';
+import { surfaceOf } from '../lower/surface.js';
+import { ISOLATIONS } from '../lower/transactions/transaction.js';
 import { analyse, tokensOf, type Analysis, type Subject } from './analysis.js';
 import { localsAround } from './resolve.js';
 import { scanLocals } from './scanned-locals.js';
@@ -51,7 +53,7 @@ function inProgram(analysis: Analysis, tokens: readonly IToken[]): Candidate[] {
     ...locals.map(({ name, type }): Candidate => ({ label: name, kind: 'local', detail: type })),
     ...declared(analysis, VALUES),
   ];
-  if (analysis.typed?.program.tso) values.push(...BUFFER_TERMS);
+  if (analysis.typed && surfaceOf(analysis.typed.program).buffers) values.push(...BUFFER_TERMS);
   if (!inCode && text === 'memory ') return keywords(MEMORY_MODELS.join(' '));
   if (inCode && /^(\S+ : )?transaction $/.test(text)) return keywords(ISOLATIONS.join(' '));
   if (/(^| )\. $/.test(text)) return declared(analysis, ['field']);

@@ -1,9 +1,9 @@
 // What to say about the place under the cursor.
-import { distinctLayers, Layer } from '../rules/layers/layer.js';
-import type { Step } from '../logic/action.js';
 import type { Program, Range, Variable } from '../core/program.js';
 import { memoize } from '../core/types.js';
+import type { Step } from '../logic/action.js';
 import type { StepReport } from '../report/report.js';
+import { distinctLayers, Layer } from '../rules/layers/layer.js';
 import type { Span } from '../source/source.js';
 import { analyse, type Analysis, type Subject } from './analysis.js';
 import { extentOf, touches, type Extent } from './positions.js';

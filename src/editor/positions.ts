@@ -1,6 +1,6 @@
 // Places as editors count them: from 0, and in UTF-16 units.
-import type { Place } from '../report/report.js';
 import { memoize } from '../core/types.js';
+import type { Place } from '../report/finding.js';
 import type { SourceFile, Span } from '../source/source.js';
 
 export interface Point {

@@ -1,17 +1,17 @@
 // The names that a script can use beyond those that its program declares.
-import type { Prover } from '../logic/obligation.js';
 import { memoize } from '../core/types.js';
 import type { Label, Tactic } from '../front/lam/syntax/script-ast.js';
+import type { Prover } from '../logic/obligation.js';
 import { encloses } from '../source/source.js';
-import { startProof } from '../tactics/proof.js';
 import { statementsIn } from '../tactics/lookup.js';
+import { startProof } from '../tactics/proof.js';
 import type { Analysis } from './analysis.js';
 import { allEntities, labelEntity, oneLine, variableEntity, type Entity } from './symbols.js';
 
 const unasked = (): never => {
   throw new Error('starting a proof needs no solver');
 };
-const NO_PROVER: Prover = { prove: unasked, proveAll: unasked, diagnose: unasked };
+const NO_PROVER: Prover = { prove: unasked, proveAll: unasked };
 
 /** The labels of the source, and those such as `Inc_1` that a proof starts with. */
 export const labelsOf = memoize(({ declarations, valid }: Analysis): Entity[] => {

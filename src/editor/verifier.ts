@@ -1,15 +1,16 @@
 // The answers that need a solver, on one pool for all buffers.
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { LayerMovers } from '../rules/layers/layer-movers.js';
+import { checkOn, type Progress } from '../driver/check.js';
+import { extensionOf, proverFor } from '../driver/open.js';
+import { canonicalPath, readSource } from '../front/lam/syntax/load.js';
+import { neverMovesIn } from '../lower/tso/hopeless.js';
 import type { Model } from '../report/model.js';
 import type { Verdict } from '../report/report.js';
+import { LayerMovers } from '../rules/layers/layer-movers.js';
 import { SolverUnavailable } from '../solver/backend.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import { Diagnostics } from '../source/diagnostic.js';
-import { canonicalPath, readSource } from '../front/lam/syntax/load.js';
-import { checkOn, type Progress } from '../driver/check.js';
-import { extensionOf, proverFor } from '../driver/open.js';
 import { analyse, linksOf, type Analysis, type Subject } from './analysis.js';
 import { describeStep, layersOf, MOVER_NAMES, type StepKey } from './hover.js';
 import { extentOf } from './positions.js';
@@ -109,7 +110,7 @@ export class Verifier {
           .steps()
           .filter(({ span }) => span.file.path === path && span.start === start && span.end === end);
         if (steps.length === 0) return [];
-        const movers = new LayerMovers(layer);
+        const movers = new LayerMovers(layer, undefined, neverMovesIn(layer.whole));
         await movers.infer(steps, prover);
         const name = (step: (typeof steps)[number]): string =>
           movers.doubtAbout(step) === undefined ? MOVER_NAMES[movers.typeOf(step)] : 'undecided';

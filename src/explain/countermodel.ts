@@ -1,11 +1,12 @@
 // Reads a countermodel and shows its values in the language's notation.
-import type { Model } from '../logic/obligation.js';
-import { and, apply, atMost, select, sequence } from '../logic/simplify.js';
-import { integer, keyType, postOrder, valueType, type Term } from '../logic/term.js';
 import { NOBODY } from '../core/program.js';
 import { BOOL, INT, THREAD, type Type } from '../core/types.js';
+import type { Sample } from '../logic/obligation.js';
+import { and, apply, atMost, select, sequence } from '../logic/simplify.js';
+import { integer, keyType, postOrder, valueType, type Term } from '../logic/term.js';
 import { expandLets, parseSexprs, type Sexpr } from '../solver/sexpr.js';
-import { boxOf, type Symbols } from '../solver/symbols.js';
+import { boxOf } from '../solver/symbols.js';
+import type { Model } from './wording.js';
 
 const MAX_KEYS = 12;
 const MAX_ENTRIES = 6;
@@ -60,14 +61,14 @@ export class Countermodel implements Model {
 
   private constructor(
     private readonly probes: Probes,
-    private readonly symbols: Symbols,
+    private readonly symbols: Pick<Sample, 'constructorNamed'>,
   ) {}
 
   /** From the reply to a `get-value` of all probes. */
-  static read(reply: string, probes: Probes, symbols: Symbols): Countermodel | undefined {
-    const [pairs] = parseSexprs(reply);
+  static read(sample: Sample, probes: Probes): Countermodel | undefined {
+    const [pairs] = parseSexprs(sample.reply);
     if (!Array.isArray(pairs) || pairs[0] === 'error' || pairs.length !== probes.terms.length) return undefined;
-    const model = new Countermodel(probes, symbols);
+    const model = new Countermodel(probes, sample);
     probes.terms.forEach((term, index) => model.values.set(term, expandLets(pairs[index][1])));
     for (const constant of [...probes.constants].reverse()) {
       if (constant.head.op === 'apply')

@@ -1,10 +1,10 @@
 // The whole table behind a layer's mover types.
-import { moverOf, movesTo, type Side } from '../rules/movers/table.js';
+import type { Mover } from '../core/program.js';
 import type { Step } from '../logic/action.js';
 import type { Prover } from '../logic/obligation.js';
-import type { Mover } from '../core/program.js';
 import { LayerMovers } from '../rules/layers/layer-movers.js';
 import type { Layer } from '../rules/layers/layer.js';
+import { moverOf, movesTo, type Side } from '../rules/movers/types.js';
 
 /** To which sides one step moves past another. `disjoint` needed no query. */
 export type PairType = Mover | 'disjoint' | 'unknown';
@@ -24,12 +24,10 @@ export interface MoverRow {
 export function moverMatrix(layer: Layer, prover: Prover): Promise<MoverRow[]> {
   const { table } = new LayerMovers(layer);
   const row = async (step: Step): Promise<MoverRow> => {
-    const obligations = (['right', 'left'] as const).flatMap((side) =>
-      table.obligations(step, side).map((obligation) => ({ ...obligation, side })),
-    );
+    const obligations = (['right', 'left'] as const).flatMap((side) => table.obligations(step, side));
     const outcomes = await prover.prove(obligations);
     const open = obligations.flatMap((obligation, index) =>
-      outcomes[index].status === 'proved' ? [] : [{ ...obligation, ...outcomes[index] }],
+      outcomes[index].status === 'proved' ? [] : [{ ...obligation.reason, ...outcomes[index] }],
     );
     const typeGiven = (faults: readonly { side: Side }[]): Mover =>
       moverOf(!faults.some((f) => f.side === 'right'), !faults.some((f) => f.side === 'left'));

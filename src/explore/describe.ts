@@ -1,8 +1,8 @@
 // Words a violation: its schedule, with one column for each thread.
 import { rootOf } from '../core/build.js';
-import { withoutGuard } from '../lower/guards/gates.js';
-import { storedBy } from '../lower/cells.js';
 import type { Variable } from '../core/program.js';
+import { storedBy } from '../lower/cells.js';
+import { withoutGuard } from '../lower/guards/guard.js';
 import type { Detail, Diagnostic } from '../source/diagnostic.js';
 import { encloses, excerpt, lineOf } from '../source/source.js';
 import { listed } from '../source/words.js';

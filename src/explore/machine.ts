@@ -1,6 +1,7 @@
 // The interpreter: one instruction of one thread at a time, under fully preemptive semantics.
 import { covers, entryPoints, isMain, refinesAt, topLayer, type Procedure, type Variable } from '../core/program.js';
 import { project } from '../core/project.js';
+import { surfaceOf } from '../lower/surface.js';
 import type { Span } from '../source/source.js';
 import { Attempt } from './attempt.js';
 import { chooseArguments } from './clients.js';
@@ -219,7 +220,11 @@ export class Machine {
     const [[oldest, ...buffer], globals] = [thread.buffer!, [...state.globals]];
     perform(oldest, globals, run);
     const threads = state.threads.map((other) => (other === thread ? { ...thread, buffer } : other)).filter(isAlive);
-    return this.settled({ ...state, globals, threads, world: run.world }, run, this.instance.source.tso!.span);
+    return this.settled(
+      { ...state, globals, threads, world: run.world },
+      run,
+      surfaceOf(this.instance.source).buffers!.span,
+    );
   }
 
   private leave(state: State, thread: Thread, outputs: Cell[], run: Run): State {

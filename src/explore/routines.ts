@@ -2,10 +2,12 @@
 import { ref } from '../core/build.js';
 import { footprintOf, globalsTouched, globalsWritten, isGlobal, readsOf } from '../core/footprint.js';
 import { availabilityOf } from '../core/linearity.js';
-import { isLocked } from '../lower/tso/drains.js';
-import type { Action, Call, Procedure, Stmt, StmtOf, Target, Variable } from '../core/program.js';
+import type { Action, Call, Procedure, Stmt, Target, Variable } from '../core/program.js';
 import { allStatements, assignedBy, operandsOf } from '../core/walk.js';
 import type { Isolation } from '../front/lam/syntax/ast.js';
+import { surfaceOf } from '../lower/surface.js';
+import { isTransaction, type Transaction } from '../lower/transactions/transaction.js';
+import { isLocked } from '../lower/tso/drains.js';
 import type { Span } from '../source/source.js';
 import { executor, type Executor } from './actions.js';
 import { deferred, type Deferred } from './deferred.js';
@@ -134,10 +136,10 @@ export class Routines {
     const sequence = (statements: readonly Stmt[], after: number): number =>
       statements.reduceRight((next, stmt) => statement(stmt, next), after);
     let isolation: Isolation | undefined;
-    const transaction = (block: StmtOf<'block'>, next: number): number => {
+    const transaction = (block: Transaction, next: number): number => {
       const { file, end } = block.span;
       const writable = new Set(globalsWritten(block.body));
-      ({ isolation } = block.transaction!);
+      ({ isolation } = block);
       const reads = new Set(isolation === 'ignore_war' ? [] : globalsTouched(block.body));
       const holds = heldAt(block.body[0]);
       const validated = writable.size > 0 ? new Set([...reads, ...writable]) : writable;
@@ -148,7 +150,7 @@ export class Routines {
       return begin;
     };
     const step = (stmt: Stmt, next: number): number => {
-      const { tso } = this.instance.source;
+      const { buffers: tso } = surfaceOf(this.instance.source);
       const shared = globalsTouched([stmt]).length > 0;
       const locked =
         tso &&
@@ -174,7 +176,7 @@ export class Routines {
         case 'continue':
           return targets[stmt.kind].get(stmt.target)!;
         case 'block':
-          if (stmt.transaction) return transaction(stmt, next);
+          if (isTransaction(stmt)) return transaction(stmt, next);
           targets.break.set(stmt.target, next);
           return sequence(stmt.body, next);
         case 'if':

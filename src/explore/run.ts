@@ -1,6 +1,6 @@
 // One run of one step. Whatever is arbitrary gets its value when it is first looked at, by asking a chooser.
-import type { Guard } from '../core/program.js';
 import { BOOL, THREAD, type MapType, type SetType, type Type } from '../core/types.js';
+import type { Guard } from '../lower/guards/guard.js';
 import type { Span } from '../source/source.js';
 import type { Instance } from './instance.js';
 import { constantBase, integersIn, keyOf, Sequence, Table, Unevaluable, Variant, type Value } from './values.js';

@@ -1,11 +1,11 @@
 // What the checker program of a layer asserts, under a choice among the candidates.
-import { checkerOf } from '../rules/layers/checker/checker.js';
-import { Layer } from '../rules/layers/layer.js';
+import { groupedBy } from '../core/lists.js';
+import type { Clause, Expr } from '../core/program.js';
 import { execute } from '../logic/execute.js';
 import { TRUE, type Term } from '../logic/term.js';
 import { arbitrary, translate } from '../logic/translate.js';
-import { groupedBy } from '../core/lists.js';
-import type { Clause, Expr } from '../core/program.js';
+import { checkerOf } from '../rules/layers/checker/checker.js';
+import { Layer } from '../rules/layers/layer.js';
 import type { Formula } from './plan.js';
 import { formulaAt, mapStatements, type Version } from './subject.js';
 
@@ -44,15 +44,15 @@ export function checksOf(
       : stmt;
   });
   const checks: Check[] = [];
-  for (const { procedure, body, claims } of checkerOf(new Layer(program, layer))) {
+  for (const { name, body, claims } of checkerOf(new Layer(program, layer))) {
     execute(body, arbitrary(), {
       assert: (stmt, { values, path }) => {
-        const { code, span, trivialIf, keep = false } = claims.get(stmt)!;
-        if (path.dead || (alone && code === 'interference') || (trivialIf && translate(trivialIf, values) === TRUE))
+        const { kind, span, trivialIf, keep = false } = claims.get(stmt)!;
+        if (path.dead || (alone && kind === 'interference') || (trivialIf && translate(trivialIf, values) === TRUE))
           return keep;
         const goal = translate(stmt.formula, values);
         if (!path.knows(goal))
-          checks.push({ owner: procedure.name, formula: formulaAt(version, span), hypothesis: path.condition, goal });
+          checks.push({ owner: name, formula: formulaAt(version, span), hypothesis: path.condition, goal });
         return keep;
       },
     });

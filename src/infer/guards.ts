@@ -2,6 +2,7 @@
 import { readsOf } from '../core/footprint.js';
 import { printExpr } from '../core/print/expression.js';
 import type { Program, Variable } from '../core/program.js';
+import { surfaceOf } from '../lower/surface.js';
 import { LockFlow, type Visit } from './lock-flow.js';
 
 /** The guards that hold at an access, each with its lock. */
@@ -23,7 +24,8 @@ export function proposeGuards(program: Program): { readonly global: Variable; re
   const flow = new LockFlow(program);
   return program.globals.flatMap((global) => {
     const visits = flow.visits.filter((visit) => visit.global === global);
-    if (!visits.some(({ writes }) => writes) || program.guards?.some((guard) => guard.global === global)) return [];
+    if (!visits.some(({ writes }) => writes) || surfaceOf(program).guards.some((guard) => guard.global === global))
+      return [];
     const held = visits.map(guardsAt);
     const found = [...new Map(held.flatMap((guards) => [...guards]))].find(
       ([text, lock]) =>

@@ -24,7 +24,7 @@ export async function solveHorn(
   layer: number,
   ask: (query: Omit<Query, 'scope'>) => Promise<Answer>,
 ): Promise<Proposal[]> {
-  if (program.civl || layer > topLayer(program)) return [];
+  if (layer > topLayer(program)) return [];
   const problem = withUnknowns(program, layer);
   const unknowns = [...problem.unknowns.values()];
   const clauses = unknowns.length > 0 ? clausesOf(problem) : undefined;

@@ -1,11 +1,11 @@
 // Proposes the annotations that a layered proof lacks. Nothing here is trusted: the result goes to the ordinary checker.
-import { checkerOf } from '../rules/layers/checker/checker.js';
-import { conditionsOf } from '../rules/layers/checker/conditions.js';
-import { distinctLayers, hasChecker, Layer } from '../rules/layers/layer.js';
-import type { Prover } from '../logic/obligation.js';
 import type { Program, Stmt } from '../core/program.js';
 import { outerStatements } from '../core/walk.js';
 import type * as ast from '../front/lam/syntax/ast.js';
+import type { Prover } from '../logic/obligation.js';
+import { checkerOf } from '../rules/layers/checker/checker.js';
+import { conditionsOf } from '../rules/layers/checker/conditions.js';
+import { distinctLayers, hasChecker, Layer } from '../rules/layers/layer.js';
 import type { Theory } from '../solver/theory.js';
 import { Candidates } from './candidates.js';
 import { checksOf } from './checks.js';
@@ -80,7 +80,7 @@ class Inference {
     const { subject, solvers } = this;
     const { number } = layer;
     let formulas: readonly Formula[] = [];
-    const owed = [...checkerOf(layer)].flatMap((procedure) => conditionsOf(procedure, number));
+    const owed = [...checkerOf(layer)].flatMap(conditionsOf);
     if (unmeasured.size === 0 && (await solvers.proverFor(bare.program).proveAll(owed)).status === 'proved')
       return { formulas, proved: true };
     for (const effort of EFFORTS) {

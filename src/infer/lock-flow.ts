@@ -1,11 +1,22 @@
 // Follows the locks of a thread through a program, and notes which it holds at each access.
-import { accessesOf, type Access } from '../lower/guards/accesses.js';
 import { isTrue, not, ref, rootOf } from '../core/build.js';
 import { isAmbient, readsOf } from '../core/footprint.js';
-import { entryPoints } from '../core/program.js';
-import type { Action, Call, Expr, Loop, Procedure, Program, Stmt, Target, Variable } from '../core/program.js';
+import {
+  entryPoints,
+  type Action,
+  type Call,
+  type Expr,
+  type Loop,
+  type Procedure,
+  type Program,
+  type Stmt,
+  type Target,
+  type Variable,
+} from '../core/program.js';
 import { pairUp, substitute } from '../core/substitute.js';
 import { assignedBy } from '../core/walk.js';
+import { accessesOf, type Access } from '../lower/guards/accesses.js';
+import { guardBehind } from '../lower/guards/guard.js';
 import { isSelf, lockAt, Lockset, type Holding } from './locksets.js';
 
 export interface Visit extends Access {
@@ -69,7 +80,7 @@ export class LockFlow {
   }
 
   private statement(stmt: Stmt, locks: Lockset, walk: Walk): Lockset | undefined {
-    if (!walk.ghost && !(stmt.kind === 'assert' && stmt.guard)) {
+    if (!walk.ghost && stmt.kind !== 'linearize' && !guardBehind(stmt)) {
       for (const access of accessesOf(stmt))
         this.visits.push({ ...access, writes: assignedBy(stmt).includes(access.global), locks, layer: walk.layer });
     }

@@ -1,14 +1,16 @@
 // Places the fewest yields with which the automaton accepts each procedure.
-import { simulate, type Move } from '../rules/layers/automaton.js';
-import { LayerMovers } from '../rules/layers/layer-movers.js';
-import { distinctLayers, hasChecker, isAtomicCall, Layer } from '../rules/layers/layer.js';
-import { MoverConditions, movesTo } from '../rules/movers/table.js';
-import type { Prover } from '../logic/obligation.js';
 import { controlFlowGraph, type Graph } from '../core/cfg.js';
 import { isLinearize } from '../core/helping.js';
 import type { Loop, Procedure, Program, Stmt } from '../core/program.js';
 import { memoize } from '../core/types.js';
 import { callsOf, outerStatements } from '../core/walk.js';
+import type { Prover } from '../logic/obligation.js';
+import { neverMovesIn } from '../lower/tso/hopeless.js';
+import { simulate, type Move } from '../rules/layers/automaton.js';
+import { LayerMovers } from '../rules/layers/layer-movers.js';
+import { distinctLayers, hasChecker, isAtomicCall, Layer } from '../rules/layers/layer.js';
+import { MoverConditions } from '../rules/movers/table.js';
+import { movesTo } from '../rules/movers/types.js';
 import { hittingSet } from './hitting-set.js';
 import type { Plan } from './plan.js';
 import type { Site } from './sites.js';
@@ -135,7 +137,7 @@ export async function placeYields(
   for (const [index, number] of [...numbers.entries()].reverse()) {
     const layer = new Layer(program, number);
     if (!hasChecker(layer)) continue;
-    const movers = new LayerMovers(layer, conditions);
+    const movers = new LayerMovers(layer, conditions, neverMovesIn(program));
     for (const procedure of layer.program.procedures) {
       const { mover, body = [] } = procedure;
       const loops = outerStatements(body).filter(

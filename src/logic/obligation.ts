@@ -1,40 +1,26 @@
 import type { Expr } from '../core/program.js';
-import type { Code, Diagnostic } from '../source/diagnostic.js';
+import type { Constructor } from '../core/types.js';
 import type { Span } from '../source/source.js';
-import type { Cut } from './cut.js';
+import { Cut } from './cut.js';
+import { and, not } from './simplify.js';
 import type { Term } from './term.js';
 
-/** The values of a countermodel. It knows the terms that the explanation asked to watch. */
-export interface Model {
-  /** In the language's own notation. */
-  show(term: Term): string;
-  holds(term: Term): boolean | undefined;
-}
-
-export interface Explanation {
-  readonly watched: readonly Term[];
-  /** Without a model, it says all that it can without values. */
-  describe(model?: Model): Diagnostic;
-}
-
 /** Something to prove, as a plain value. */
-export interface Obligation {
-  readonly code: Code;
-  /** What is claimed, as a sentence. */
-  readonly claim: string;
+export interface Obligation<Reason = unknown> {
+  /** Which rule asks for it, and about what. Only `explain/` puts that into words. */
+  readonly reason: Reason;
   readonly span: Span;
   readonly layer?: number;
   /** The procedure or action that it is about. Obligations of one owner and layer are solved together. */
   readonly owner: string;
   readonly hypothesis: Term;
   readonly goal: Term;
+  /** Set if it shares no variable with the other obligations of its owner: what tells it from them. */
+  readonly apart?: string;
   /** In a long procedure: the latest cut before it, and the asserted formula. They only guide the search for a proof. */
   readonly place?: { readonly cut: Cut; readonly formula: Expr };
   /** Turns the obligation round: it fails exactly when the hypothesis is shown to be contradictory. */
   readonly consistency?: boolean;
-  /** Failures with the same key have one cause, and only the first is reported. */
-  readonly cause?: string;
-  explain(): Explanation;
 }
 
 export type Outcome =
@@ -43,19 +29,41 @@ export type Outcome =
   | { readonly status: 'failed' }
   | { readonly status: 'unknown'; readonly reason: string };
 
+export interface Result<Reason = unknown> {
+  readonly obligation: Obligation<Reason>;
+  readonly outcome: Outcome;
+}
+
+/** The values of some terms in a model, as the solver wrote them. */
+export interface Sample {
+  readonly reply: string;
+  /** Otherwise the solver could not settle every quantifier. */
+  readonly certain: boolean;
+  constructorNamed(name: string): Constructor | undefined;
+}
+
 /** What stages know of the solver. */
 export interface Prover {
   /** One outcome for each obligation. */
   prove(obligations: readonly Obligation[]): Promise<Outcome[]>;
   /** The outcome of their conjunction: cheaper, where it does not matter which one fails. */
   proveAll(obligations: readonly Obligation[]): Promise<Outcome>;
-  /** Words an outcome other than `proved`, with small concrete values where there are any. */
-  diagnose(obligation: Obligation, outcome: Outcome, withValues?: boolean): Promise<Diagnostic>;
+  /** For explanations. Nothing rests on it. */
+  sample?(formula: Term, terms: readonly Term[], label: string): Promise<Sample | undefined>;
 }
 
-export type Named = readonly [name: string, value: Term];
+export async function resultsOf<Reason>(
+  obligations: readonly Obligation<Reason>[],
+  prover: Prover,
+): Promise<Result<Reason>[]> {
+  return (await prover.prove(obligations)).map((outcome, index) => ({ obligation: obligations[index], outcome }));
+}
 
-/** "x = 0, y = 1". */
-export function showValues(values: readonly Named[], model: Model): string {
-  return values.map(([name, value]) => `${name} = ${model.show(value)}`).join(', ');
+export function isOpen({ outcome }: Result): boolean {
+  return outcome.status !== 'proved';
+}
+
+/** What a countermodel meets. */
+export function refutation({ hypothesis, goal }: Obligation): Term {
+  return and([hypothesis, not(goal)]);
 }

@@ -1,19 +1,20 @@
 // What a program on x86-TSO, or with transactions, must not do.
-import type { Diagnostics } from '../source/diagnostic.js';
 import { rootOf } from '../core/build.js';
 import { globalsOf, globalsTouched } from '../core/footprint.js';
 import type { Program, Stmt } from '../core/program.js';
-import { isGhostCall } from '../core/project.js';
-import { allStatements, annotationsOf, operandsOf, outerStatements } from '../core/walk.js';
-import type { StoreBuffers } from './tso/buffers.js';
+import { allStatements, annotationsOf, isGhost, operandsOf, outerStatements } from '../core/walk.js';
+import type { Diagnostics } from '../source/diagnostic.js';
 import { storedBy, storesIn } from './cells.js';
-import { isOneStep, transactionsIn } from './transactions/translate.js';
+import { surfaceOf } from './surface.js';
+import { transactionsIn } from './transactions/transaction.js';
+import { isOneStep } from './transactions/translate.js';
 import { checkWrote } from './transactions/workspace.js';
+import type { StoreBuffers } from './tso/buffers.js';
 
 function checkTso(program: Program, buffers: StoreBuffers, diagnostics: Diagnostics): void {
-  const { procedures, actions, guards = [], init, invariants, relies } = program;
+  const { procedures, actions, init, invariants, relies } = program;
   const declared = [{ span: buffers.span, label: 'the memory model' }];
-  for (const { span } of guards) {
+  for (const { span } of surfaceOf(program).guards) {
     const help = 'a store can drain after its guard has ceased to hold. Say who may have it buffered, in an invariant';
     diagnostics.error('unsupported', span, '`guarded_by` cannot be used on x86-TSO', help, declared);
   }
@@ -35,7 +36,6 @@ function checkTso(program: Program, buffers: StoreBuffers, diagnostics: Diagnost
 
   const operands = (code: readonly Stmt[]): Pick<(typeof init)[number], 'formula' | 'span'>[] =>
     code.flatMap((stmt) => operandsOf(stmt).map((formula) => ({ formula, span: formula.span ?? stmt.span })));
-  const isGhost = (stmt: Stmt): boolean => stmt.kind === 'ghost' || isGhostCall(stmt);
   const real = [
     ...statements.filter((stmt) => !isGhost(stmt)).flatMap((s) => (s.kind === 'atomic' ? allStatements(s.body) : [s])),
     ...actions.filter(({ ghost }) => !ghost).flatMap(({ body }) => allStatements(body)),
@@ -57,8 +57,9 @@ function checkTso(program: Program, buffers: StoreBuffers, diagnostics: Diagnost
     diagnostics.error('type', span, 'the program has no plain store, so it has no store buffers', 'remove this');
 }
 
-function checkTransactions({ procedures, guards = [] }: Program, diagnostics: Diagnostics): void {
-  for (const procedure of procedures) {
+function checkTransactions(program: Program, diagnostics: Diagnostics): void {
+  const { guards } = surfaceOf(program);
+  for (const procedure of program.procedures) {
     for (const block of transactionsIn(procedure)) {
       const { span, body } = block;
       checkWrote(body, diagnostics);
@@ -76,6 +77,7 @@ function checkTransactions({ procedures, guards = [] }: Program, diagnostics: Di
 }
 
 export function checkMemoryRules(program: Program, diagnostics: Diagnostics): void {
-  if (program.tso) checkTso(program, program.tso, diagnostics);
-  else if (program.isolations?.length) checkTransactions(program, diagnostics);
+  const { buffers, isolations } = surfaceOf(program);
+  if (buffers) checkTso(program, buffers, diagnostics);
+  else if (isolations.length > 0) checkTransactions(program, diagnostics);
 }

@@ -1,6 +1,6 @@
 // What the formats that attach a finding to its source have in common.
 import { isAbsolute, relative, resolve, sep } from 'node:path';
-import type { Finding } from './report.js';
+import type { Finding } from './finding.js';
 import { aligned, printable } from './style.js';
 
 /** The path from the working folder, with `/`. Nothing, if the file lies outside it. */

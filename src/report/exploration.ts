@@ -1,8 +1,8 @@
 import type { Bounds } from '../explore/instance.js';
 import type { ScheduleStep } from '../explore/schedule.js';
 import { count } from '../source/words.js';
+import type { Finding } from './finding.js';
 import type { Model } from './model.js';
-import type { Finding } from './report.js';
 
 /** A run that ends in a violation, as `--save` writes it. */
 export interface SavedSchedule {

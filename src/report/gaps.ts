@@ -2,6 +2,7 @@
 import { basename } from 'node:path';
 import type { Gap } from '../core/linearizable.js';
 import type { Program } from '../core/program.js';
+import { isDraining } from '../lower/tso/drains.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import { lineOf } from '../source/source.js';
 
@@ -30,8 +31,8 @@ function describe({ reason, procedure: { name, span }, variable }: Gap): Omit<Di
 
 /** One for each cause. The procedures that stand for the hardware only follow the others. */
 export function gapDiagnostics(program: Program, gaps: readonly Gap[]): Diagnostic[] {
-  const causes = program.procedures.some(({ exported, drains }) => exported && !drains)
-    ? gaps.filter(({ procedure }) => !procedure.drains).map(describe)
+  const causes = program.procedures.some((procedure) => procedure.exported && !isDraining(procedure))
+    ? gaps.filter(({ procedure }) => !isDraining(procedure)).map(describe)
     : [{ span: program.span, message: 'no procedure is exported', help: 'write `export proc P() refines ACTION`' }];
   return causes.map((cause) => ({
     ...cause,

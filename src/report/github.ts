@@ -1,6 +1,7 @@
 // The workflow commands of GitHub Actions.
 import { linesOf, pathInProject } from './annotation.js';
-import { severityOf, type FileReport, type Finding, type Report } from './report.js';
+import { severityOf, type Finding } from './finding.js';
+import type { FileReport, Report } from './report.js';
 import { printable, type TextOptions } from './style.js';
 import { formatText } from './text.js';
 

@@ -1,5 +1,6 @@
 // JUnit XML, with a test case for each file. It holds no times, so that equal runs give equal reports.
-import { severityOf, type FileReport, type Report, type Verdict } from './report.js';
+import { severityOf } from './finding.js';
+import type { FileReport, Report, Verdict } from './report.js';
 import { printable, printableLines } from './style.js';
 import { formatFile } from './text.js';
 

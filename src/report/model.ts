@@ -1,5 +1,6 @@
 import type { Program } from '../core/program.js';
 import type { Isolation, MemoryModel } from '../front/lam/syntax/ast.js';
+import { surfaceOf } from '../lower/surface.js';
 import { listed } from '../source/words.js';
 
 /** What a program runs on. A verdict says nothing of a weaker one. */
@@ -8,8 +9,9 @@ export interface Model {
   readonly transactions: readonly Isolation[];
 }
 
-export function modelOf({ tso, isolations = [] }: Program): Model {
-  return { memory: tso ? 'tso' : 'sc', transactions: isolations };
+export function modelOf(program: Program): Model {
+  const { buffers, isolations } = surfaceOf(program);
+  return { memory: buffers ? 'tso' : 'sc', transactions: isolations };
 }
 
 export function isRelaxed({ memory, transactions }: Model): boolean {

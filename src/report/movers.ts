@@ -1,7 +1,7 @@
-import { MOVER_LETTER } from '../rules/movers/table.js';
-import type { PairType } from '../explain/mover-matrix.js';
 import type { Mover } from '../core/program.js';
-import type { Place } from './report.js';
+import type { PairType } from '../explain/mover-matrix.js';
+import { MOVER_LETTER } from '../explain/movers.js';
+import type { Place } from './finding.js';
 import { aligned, printable, styleOf, type TextOptions } from './style.js';
 
 export interface ActionMovers extends Place {

@@ -1,39 +1,13 @@
 // Results as plain data. `--json` prints a `Report` as it is.
 import type { Shard, Share } from '../driver/shard.js';
 import type { CrossCheck } from '../solver/cross-check.js';
-import { isInvalid, type Code, type Detail, type Diagnostic } from '../source/diagnostic.js';
-import type { Span } from '../source/source.js';
+import { isInvalid, type Diagnostic } from '../source/diagnostic.js';
 import type { Exploration } from './exploration.js';
+import type { Finding } from './finding.js';
 import type { Model } from './model.js';
 
 /** `partial`: one shard's share is proved, which says nothing of the rest. `error` is a fault in Laminar itself. */
 export type Verdict = 'verified' | 'partial' | 'failed' | 'invalid' | 'unknown' | 'error';
-
-/** Lines and columns count from 1; the end is exclusive. */
-export interface Place {
-  readonly path: string;
-  readonly line: number;
-  readonly column: number;
-  readonly endLine: number;
-  readonly endColumn: number;
-  /** The first few source lines of the place. */
-  readonly source: readonly string[];
-}
-
-export interface Finding extends Place {
-  readonly code: Code;
-  readonly message: string;
-  /** The other places that take part. */
-  readonly parties: readonly (Place & { readonly label: string })[];
-  readonly details: readonly Detail[];
-  readonly help?: string;
-  /** The solver gave up: the claim is neither proved nor refuted. */
-  readonly undecided: boolean;
-  /** It does not count against the verdict. */
-  readonly warning?: boolean;
-  /** A yield before the step, at these layers, removes the fault. */
-  readonly yieldAt?: Diagnostic['yieldAt'];
-}
 
 export interface StepReport {
   readonly line: number;
@@ -78,47 +52,6 @@ export interface Report {
   /** Present if the run was one of several shards. */
   readonly shard?: Shard;
   readonly files: readonly FileReport[];
-}
-
-const MAX_SOURCE_LINES = 6;
-
-export function placeOf({ file, start, end }: Span): Place {
-  const [from, to] = [file.position(start), file.position(end)];
-  const length = file.text === '' ? 0 : Math.min(to.line - from.line + 1, MAX_SOURCE_LINES);
-  const source = Array.from({ length }, (_, index) => file.line(from.line + index));
-  return { path: file.path, line: from.line, column: from.column, endLine: to.line, endColumn: to.column, source };
-}
-
-export function findingOf({
-  code,
-  message,
-  span,
-  parties = [],
-  details = [],
-  help,
-  undecided = false,
-  warning,
-  yieldAt,
-}: Diagnostic): Finding {
-  return {
-    code,
-    message,
-    ...placeOf(span),
-    parties: parties.map(({ span: at, label }) => ({ label, ...placeOf(at) })),
-    details,
-    help,
-    undecided,
-    ...(warning && { warning }),
-    ...(yieldAt && { yieldAt }),
-  };
-}
-
-/** The word before a diagnostic's code. */
-export function severityOf({
-  undecided,
-  warning,
-}: Pick<Diagnostic, 'undecided' | 'warning'>): 'error' | 'unknown' | 'warning' {
-  return warning ? 'warning' : undecided ? 'unknown' : 'error';
 }
 
 export function verdictOf(all: readonly Pick<Diagnostic, 'code' | 'undecided' | 'warning'>[]): Verdict {

@@ -5,7 +5,8 @@ import type { Code } from '../source/diagnostic.js';
 import { packagePath } from '../source/installation.js';
 import { linesOf, pathInProject } from './annotation.js';
 import { CODES } from './codes.js';
-import { exitStatus, severityOf, type Finding, type Place, type Report } from './report.js';
+import { severityOf, type Finding, type Place } from './finding.js';
+import { exitStatus, type Report } from './report.js';
 import { printable, toJson } from './style.js';
 
 const SCHEMA = 'https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json';

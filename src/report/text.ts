@@ -1,16 +1,9 @@
 import type { CrossCheck } from '../solver/cross-check.js';
 import { count } from '../source/words.js';
 import { describeBounds, type Exploration } from './exploration.js';
+import { severityOf, type Finding, type Place } from './finding.js';
 import { under } from './model.js';
-import {
-  severityOf,
-  type FileReport,
-  type Finding,
-  type Place,
-  type Report,
-  type StepReport,
-  type Verdict,
-} from './report.js';
+import type { FileReport, Report, StepReport, Verdict } from './report.js';
 import { aligned, inert, printable, styleOf, type Style, type TextOptions } from './style.js';
 
 const MAX_LINE = 160;

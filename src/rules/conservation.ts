@@ -1,22 +1,35 @@
 // No step creates or duplicates a permission.
-import { gateOf, quoted, run, stepOfAction, stepOfCode, viewOf, type Step } from '../logic/action.js';
-import { showValues, type Obligation } from '../logic/obligation.js';
-import { Path } from '../logic/path.js';
-import { and } from '../logic/simplify.js';
-import { split } from '../logic/split.js';
-import { arbitrary, extend } from '../logic/translate.js';
 import { ref } from '../core/build.js';
 import { localCopy } from '../core/flatten.js';
 import { availabilityOf, availableAfter, heldAtExit, needsPermissionProof } from '../core/linearity.js';
 import { cameFrom, disjointFrom, holdersOf } from '../core/permissions.js';
 import type { Action, Expr, Procedure, Stmt, Variable } from '../core/program.js';
-import { spanKey } from '../source/source.js';
-import { explainWith, type Headline } from '../explain/steps.js';
-import { coexist, globalsOf, threadAt, valuesOf } from './threads.js';
+import { gateOf, quoted, run, stepOfAction, stepOfCode, viewOf, type Step } from '../logic/action.js';
+import type { Obligation } from '../logic/obligation.js';
+import { Path } from '../logic/path.js';
+import { and } from '../logic/simplify.js';
+import { split, type Part } from '../logic/split.js';
+import { arbitrary, extend, type Valuation } from '../logic/translate.js';
+import { coexist, globalsUsedBy, threadAt, type Thread } from './threads.js';
 
-/** Afterwards, the holders are disjoint and have only what some holder had before. */
-function conservesPermissions(step: Step, heldAfter: readonly Variable[], layer?: number): Obligation[] {
-  const globals = globalsOf([step]).filter((global) => global.linear);
+/** The step gives `variable` only what some holder had before; or, with `other`, it leaves the two disjoint. */
+export interface ConservationReason {
+  readonly kind: 'conservation';
+  readonly variable: Variable;
+  readonly other?: Variable;
+  readonly thread: Thread;
+  readonly shared: Valuation;
+  readonly holders: readonly Variable[];
+  readonly after: Valuation;
+  readonly part: Part;
+}
+
+function conservesPermissions(
+  step: Step,
+  heldAfter: readonly Variable[],
+  layer?: number,
+): Obligation<ConservationReason>[] {
+  const globals = globalsUsedBy([step]).filter((global) => global.linear);
   const holders = [...globals, ...heldAfter];
   const changed = holders.filter(
     (v) => step.writes.includes(v) || step.outputs.includes(v) || (heldAfter.includes(v) && !step.holds.includes(v)),
@@ -31,63 +44,37 @@ function conservesPermissions(step: Step, heldAfter: readonly Variable[], layer?
   const known = Path.START.assume(and([coexist([thread], shared), gateOf(outcome), outcome.possible]));
   const sources = holdersOf(earlier, (variable) => ref(copies[earlier.indexOf(variable)]));
 
-  const { name, span } = step;
-  const obligations = (formula: Expr, claim: string, fault: string, help: string): Obligation[] =>
-    split(formula, state, known).map(({ hypothesis, goal, witnesses }) => {
-      const results = [...valuesOf(holders, outcome.after), ...witnesses];
-      const headline: Headline = { code: 'linear', span, message: `${name} can ${fault}`, help };
-      const explain = (): ReturnType<Obligation['explain']> =>
-        explainWith(
-          headline,
-          [thread],
-          shared,
-          results.map(([, term]) => term),
-          (model) => [['afterwards', showValues(results, model)]],
-        );
-      return {
-        code: 'linear',
-        claim: `${name} ${claim}`,
-        span,
-        layer,
-        owner: name,
-        hypothesis,
-        goal,
-        cause: `linear ${spanKey(span)}`,
-        explain,
-      };
-    });
+  const obligations = (formula: Expr, variable: Variable, other?: Variable): Obligation<ConservationReason>[] =>
+    split(formula, state, known).map((part) => ({
+      reason: { kind: 'conservation', variable, other, thread, shared, holders, after: outcome.after, part },
+      span: step.span,
+      layer,
+      owner: step.name,
+      hypothesis: part.hypothesis,
+      goal: part.goal,
+    }));
   return changed.flatMap((variable, index) => {
-    const [holder] = holdersOf([variable]);
-    const help = 'a permission must come out of a linear global or a `linear_in` parameter';
-    const forged = obligations(
-      cameFrom(holder, sources),
-      `forges no permission for ${variable.name}`,
-      `give \`${variable.name}\` a permission that nobody held`,
-      help,
-    );
-    const shares = holders
-      .filter((other) => !changed.slice(0, index + 1).includes(other))
-      .flatMap((other) =>
-        disjointFrom([holder], holdersOf([other])).flatMap((formula) => {
-          const pair = `\`${variable.name}\` and \`${other.name}\``;
-          return obligations(
-            formula,
-            `keeps ${pair} disjoint`,
-            `leave one permission in both ${pair}`,
-            'remove the permission from where it came',
-          );
-        }),
-      );
-    return [...forged, ...shares];
+    const own = holdersOf([variable]);
+    const others = holders.filter((other) => !changed.slice(0, index + 1).includes(other));
+    return [
+      ...obligations(cameFrom(own[0], sources), variable),
+      ...others.flatMap((other) =>
+        disjointFrom(own, holdersOf([other])).flatMap((formula) => obligations(formula, variable, other)),
+      ),
+    ];
   });
 }
 
-export function actionKeepsPermissions(action: Action, layer?: number): Obligation[] {
+export function actionKeepsPermissions(action: Action, layer?: number): Obligation<ConservationReason>[] {
   return conservesPermissions(stepOfAction(action), heldAtExit(action), layer);
 }
 
 /** For a statement that is an action written in place. */
-export function statementKeepsPermissions(procedure: Procedure, stmt: Stmt, layer: number): Obligation[] {
+export function statementKeepsPermissions(
+  procedure: Procedure,
+  stmt: Stmt,
+  layer: number,
+): Obligation<ConservationReason>[] {
   if (!needsPermissionProof(stmt) || !availabilityOf(procedure).reaches(stmt)) return [];
   const held = availabilityOf(procedure).before(stmt);
   const step = stepOfCode(quoted(stmt), stmt.span, [stmt], [...held]);

@@ -1,13 +1,12 @@
 // Symbolic threads that are about to take a step.
-import { viewOf, type Step } from '../logic/action.js';
-import type { Model, Named } from '../logic/obligation.js';
-import { and, apply, equal, not } from '../logic/simplify.js';
-import type { Term } from '../logic/term.js';
-import { arbitrary, translate, type Valuation } from '../logic/translate.js';
 import { ref } from '../core/build.js';
 import { localCopy } from '../core/flatten.js';
 import { holdersOf, pairwiseDisjoint } from '../core/permissions.js';
 import { NOBODY, SELF, type Variable } from '../core/program.js';
+import { viewOf, type Step } from '../logic/action.js';
+import { and, apply, equal, not } from '../logic/simplify.js';
+import type { Term } from '../logic/term.js';
+import { arbitrary, translate, type Valuation } from '../logic/translate.js';
 
 export interface Thread {
   readonly step: Step;
@@ -19,7 +18,7 @@ export function threadAt(step: Step): Thread {
   return { step, own: arbitrary() };
 }
 
-export function globalsOf(steps: readonly Step[]): Variable[] {
+export function globalsUsedBy(steps: readonly Step[]): Variable[] {
   return [...new Set(steps.flatMap((step) => [...step.reads, ...step.writes]))];
 }
 
@@ -36,26 +35,10 @@ export function coexist(threads: readonly Thread[], shared: Valuation): Term {
     }),
   );
   const holders = [
-    ...holdersOf(globalsOf(threads.map(({ step }) => step).filter((step) => step.linearGlobals !== false))),
+    ...holdersOf(globalsUsedBy(threads.map(({ step }) => step).filter((step) => step.linearGlobals !== false))),
     ...locals,
   ];
   const state = viewOf((copy) => copies.get(copy)!, shared);
   const given = threads.flatMap(({ step, own }) => (step.given ?? []).map((formula) => translate(formula, own)));
   return and([...distinct, ...given, ...pairwiseDisjoint(holders).map((formula) => translate(formula, state))]);
-}
-
-export function valuesOf(variables: readonly Variable[], state: Valuation): Named[] {
-  return variables.map((variable) => [variable.name, state(variable)]);
-}
-
-export function watchedOf({ step, own }: Thread): Term[] {
-  return [own(SELF), ...step.inputs.map(own)];
-}
-
-/** "thread A running WRITE(1)". */
-export function describeThread({ step, own }: Thread, model: Model): string {
-  const who = `thread ${model.show(own(SELF))} running`;
-  if (step.action) return `${who} ${step.name}(${step.inputs.map((input) => model.show(own(input))).join(', ')})`;
-  const locals = step.inputs.map((input) => `${input.name} = ${model.show(own(input))}`).join(', ');
-  return `${who} ${step.name}${locals && ` with ${locals}`}`;
 }

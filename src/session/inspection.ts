@@ -1,17 +1,20 @@
 // A layered proof, obligation by obligation.
-import { unfitForScripts } from '../rules/scripts/index.js';
-import { assumptionsOf } from '../rules/vacuity.js';
-import { verify } from '../driver/layers.js';
 import { statesLinearizability } from '../core/linearizable.js';
 import { lastLayer, topLayer } from '../core/program.js';
 import { outerStatements } from '../core/walk.js';
-import { modelOf, type Model } from '../report/model.js';
-import { findingOf, placeOf, verdictOf, type Finding, type Place, type Verdict } from '../report/report.js';
-import { SolverPool } from '../solver/pool.js';
 import type { CheckOptions } from '../driver/check.js';
-import { scriptsFor } from '../editor/verifier.js';
 import { asUsageError, ProgramError } from '../driver/errors.js';
+import { verify } from '../driver/layers.js';
 import { extensionOf, openProgram, proverFor, type ReadOptions } from '../driver/open.js';
+import { scriptsFor } from '../editor/verifier.js';
+import { assumptionsOf } from '../explain/assumptions.js';
+import { claimOf, diagnose } from '../explain/obligations.js';
+import { surfaceOf } from '../lower/surface.js';
+import { findingOf, placeOf, type Finding, type Place } from '../report/finding.js';
+import { modelOf, type Model } from '../report/model.js';
+import { verdictOf, type Verdict } from '../report/report.js';
+import { unfitForScripts } from '../rules/scripts/index.js';
+import { SolverPool } from '../solver/pool.js';
 
 export interface ObligationStatus {
   readonly layer?: number;
@@ -48,7 +51,7 @@ export function isAnnotated(path: string, options: ReadOptions = {}): boolean {
   if (yields || program.invariants.length > 0 || unfitForScripts(program).length > 0) return true;
   // Transactions bring their own yields, so loop invariants can be the whole proof.
   return (
-    (program.isolations ?? []).length > 0 &&
+    surfaceOf(program).isolations.length > 0 &&
     statements.some((stmt) => stmt.kind === 'while' && stmt.invariants.length > 0) &&
     scriptsFor({ path, sources: options.sources ?? {} }).length === 0
   );
@@ -80,12 +83,12 @@ export class Inspector {
       );
       const { results, faults, diagnostics } = await verify(program, prover);
       const proved = results.map(({ obligation, outcome }): ObligationStatus => {
-        const { layer, owner, claim, span } = obligation;
-        const explain = async (): Promise<Finding> => findingOf(await prover.diagnose(obligation, outcome));
+        const { layer, owner, span } = obligation;
+        const explain = async (): Promise<Finding> => findingOf(await diagnose({ obligation, outcome }, prover));
         return {
           layer,
           owner,
-          claim,
+          claim: claimOf(obligation),
           status: outcome.status,
           place: placeOf(span),
           explain: outcome.status === 'proved' ? undefined : explain,

@@ -1,15 +1,4 @@
 // Finds what a proof knows at each statement, by putting a claim of `true` before it.
-import { invariantOf, sitesIn } from '../rules/scripts/sites.js';
-import type { Contents } from '../rules/scripts/state.js';
-import { coexist, threadAt } from '../rules/threads.js';
-import { checkerOf } from '../rules/layers/checker/checker.js';
-import { hasChecker, Layer } from '../rules/layers/layer.js';
-import { layersOf } from '../driver/layers.js';
-import { viewOf } from '../logic/action.js';
-import { execute } from '../logic/execute.js';
-import { and } from '../logic/simplify.js';
-import { TRUE as NOTHING, type Term } from '../logic/term.js';
-import { arbitrary, type Valuation } from '../logic/translate.js';
 import { isTrue, TRUE } from '../core/build.js';
 import { withoutExits } from '../core/exits.js';
 import { flatten } from '../core/flatten.js';
@@ -23,6 +12,16 @@ import {
   type Stmt,
 } from '../core/program.js';
 import { mapBodies, mapCalls } from '../core/walk.js';
+import { viewOf } from '../logic/action.js';
+import { execute } from '../logic/execute.js';
+import { and } from '../logic/simplify.js';
+import { TRUE as NOTHING, type Term } from '../logic/term.js';
+import { arbitrary, type Valuation } from '../logic/translate.js';
+import { checkerOf } from '../rules/layers/checker/checker.js';
+import { hasChecker, Layer, layersOf } from '../rules/layers/layer.js';
+import { invariantOf, sitesIn } from '../rules/scripts/sites.js';
+import type { Contents } from '../rules/scripts/state.js';
+import { coexist, threadAt } from '../rules/threads.js';
 import type { Span } from '../source/source.js';
 
 export interface Probe {
@@ -48,10 +47,9 @@ class Markers {
   insert(body: readonly Stmt[], inStep: boolean): Stmt[] {
     const marked = body.flatMap((stmt) => {
       const opens = stmt.kind === 'atomic' || stmt.kind === 'ghost';
-      const whole = stmt.kind === 'ghost' && stmt.linearizes;
       return [
         this.marker(stmt.span, 'before', inStep),
-        whole ? stmt : mapBodies(stmt, (inner) => this.insert(inner, inStep || opens)),
+        mapBodies(stmt, (inner) => this.insert(inner, inStep || opens)),
       ];
     });
     const last = body.at(-1);
@@ -78,8 +76,9 @@ class Markers {
 /** The probes of each layer that has a checker program. */
 export function* probesOfLayers(program: Program): Generator<{ layer: number; probes: Probe[] }> {
   const markers = new Markers();
-  const all = [...program.procedures, ...(program.civl?.sequential ?? [])];
-  const copies = new Map(all.map((procedure): [object, Draft<Procedure>] => [procedure, { ...procedure }]));
+  const copies = new Map(
+    program.procedures.map((procedure): [object, Draft<Procedure>] => [procedure, { ...procedure }]),
+  );
   const relink = (call: Call): Call => ({ ...call, callee: copies.get(call.callee) ?? call.callee });
   for (const copy of copies.values()) {
     const { body, end } = copy;
@@ -92,18 +91,9 @@ export function* probesOfLayers(program: Program): Generator<{ layer: number; pr
             )
           : [markers.marker(end, 'before', false)];
   }
-  const copied = (procedures: readonly Procedure[]): Procedure[] =>
-    procedures.map((procedure) => copies.get(procedure)!);
-  const marked = {
-    ...program,
-    procedures: copied(program.procedures),
-    civl: program.civl && { ...program.civl, sequential: copied(program.civl.sequential) },
-  };
+  const marked = { ...program, procedures: [...copies.values()] };
   for (const { number } of [...layersOf(program)].filter(hasChecker)) {
-    const layer = new Layer(
-      number === SEQUENTIAL ? { ...marked, procedures: marked.civl!.sequential } : marked,
-      number,
-    );
+    const layer = new Layer(marked, number);
     const probes = [...checkerOf(layer)].flatMap(({ body, claims }) =>
       markers.probe(body, arbitrary(), NOTHING, (stmt) => claims.get(stmt)!.keep ?? false),
     );

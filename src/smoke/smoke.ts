@@ -1,10 +1,9 @@
 // Warns of each statement that a proof treats as dead. Nothing trusts it.
-import type { Term } from '../logic/term.js';
 import { memoize } from '../core/types.js';
 import type * as ast from '../front/lam/syntax/ast.js';
-import { Diagnostics, inSourceOrder, type Diagnostic } from '../source/diagnostic.js';
-import { parseProgram } from '../front/lam/syntax/parser.js';
-import { encloses, SourceFile, spanKey, type Span } from '../source/source.js';
+import type { Term } from '../logic/term.js';
+import { inSourceOrder, type Diagnostic } from '../source/diagnostic.js';
+import { encloses, spanKey, type Span } from '../source/source.js';
 import type { Probe } from './probes.js';
 
 /** Whether the solver shows the formula to be contradictory. */
@@ -18,10 +17,12 @@ function statementsIn(block: ast.Block | undefined): Span[] {
 }
 
 /** One statement of the source becomes several, and some that the source lacks. So the syntax says what counts as one. */
-function writtenIn(file: SourceFile): Span[] {
-  return parseProgram(file, new Diagnostics()).flatMap((decl) => {
+function writtenIn(declarations: readonly ast.Decl[]): Span[] {
+  return declarations.flatMap((decl) => {
     if (decl.kind !== 'proc' || !decl.body) return [];
-    return decl.body.statements.length > 0 ? statementsIn(decl.body) : [file.span(decl.span.end - 1, decl.span.end)];
+    return decl.body.statements.length > 0
+      ? statementsIn(decl.body)
+      : [decl.span.file.span(decl.span.end - 1, decl.span.end)];
   });
 }
 
@@ -32,13 +33,13 @@ export class Smoke {
   private readonly found = new Map<string, Diagnostic>();
   private readonly written: readonly Span[];
 
-  /** Without `files`, each statement of the program counts as one of the source. */
+  /** Without `declarations`, each statement of the program counts as one of the source. */
   constructor(
     private readonly isDead: IsDead,
-    files?: readonly SourceFile[],
+    declarations: readonly ast.Decl[] = [],
   ) {
     this.isDead = memoize(isDead);
-    this.written = files?.flatMap(writtenIn) ?? [];
+    this.written = writtenIn(declarations);
   }
 
   get warnings(): Diagnostic[] {

@@ -1,11 +1,9 @@
 // Decides obligations. Only `unsat` proves.
-import type { Explanation, Model, Obligation, Outcome, Prover } from '../logic/obligation.js';
-import { and, not, or } from '../logic/simplify.js';
-import { FALSE, TRUE, type Term } from '../logic/term.js';
-import type { Diagnostic } from '../source/diagnostic.js';
+import { refutation, type Obligation, type Outcome, type Prover, type Sample } from '../logic/obligation.js';
+import { and, or } from '../logic/simplify.js';
+import { FALSE, type Term } from '../logic/term.js';
 import type { Strategy } from './backend.js';
 import { CrossChecker } from './cross-check.js';
-import { Countermodel, Probes } from '../explain/countermodel.js';
 import type { SolverPool } from './pool.js';
 import { Script } from './script.js';
 import type { Answer, Query } from './session.js';
@@ -48,13 +46,8 @@ export interface ProverHooks {
 /** A formula that must be unsatisfiable, and where its outcome goes. */
 interface Task {
   readonly formula: Term;
-  readonly label: string;
   readonly obligation: Obligation;
   settle(outcome: Outcome): void;
-}
-
-function refutation({ hypothesis, goal }: Obligation): Term {
-  return and([hypothesis, not(goal)]);
 }
 
 export class SmtProver implements Prover {
@@ -65,6 +58,8 @@ export class SmtProver implements Prover {
     private readonly pool: SolverPool,
     private readonly theory: Theory,
     private readonly hooks: ProverHooks = {},
+    /** Names a query, in a dump or a dispute. */
+    private readonly labelOf: (obligation: Obligation) => string = ({ owner }) => owner,
   ) {}
 
   async prove(obligations: readonly Obligation[]): Promise<Outcome[]> {
@@ -80,10 +75,7 @@ export class SmtProver implements Prover {
       const key = obligation.layer === undefined ? obligation.owner : `${obligation.owner} layer ${obligation.layer}`;
       if (!this.outcomes.has(formula)) {
         if (!batches.has(key)) batches.set(key, []);
-        this.outcomes.set(
-          formula,
-          new Promise((settle) => batches.get(key)!.push({ formula, label: obligation.claim, obligation, settle })),
-        );
+        this.outcomes.set(formula, new Promise((settle) => batches.get(key)!.push({ formula, obligation, settle })));
       }
       return this.outcomes.get(formula)!;
     };
@@ -127,7 +119,7 @@ export class SmtProver implements Prover {
     };
     const known = this.outcomes.get(whole);
     if (known) return known;
-    if (formulas.length === 1) return remember(await this.decide({ formula: whole, label }, SECOND_GLANCE));
+    if (formulas.length === 1) return remember(await this.decide(whole, label, SECOND_GLANCE));
     const { script, pruned } = this.theory.script(whole, false);
     const text = String(script);
     // With quantifiers, refuting many formulas at once costs far more than meeting the first that fails.
@@ -186,7 +178,8 @@ export class SmtProver implements Prover {
 
   /** Most obligations hold, so one query tries them all. */
   private async solve(batch: readonly Task[], label: string): Promise<void> {
-    if (batch.length === 1) return batch[0].settle(await this.decide(batch[0]));
+    if (batch.length === 1)
+      return batch[0].settle(await this.decide(batch[0].formula, this.labelOf(batch[0].obligation)));
     const result = await this.attempt(or(batch.map((task) => task.formula)), label);
     if (result === 'unsat') return batch.forEach((task) => task.settle(PROVED));
     // Halving finds a few quick failures cheaply; where effort ran out, it would only spend the same effort again.
@@ -198,10 +191,7 @@ export class SmtProver implements Prover {
     await Promise.all(parts.map((part) => this.solve(part, label)));
   }
 
-  private async decide(
-    { formula, label }: Pick<Task, 'formula' | 'label'>,
-    secondOpinion = SECOND_OPINION,
-  ): Promise<Outcome> {
+  private async decide(formula: Term, label: string, secondOpinion = SECOND_OPINION): Promise<Outcome> {
     const { script, pruned } = this.theory.script(formula, false);
     let answer = await this.refute(
       { script: String(script), strategy: 'matching', isolated: false, budget: FIRST_TRY },
@@ -249,7 +239,7 @@ export class SmtProver implements Prover {
 
   /** Whether the hypotheses can hold at once. A contradiction counts only if the solver shows it, but the solver must have looked. */
   private async consistent(checks: readonly Obligation[]): Promise<Outcome> {
-    const [hypothesis, { claim }] = [and(checks.map((check) => check.hypothesis)), checks[0]];
+    const [hypothesis, claim] = [and(checks.map((check) => check.hypothesis)), this.labelOf(checks[0])];
     if (hypothesis === FALSE) return FAILED;
     const { script } = this.theory.script(hypothesis, true);
     const query = { script: String(script), isolated: false, budget: CONSISTENCY };
@@ -260,50 +250,25 @@ export class SmtProver implements Prover {
     return answer.result === 'unsat' ? FAILED : PROVED;
   }
 
-  async diagnose(obligation: Obligation, outcome: Outcome, withValues = true): Promise<Diagnostic> {
-    const explanation = obligation.explain();
-    if (outcome.status === 'unknown') {
-      const { code, span, parties } = explanation.describe();
-      const help = 'raise --timeout, add a hint (`assert@n`) or a trigger, or try another --solver';
-      return {
-        code,
-        span,
-        parties,
-        message: `undecided: ${obligation.claim}`,
-        details: [{ heading: outcome.reason }],
-        help,
-        undecided: true,
+  async sample(formula: Term, terms: readonly Term[], label: string): Promise<Sample | undefined> {
+    const { script } = this.theory.script(formula, true);
+    const probes = terms.map((term) => script.probe(term));
+    let guess: Sample | undefined;
+    for (const strategy of ['matching', 'search'] as const) {
+      const answer = await this.ask(
+        { script: String(script), strategy, isolated: true, budget: EXPLANATION, probes },
+        label,
+      );
+      if (answer.result === 'unsat') break;
+      if (!('values' in answer) || !answer.values || !/^\s*\(\s*\(/.test(answer.values)) continue;
+      const found = {
+        reply: answer.values,
+        certain: answer.result === 'sat',
+        constructorNamed: (name: string) => script.symbols.constructorNamed(name),
       };
+      if (found.certain) return found;
+      guess ??= found;
     }
-    if (!withValues || explanation.watched.length === 0) return explanation.describe();
-    const found = await this.countermodel(obligation, explanation);
-    const diagnostic = explanation.describe(found?.model);
-    if (!found || found.certain) return diagnostic;
-    const caveat = { heading: "These values are the solver's best guess: it could not settle every quantifier." };
-    return { ...diagnostic, details: [...(diagnostic.details ?? []), caveat] };
-  }
-
-  /** Looks for small values first. */
-  private async countermodel(
-    obligation: Obligation,
-    { watched }: Explanation,
-  ): Promise<{ model: Model; certain: boolean } | undefined> {
-    const probes = new Probes(watched, obligation.goal, obligation.hypothesis);
-    let guess: Model | undefined;
-    for (const bounds of new Set([probes.within(0n, 2n), probes.within(-9n, 9n), TRUE])) {
-      const { script } = this.theory.script(and([refutation(obligation), bounds]), true);
-      const texts = probes.terms.map((term) => script.probe(term));
-      for (const strategy of ['matching', 'search'] as const) {
-        const query = { script: String(script), strategy, isolated: true, budget: EXPLANATION, probes: texts };
-        const answer = await this.ask(query, `values for ${obligation.claim}`);
-        if (answer.result === 'unsat') break;
-        const model =
-          'values' in answer && answer.values ? Countermodel.read(answer.values, probes, script.symbols) : undefined;
-        if (model && answer.result === 'sat') return { model, certain: true };
-        guess ??= model;
-      }
-      if (guess) break;
-    }
-    return guess && { model: guess, certain: false };
+    return guess;
   }
 }

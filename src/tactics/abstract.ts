@@ -1,15 +1,16 @@
 // The tactics that strengthen an invariant or a gate, or give an action more behaviours.
-import * as kernel from '../rules/scripts/index.js';
-import type { ActionStmt, ProofState, Site } from '../rules/scripts/index.js';
 import { conjunctsOf, generated, ref, rootOf } from '../core/build.js';
-import { check } from '../front/lam/elaborate/expressions.js';
-import { refuse } from '../front/lam/elaborate/scope.js';
 import { footprintOf } from '../core/footprint.js';
 import type { Expr, Location, Stmt, Variable } from '../core/program.js';
 import { renaming, substitute } from '../core/substitute.js';
 import { BOOL } from '../core/types.js';
 import { allStatements, assignedBy, mapBodies } from '../core/walk.js';
+import { check } from '../front/lam/elaborate/expressions.js';
+import { refuse } from '../front/lam/elaborate/scope.js';
 import type { TacticOf } from '../front/lam/syntax/script-ast.js';
+import { versionedBy } from '../lower/transactions/workspace.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, ProofState, Site } from '../rules/scripts/index.js';
 import { codeFor, placeFor, sitesAt, statementsAt, variableNamed } from './lookup.js';
 import type { Proof } from './proof.js';
 
@@ -134,7 +135,7 @@ export function readingArbitrary(action: ActionStmt, variable: Variable): Action
 
 /** A transaction reads a global together with its version numbers, and a read of those would not move either. */
 export function withVersions(global: Variable, among: Iterable<Variable>): Variable[] {
-  return [global, ...[...among].filter(({ versionOf }) => versionOf === global)];
+  return [global, ...[...among].filter((other) => versionedBy(other) === global)];
 }
 
 export function abstractAccess(

@@ -1,5 +1,7 @@
 // Answers for a user who is looking for the next step.
-import type { Side } from '../rules/movers/table.js';
+import { diagnose } from '../explain/obligations.js';
+import { isDraining } from '../lower/tso/drains.js';
+import type { Side } from '../rules/movers/types.js';
 import * as kernel from '../rules/scripts/index.js';
 import type { Site } from '../rules/scripts/index.js';
 import type { Detail } from '../source/diagnostic.js';
@@ -27,8 +29,10 @@ export async function whyOf({ state: { contents } }: Proof, site: Site): Promise
   const about = async (side: Side): Promise<Detail[]> => {
     const blocker = await blockerOf(contents, site.action, side);
     if (!blocker) return [{ heading: `${site.step.name} is a ${side} mover.` }];
-    const partner = [...kernel.sitesIn(contents).values()].find(({ step }) => step === blocker.obligation.partner);
-    const { details = [] } = await contents.prover.diagnose(blocker.obligation, blocker.outcome);
+    const partner = [...kernel.sitesIn(contents).values()].find(
+      ({ step }) => step === blocker.obligation.reason.partner,
+    );
+    const { details = [] } = await diagnose(blocker, contents.prover);
     return [
       { heading: `${reason(blocker, side)}.`, rows: partner && partner !== site ? sourceOf(partner) : [] },
       ...details,
@@ -77,9 +81,7 @@ export async function hintsFor(proof: Proof): Promise<Hint[]> {
     ...guessMutexes(contents).map((text) => () => thenReduce(text)),
     async () => reduced,
     ...loops.map((loop) => () => strategy.retry(start, loop)),
-    ...loops
-      .filter(({ drains }) => drains)
-      .map((loop) => () => thenReduce(`drain single ${addressOf(contents, loop)};`)),
+    ...loops.filter(isDraining).map((loop) => () => thenReduce(`drain single ${addressOf(contents, loop)};`)),
     ...inlinable(contents).map(
       ({ name }) =>
         () =>
@@ -90,7 +92,7 @@ export async function hintsFor(proof: Proof): Promise<Hint[]> {
       .map((site) => () => (reduced === start ? strategy.abstractAndReduce(start, site) : Promise.resolve(undefined))),
     () => strategy.step(start, 'check;'),
     () => strategy.step(start, 'propagate;'),
-    ...loops.filter(({ drains }) => !drains).map((loop) => () => thenReduce(`hoist ${addressOf(contents, loop)};`)),
+    ...loops.filter((loop) => !isDraining(loop)).map((loop) => () => thenReduce(`hoist ${addressOf(contents, loop)};`)),
   ];
   const hints: Hint[] = [];
   for (const candidate of candidates) {

@@ -1,10 +1,11 @@
 // The usual strategy: reduce, guess mutexes, turn retry loops into their last attempt, abstract stale reads, check.
 // It runs ordinary tactics, so it needs no trust, and the steps that it took are a script.
-import * as kernel from '../rules/scripts/index.js';
-import type { Site } from '../rules/scripts/index.js';
 import { exitsOf } from '../core/exits.js';
 import type { Loop, Target } from '../core/program.js';
 import { outerStatements } from '../core/walk.js';
+import { isDraining } from '../lower/tso/drains.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { Site } from '../rules/scripts/index.js';
 import { addressOf, guessAbstraction, guessMutexes, guessSummary, inlinable } from './guess.js';
 import { statementsIn } from './lookup.js';
 import type { Proof } from './proof.js';
@@ -61,7 +62,7 @@ export class Strategy {
   /** Replaces a retry loop by its last attempt, if the failed ones change only locals. */
   async retry(start: Trail, loop: Loop): Promise<Trail | undefined> {
     const { contents } = start.proof.state;
-    if (loop.drains) return this.mergeDrains(start, loop);
+    if (isDraining(loop)) return this.mergeDrains(start, loop);
     const leaves = loop.condition !== undefined || exitsOf(loop.body).some(({ kind }) => kind !== 'continue');
     let trail = leaves ? await this.step(start, `hoist ${addressOf(contents, loop)};`) : start;
     const current = (): Loop | undefined => trail && loopWith(trail.proof.state.contents, loop.target);
@@ -141,10 +142,10 @@ export async function auto(proof: Proof, tryText: TryText): Promise<Trail> {
   const second = doubtful ? await strategy.run(proof, false) : undefined;
   const best = second && (await tryText(second.proof, 'qed;')) ? second : first;
   if (best.expansion.length === 0 && !(await tryText(proof, 'qed;')))
-    throw new kernel.Refused(
-      'auto',
-      'it finds no step that makes progress',
-      'try `reduce;` with --steps, to see what keeps the actions apart',
-    );
+    throw new kernel.Refused('auto', {
+      kind: 'tactic',
+      message: 'it finds no step that makes progress',
+      help: 'try `reduce;` with --steps, to see what keeps the actions apart',
+    });
   return best;
 }

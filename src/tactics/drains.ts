@@ -1,26 +1,46 @@
 // `drain`: the patterns by which the loops that drain a store buffer become single actions.
-import * as kernel from '../rules/scripts/index.js';
-import type { ActionStmt, ProofState } from '../rules/scripts/index.js';
-import { and, apply, assignment, atMost, below, bound, conditional, conjunctsOf, entry } from '../core/build.js';
-import { equal, FALSE, generated, integer, not, operation, or, quantified, ref } from '../core/build.js';
-import { check } from '../front/lam/elaborate/expressions.js';
-import { refuse } from '../front/lam/elaborate/scope.js';
+import {
+  and,
+  apply,
+  assignment,
+  atMost,
+  below,
+  bound,
+  conditional,
+  conjunctsOf,
+  entry,
+  equal,
+  FALSE,
+  generated,
+  integer,
+  not,
+  operation,
+  or,
+  quantified,
+  ref,
+} from '../core/build.js';
 import { exitsOf } from '../core/exits.js';
-import type { StoreBuffers } from '../lower/tso/buffers.js';
-import { overlaid } from '../lower/cells.js';
-import { isEmpty } from '../lower/tso/drains.js';
 import { SELF, type Expr, type Loop, type Stmt, type Variable } from '../core/program.js';
 import { BOOL, INT } from '../core/types.js';
 import { bodiesOf, outerStatements } from '../core/walk.js';
+import { check } from '../front/lam/elaborate/expressions.js';
+import { refuse } from '../front/lam/elaborate/scope.js';
 import type { Label, TacticOf } from '../front/lam/syntax/script-ast.js';
+import { overlaid } from '../lower/cells.js';
+import { surfaceOf } from '../lower/surface.js';
+import type { StoreBuffers } from '../lower/tso/buffers.js';
+import { isDraining, isEmpty } from '../lower/tso/drains.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, ProofState } from '../rules/scripts/index.js';
 import type { Span } from '../source/source.js';
 import { placeFor, statementsAt, statementsIn } from './lookup.js';
+import { replaceLoop } from './loops.js';
 import type { Proof } from './proof.js';
 import { attempt, inLoop, loopWith, reduceAll } from './reduce.js';
 
 const self = ref(SELF);
 
-const isDrainLoop = (stmt: Stmt): stmt is Loop => stmt.kind === 'while' && stmt.drains === true;
+const isDrainLoop = (stmt: Stmt): stmt is Loop => stmt.kind === 'while' && isDraining(stmt);
 
 const asserting = (formulas: readonly Expr[], span: Span): Stmt[] =>
   formulas.map((formula) => ({ kind: 'assert', formula, span: formula.span ?? span }));
@@ -93,7 +113,7 @@ async function joined(start: ProofState, label: string): Promise<ProofState> {
 }
 
 async function drainOne(proof: Proof, start: Loop, { pattern, given, span }: TacticOf<'drain'>): Promise<ProofState> {
-  const buffers = proof.state.contents.source.tso!;
+  const buffers = surfaceOf(proof.state.contents.source).buffers!;
   const loopIn = ({ contents }: ProofState): Loop => loopWith(contents, start.target);
   const facts = given ? conjunctsOf(check(given, BOOL, placeFor(proof, start))) : [];
   const summarise = (
@@ -101,11 +121,7 @@ async function drainOne(proof: Proof, start: Loop, { pattern, given, span }: Tac
     gates: readonly Expr[],
     code = { body: [] as Stmt[], locals: [] as Variable[] },
   ): Promise<ProofState> =>
-    kernel.reduceLoop(
-      state,
-      loopIn(state),
-      kernel.actionOf([...asserting(gates, span), ...code.body], start, code.locals),
-    );
+    replaceLoop(state, loopIn(state), kernel.actionOf([...asserting(gates, span), ...code.body], start, code.locals));
   const withStep = (state: ProofState, change: (body: readonly Stmt[]) => Stmt[]): Promise<ProofState> => {
     const step = outerStatements(loopIn(state).body).find(kernel.isAction)!;
     return kernel.simulate(state, new Map([[step, { ...step, body: change(step.body) }]]));
@@ -147,7 +163,7 @@ function drainLoopsAt(proof: Proof, label: Label): Loop[] {
 }
 
 export async function drain(proof: Proof, tactic: TacticOf<'drain'>): Promise<ProofState> {
-  if (!proof.state.contents.source.tso)
+  if (!surfaceOf(proof.state.contents.source).buffers)
     refuse('step', tactic.span, 'the program has no store buffers', 'they come with `memory tso;`');
   let { state } = proof;
   for (const { target } of new Set(tactic.labels.flatMap((label) => drainLoopsAt(proof, label))))

@@ -1,9 +1,10 @@
 // `check`, `propagate` and `qed`: the tactics that pay off gates.
-import * as kernel from '../rules/scripts/index.js';
-import type { ActionStmt, Gate, ProofState, Site } from '../rules/scripts/index.js';
 import { equal, operation, ref } from '../core/build.js';
 import type { Fact } from '../core/program.js';
+import { claimOf } from '../explain/obligations.js';
 import type { TacticOf } from '../front/lam/syntax/script-ast.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, Gate, ProofState, Site } from '../rules/scripts/index.js';
 import { proceduresNamed } from './lookup.js';
 import type { Proof } from './proof.js';
 import { attempt, inlineAtomicCalls, inProcedures, reduceAll } from './reduce.js';
@@ -28,13 +29,15 @@ export async function check(proof: Proof, { procedures: names }: TacticOf<'check
   const sites = [...kernel.sitesIn(contents).values()].filter(({ procedure }) => procedures.includes(procedure));
   const obligations = sites.flatMap((site) => kernel.gateObligations(contents, site));
   const outcomes = await contents.prover.prove(obligations);
-  const paid = obligations.filter((_, index) => outcomes[index].status === 'proved').map(({ gate }) => gate);
+  const paid = obligations.filter((_, index) => outcomes[index].status === 'proved').map(({ reason }) => reason.gate);
   if (paid.length === 0 && obligations.length > 0) {
     const failures = obligations.map((obligation, index) => ({ obligation, outcome: outcomes[index] }));
     throw new kernel.Refused(
       'check',
-      `no gate follows from the invariants; for one, it cannot be proved that ${obligations[0].claim}`,
-      undefined,
+      {
+        kind: 'tactic',
+        message: `no gate follows from the invariants; for one, it cannot be proved that ${claimOf(obligations[0])}`,
+      },
       failures,
     );
   }
@@ -69,19 +72,27 @@ export async function propagate(proof: Proof): Promise<{ proof: Proof; unpaid?: 
     if (failing.length === 0) {
       return {
         proof: { ...proof, state: await kernel.assumeGates(state, gates) },
-        unpaid: first?.map(({ obligation }) => `cannot prove that ${obligation.claim}`),
+        unpaid: first?.map(({ obligation }) => `cannot prove that ${claimOf(obligation)}`),
       };
     }
     first ??= failing;
     gates = gates.filter(
       ({ action, index }) =>
-        !failing.some(({ obligation: { gate } }) => gate.action === action && gate.index === index),
+        !failing.some(
+          ({
+            obligation: {
+              reason: { gate },
+            },
+          }) => gate.action === action && gate.index === index,
+        ),
     );
     if (gates.length === 0)
       throw new kernel.Refused(
         'propagate',
-        `no gate can be proved; for one, it cannot be proved that ${first[0].obligation.claim}`,
-        undefined,
+        {
+          kind: 'tactic',
+          message: `no gate can be proved; for one, it cannot be proved that ${claimOf(first[0].obligation)}`,
+        },
         first,
       );
   }

@@ -1,18 +1,18 @@
 // `mutex` and `rwlock`: they add who holds a lock, the invariant that ties it to the lock, and gates that say who may do what.
-import * as kernel from '../rules/scripts/index.js';
-import type { ProofState } from '../rules/scripts/index.js';
 import * as build from '../core/build.js';
 import { and, differ, equal, implies, nobody, not, operation, or, ref, rootOf } from '../core/build.js';
-import { bindAll, check, infer, type Place } from '../front/lam/elaborate/expressions.js';
-import { refuse } from '../front/lam/elaborate/scope.js';
 import { distinctByExprs, sameExpr } from '../core/equality.js';
 import { ambientOf, globalsOf, isGlobal, readsOf } from '../core/footprint.js';
 import { SELF, type Expr, type Stmt, type Variable } from '../core/program.js';
 import { pairUp, substitute } from '../core/substitute.js';
 import { BOOL, INT, mapType, setType, THREAD } from '../core/types.js';
 import { assignedBy, operandsOf, someExpr } from '../core/walk.js';
+import { bindAll, check, infer } from '../front/lam/elaborate/expressions.js';
+import { refuse, type Place } from '../front/lam/elaborate/scope.js';
 import type * as ast from '../front/lam/syntax/ast.js';
 import type { TacticOf } from '../front/lam/syntax/script-ast.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ProofState } from '../rules/scripts/index.js';
 import type { Span } from '../source/source.js';
 import { placeFor } from './lookup.js';
 import type { Proof } from './proof.js';

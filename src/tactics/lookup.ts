@@ -1,17 +1,16 @@
 // What the names in a tactic mean: labels, procedures, variables, formulas and code.
-import { actionOf, isAction, ownerOf, siteAt, type ActionStmt, type Site } from '../rules/scripts/index.js';
-import { bodyContext } from '../front/lam/elaborate/context.js';
-import type { Place } from '../front/lam/elaborate/expressions.js';
-import { Namespace, Refusal, refuse, type Declarations, type Value } from '../front/lam/elaborate/scope.js';
-import { statementsOf } from '../front/lam/elaborate/statements.js';
 import { exitsOf } from '../core/exits.js';
 import { flatten } from '../core/flatten.js';
 import { footprintOf, touched } from '../core/footprint.js';
 import type { Loop, Procedure, Stmt, Variable } from '../core/program.js';
 import { outerStatements } from '../core/walk.js';
+import { bodyContext } from '../front/lam/elaborate/context.js';
+import { Namespace, Refusal, refuse, type Declarations, type Place, type Value } from '../front/lam/elaborate/scope.js';
+import { statementsOf } from '../front/lam/elaborate/statements.js';
 import type * as ast from '../front/lam/syntax/ast.js';
-import { Diagnostics } from '../source/diagnostic.js';
 import type { Label } from '../front/lam/syntax/script-ast.js';
+import { actionOf, isAction, ownerOf, siteAt, type ActionStmt, type Site } from '../rules/scripts/index.js';
+import { Diagnostics } from '../source/diagnostic.js';
 import { didYouMean } from '../source/words.js';
 import type { Proof } from './proof.js';
 

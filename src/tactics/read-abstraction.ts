@@ -1,16 +1,16 @@
 // `abstract read x as v :: e`: reads that return any value that an abstraction invariant allows, and so move right.
-import * as kernel from '../rules/scripts/index.js';
-import type { ActionStmt, ProofState, Site } from '../rules/scripts/index.js';
 import { assignment, generated, implies, isTrue, quantified, ref } from '../core/build.js';
-import { bind, check, infer, type Place } from '../front/lam/elaborate/expressions.js';
-import { refuse } from '../front/lam/elaborate/scope.js';
 import { globalsOf, readsOf } from '../core/footprint.js';
-import { Cells } from '../lower/cells.js';
 import { SELF, type Expr, type Stmt, type Variable } from '../core/program.js';
 import { renaming, substitute, substituteAll } from '../core/substitute.js';
 import { BOOL } from '../core/types.js';
+import { bind, check, infer } from '../front/lam/elaborate/expressions.js';
+import { refuse, type Place } from '../front/lam/elaborate/scope.js';
 import type * as ast from '../front/lam/syntax/ast.js';
 import type { TacticOf } from '../front/lam/syntax/script-ast.js';
+import { Cells } from '../lower/cells.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, ProofState, Site } from '../rules/scripts/index.js';
 import { excerpt } from '../source/source.js';
 import { rewrite, withVersions } from './abstract.js';
 import { placeFor, sitesAt, variableNamed } from './lookup.js';

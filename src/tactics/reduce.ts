@@ -1,11 +1,11 @@
 // `reduce`, `hoist` and `inline`: the tactics that change the shape of the code.
-import * as kernel from '../rules/scripts/index.js';
-import type { ActionStmt, Contents, Group, ProofState } from '../rules/scripts/index.js';
-import type { Side } from '../rules/movers/table.js';
-import { refuse } from '../front/lam/elaborate/scope.js';
 import type { Loop, Procedure, Stmt, Target } from '../core/program.js';
 import { bodiesOf, outerStatements } from '../core/walk.js';
+import { refuse } from '../front/lam/elaborate/scope.js';
 import type { TacticOf } from '../front/lam/syntax/script-ast.js';
+import type { Side } from '../rules/movers/types.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, Contents, Group, ProofState } from '../rules/scripts/index.js';
 import { loopsAt, proceduresNamed } from './lookup.js';
 import type { Proof } from './proof.js';
 

@@ -1,7 +1,8 @@
 // Words a refused step: its line, the rule, the actions at odds, and a concrete state.
+import { wordObjection } from '../explain/objections.js';
+import { claimOf, diagnose } from '../explain/obligations.js';
 import * as kernel from '../rules/scripts/index.js';
 import type { Contents, Failure } from '../rules/scripts/index.js';
-import type { MoverObligation } from '../rules/movers/table.js';
 import type { Detail, Diagnostic, Party } from '../source/diagnostic.js';
 import { excerpt, type Span } from '../source/source.js';
 import type { Proof } from './proof.js';
@@ -18,8 +19,8 @@ export interface Evidence {
 
 /** The actions of a failure, as they now are, and the countermodel. */
 export async function evidenceOf(contents: Contents, { obligation, outcome }: Failure): Promise<Evidence> {
-  const diagnostic = await contents.prover.diagnose(obligation, outcome);
-  const { partner } = obligation as Partial<MoverObligation>;
+  const diagnostic = await diagnose({ obligation, outcome }, contents.prover);
+  const partner = obligation.reason.kind === 'mover' ? obligation.reason.partner : undefined;
   const steps = [
     { name: obligation.owner, span: obligation.span },
     ...(partner && partner.name !== obligation.owner ? [partner] : []),
@@ -58,7 +59,7 @@ export async function evidenceOfObstacles(contents: Contents, obstacles: readonl
     'make one of them a mover: `mutex` if a lock keeps them apart, `abstract read` if the value read does not matter, `assert ... at` for any other reason';
   return {
     parties,
-    details: [...list, { heading: `It cannot be proved that ${blocker.obligation.claim}.` }, ...details],
+    details: [...list, { heading: `It cannot be proved that ${claimOf(blocker.obligation)}.` }, ...details],
     help,
   };
 }
@@ -74,8 +75,9 @@ export async function describeRefusal(proof: Proof, refusal: kernel.Refused, spa
       obstacles.length > 0 &&
       obstacles.every(({ blockers }) => blockers.some(({ outcome }) => outcome.status === 'unknown'));
   } else if (failure) evidence = await evidenceOf(proof.state.contents, failure);
+  const [objection, help] = wordObjection(refusal);
   const reason =
-    failure && failure !== refusal.failures[0] ? `cannot prove that ${failure.obligation.claim}` : refusal.message;
+    failure && failure !== refusal.failures[0] ? `cannot prove that ${claimOf(failure.obligation)}` : objection;
   const message = `\`${excerpt(span, 48).replace(/;$/, '')}\` is refused by the rule "${refusal.rule}": ${reason}`;
   return {
     code: 'step',
@@ -83,7 +85,7 @@ export async function describeRefusal(proof: Proof, refusal: kernel.Refused, spa
     message,
     ...evidence,
     parties: evidence.parties.filter((party) => party.span !== span),
-    help: refusal.help ?? evidence.help,
+    help: help ?? evidence.help,
     undecided,
   };
 }

@@ -1,10 +1,11 @@
 // Replays a script, step by step, until one is refused.
-import { vacuityObligations } from '../rules/vacuity.js';
-import { diagnose, resultsOf } from '../driver/layers.js';
-import type { Prover } from '../logic/obligation.js';
+import { firstOfEachCause } from '../explain/layers.js';
+import { diagnose } from '../explain/obligations.js';
 import type { Elaborated } from '../front/lam/elaborate/elaborate.js';
-import type { Diagnostic } from '../source/diagnostic.js';
 import type { Tactic } from '../front/lam/syntax/script-ast.js';
+import { resultsOf, type Prover } from '../logic/obligation.js';
+import { vacuityObligations } from '../rules/vacuity.js';
+import type { Diagnostic } from '../source/diagnostic.js';
 import type { Span } from '../source/source.js';
 import { applyTactic, type Applied } from './apply.js';
 import { adoptInvariants } from './gates.js';
@@ -17,13 +18,11 @@ import { remaining } from './view.js';
 /** The first proof of a program, or why any proof of it would be empty. */
 export async function openProof(program: Elaborated, prover: Prover): Promise<{ proof: Proof; vacuous: Diagnostic[] }> {
   const results = await resultsOf(vacuityObligations(program.program), prover);
-  const contradiction = ['failed', 'unknown'].flatMap((status) =>
-    results.filter(({ outcome }) => outcome.status === status),
-  );
+  const open = firstOfEachCause(results).slice(0, 1);
   const proof = startProof(program, prover);
   return {
     proof: { ...proof, state: await adoptInvariants(proof.state, false) },
-    vacuous: await diagnose(contradiction.slice(0, 1), prover),
+    vacuous: await Promise.all(open.map((result) => diagnose(result))),
   };
 }
 

@@ -1,10 +1,11 @@
 // Why code is not one action yet.
-import type { MoverObligation, Side } from '../rules/movers/table.js';
-import * as kernel from '../rules/scripts/index.js';
-import type { ActionStmt, Contents, ProofState } from '../rules/scripts/index.js';
-import type { Outcome } from '../logic/obligation.js';
 import type { Stmt } from '../core/program.js';
 import { outerStatements } from '../core/walk.js';
+import type { Outcome } from '../logic/obligation.js';
+import type { MoverObligation } from '../rules/movers/table.js';
+import type { Side } from '../rules/movers/types.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, Contents, ProofState } from '../rules/scripts/index.js';
 import { runsIn, type Scope } from './reduce.js';
 
 /** A refusal because some code does not reduce. It holds the state in which reduction stopped. */
@@ -15,7 +16,7 @@ export class Stuck extends kernel.Refused {
     readonly state: ProofState,
     readonly scope: Scope,
   ) {
-    super(rule, message);
+    super(rule, { kind: 'tactic', message });
   }
 }
 
@@ -40,7 +41,16 @@ export interface Obstacle {
   readonly blockers: readonly Blocker[];
 }
 
-export function reason({ obligation: { condition, partner, owner }, outcome }: Blocker, side: Side): string {
+export function reason(
+  {
+    obligation: {
+      reason: { condition, partner },
+      owner,
+    },
+    outcome,
+  }: Blocker,
+  side: Side,
+): string {
   const other = partner?.name === owner ? 'itself' : partner?.name;
   const why =
     condition === 'non-blocking'

@@ -1,15 +1,17 @@
 // `annot`, `reduce loop` and `reduce proc`: the tactics that replace code by a summary.
-import * as kernel from '../rules/scripts/index.js';
-import type { ActionStmt, Contents, ProofState, Summary } from '../rules/scripts/index.js';
 import { conjunctsOf, operation, ref } from '../core/build.js';
-import { check } from '../front/lam/elaborate/expressions.js';
-import { refuse } from '../front/lam/elaborate/scope.js';
 import { footprintOf, globalsOf, isGlobal } from '../core/footprint.js';
 import type { Expr, Loop, Procedure, Stmt, Variable } from '../core/program.js';
 import { BOOL, INT } from '../core/types.js';
 import { outerStatements } from '../core/walk.js';
+import { check } from '../front/lam/elaborate/expressions.js';
+import { refuse } from '../front/lam/elaborate/scope.js';
 import type { TacticOf } from '../front/lam/syntax/script-ast.js';
+import { surfaceOf } from '../lower/surface.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, Contents, ProofState, Summary } from '../rules/scripts/index.js';
 import { codeFor, loopsAt, placeFor, proceduresNamed } from './lookup.js';
+import { replaceLoop } from './loops.js';
 import type { Contract, Proof } from './proof.js';
 import { attempt, inlineAtomicCalls, inlineCalls, inLoop, inProcedures, loopWith, reduceAll } from './reduce.js';
 import { Stuck } from './stuck.js';
@@ -69,7 +71,7 @@ async function reduceOneLoop(proof: Proof, original: Loop, summary?: ActionStmt)
   const loop = loopWith(state.contents, original.target);
   if (loop.body.length > 1 || !loop.body.every(kernel.isAction))
     throw new Stuck('reduce loop', `the body of ${kernel.labelOf(loop)} does not reduce to one action`, state, scope);
-  if (summary) return kernel.reduceLoop(state, loop, summary);
+  if (summary) return replaceLoop(state, loop, summary);
   const invariants = [
     ...loop.invariants.map(({ formula }) => formula),
     ...(proof.loopInvariants.get(loop.target) ?? []),
@@ -81,9 +83,9 @@ async function reduceOneLoop(proof: Proof, original: Loop, summary?: ActionStmt)
   );
   const kept = invariantsOn(state.contents, written);
   const rule = (added: boolean): Promise<ProofState> =>
-    kernel.reduceLoop(state, loop, kernel.contract(invariants, written, [...invariants, ...(added ? kept : [])], loop));
+    replaceLoop(state, loop, kernel.contract(invariants, written, [...invariants, ...(added ? kept : [])], loop));
   // No annotation says that the store buffers are well formed, so that try would be a slow failure.
-  const { tso } = state.contents.source;
+  const { buffers: tso } = surfaceOf(state.contents.source);
   return tso && written.includes(tso.entries) ? rule(true) : withOrWithoutInvariants(kept.length > 0, rule);
 }
 

@@ -1,13 +1,5 @@
 // `introduce` and `hide`.
-import * as kernel from '../rules/scripts/index.js';
-import type { ActionStmt, ProofState } from '../rules/scripts/index.js';
-import { eliminateExists } from '../logic/eliminate.js';
-import { reify } from '../logic/reify.js';
-import { TRUE } from '../logic/term.js';
-import { arbitrary } from '../logic/translate.js';
 import { ref, rootOf } from '../core/build.js';
-import { check } from '../front/lam/elaborate/expressions.js';
-import { refuse } from '../front/lam/elaborate/scope.js';
 import { localCopy } from '../core/flatten.js';
 import { footprintOf, globalsOf, isGlobal, readsOf, touched } from '../core/footprint.js';
 import { printExpr } from '../core/print/expression.js';
@@ -15,7 +7,16 @@ import { SELF, type Expr, type Fact, type Stmt, type StmtOf, type Variable } fro
 import { renaming, substituteAll } from '../core/substitute.js';
 import type { Type } from '../core/types.js';
 import { allStatements, mapBodies } from '../core/walk.js';
+import { wordObjection } from '../explain/objections.js';
+import { check } from '../front/lam/elaborate/expressions.js';
+import { refuse } from '../front/lam/elaborate/scope.js';
 import type { TacticOf } from '../front/lam/syntax/script-ast.js';
+import { eliminateExists } from '../logic/eliminate.js';
+import { reify } from '../logic/reify.js';
+import { TRUE } from '../logic/term.js';
+import { arbitrary } from '../logic/translate.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, ProofState } from '../rules/scripts/index.js';
 import type { Span } from '../source/source.js';
 import { codeFor, placeFor, sitesAt, variableNamed } from './lookup.js';
 import type { Proof } from './proof.js';
@@ -67,8 +68,11 @@ export async function introduce(
     if (!blocks || !(error instanceof kernel.Refused)) throw error;
     throw new kernel.Refused(
       error.rule,
-      error.message,
-      'an update must never block: it may not rule out a run of the program',
+      {
+        kind: 'tactic',
+        message: wordObjection(error)[0],
+        help: 'an update must never block: it may not rule out a run of the program',
+      },
       error.failures,
     );
   }
@@ -155,7 +159,7 @@ export async function hide(proof: Proof, { variables, updates, span }: TacticOf<
   const unlinked = visible.every((global) => !contents.source.globals.includes(global));
   const isIdle = async ({ formula, span: at }: StmtOf<'assume'>): Promise<boolean> =>
     (unlinked && [...readsOf(formula)].every((v) => hidden.includes(v) || v === SELF)) ||
-    kernel.holds(contents, kernel.consequence(contents.invariants, [derivedFact(formula, at)], 'always'));
+    kernel.holds(contents, kernel.consequence(contents.invariants, [derivedFact(formula, at)], 'old invariants'));
   const assumes = others
     .flatMap(({ action }) => allStatements(action.body))
     .filter((stmt) => stmt.kind === 'assume')

@@ -1,15 +1,14 @@
 // Weaves auxiliary code around the statements of actions. What is woven may depend on questions to the solver.
-import * as kernel from '../rules/scripts/index.js';
-import type { ActionStmt, Contents, Site } from '../rules/scripts/index.js';
-import { coexist, threadAt } from '../rules/threads.js';
-import { gateOf, run, stepOfCode, viewOf } from '../logic/action.js';
-import type { Obligation } from '../logic/obligation.js';
-import { and } from '../logic/simplify.js';
-import { arbitrary } from '../logic/translate.js';
 import { generated, ref } from '../core/build.js';
 import { withoutExits } from '../core/exits.js';
 import type { Expr, Stmt } from '../core/program.js';
 import { mapBodies } from '../core/walk.js';
+import { gateOf, run, stepOfCode, viewOf } from '../logic/action.js';
+import { and } from '../logic/simplify.js';
+import { arbitrary } from '../logic/translate.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, Contents, Site } from '../rules/scripts/index.js';
+import { coexist, threadAt } from '../rules/threads.js';
 import type { Span } from '../source/source.js';
 
 /** Whether `claim` holds after the statement in every run of the action that ends. It gets the value of `before` from before. */
@@ -57,22 +56,11 @@ async function weaveInto(contents: Contents, { action, step }: Site, weaver: Wea
   ]);
   const answers = await Promise.all(
     questions.map((span) => {
-      const claim = `a question about the lock in ${step.name}`;
-      const explain = (): ReturnType<Obligation['explain']> => ({
-        watched: [],
-        describe: () => ({ code: 'step', span, message: claim }),
-      });
-      return kernel.holds(contents, [
-        {
-          code: 'step',
-          claim,
-          span,
-          owner: step.name,
-          hypothesis,
-          goal: checks.find((check) => check.span === span)!.holds,
-          explain,
-        },
-      ]);
+      const [reason, goal] = [
+        `a question about the lock in ${step.name}`,
+        checks.find((check) => check.span === span)!.holds,
+      ];
+      return kernel.holds(contents, [{ reason, span, owner: step.name, hypothesis, goal }]);
     }),
   );
   let changed = false;

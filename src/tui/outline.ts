@@ -1,10 +1,10 @@
 // A layered proof as a tree: layers, then procedures and actions, then obligations.
-import type { Inspection, ObligationStatus } from '../session/inspection.js';
-import { under } from '../report/model.js';
-import { verdictText } from './panes.js';
 import { groupedBy } from '../core/lists.js';
-import type { Finding } from '../report/report.js';
+import type { Finding } from '../report/finding.js';
+import { under } from '../report/model.js';
+import type { Inspection, ObligationStatus } from '../session/inspection.js';
 import { count } from '../source/words.js';
+import { verdictText } from './panes.js';
 import { findingRows, highlighted, row, type Row, type Tone } from './text.js';
 
 type Status = ObligationStatus['status'];

@@ -1,7 +1,7 @@
 // What each line of input does to a proof. The screen and the plain mode both go through here.
 import { ProgramError, UsageError } from '../driver/errors.js';
+import type { Finding } from '../report/finding.js';
 import type { ProofSession } from '../session/proof-session.js';
-import type { Finding } from '../report/report.js';
 import { count, didYouMean } from '../source/words.js';
 import type { Hint } from '../tactics/advice.js';
 import { COMMAND_HELP, helpRows, TACTIC_HELP } from './help.js';

@@ -1,11 +1,11 @@
 // Styled text. Meaning never rests on the style alone, so every screen reads the same without colour.
+import { RESERVED } from '../core/notation/tokens.js';
+import { TACTIC_WORDS } from '../front/lam/syntax/script-ast.js';
 import type { Exploration } from '../report/exploration.js';
-import type { Finding } from '../report/report.js';
+import type { Finding } from '../report/finding.js';
 import { aligned, printable } from '../report/style.js';
 import { formatExploration, formatFinding } from '../report/text.js';
 import type { Detail } from '../source/diagnostic.js';
-import { TACTIC_WORDS } from '../front/lam/syntax/script-ast.js';
-import { RESERVED } from '../core/notation/tokens.js';
 
 export type Tone = 'keyword' | 'label' | 'number' | 'dim' | 'strong' | 'good' | 'bad' | 'warn' | 'selected';
 

@@ -1,9 +1,9 @@
-import type * as ast from '../../front/lam/syntax/ast.js';
 import type { Operator } from '../program.js';
 import type { Type } from '../types.js';
+import type { BinaryOperator } from './precedence.js';
 
 /** What each symbol means, by the type of its operands. `any` fits every type. */
-const MEANINGS: Readonly<Record<Exclude<ast.BinaryOperator, 'in'>, Partial<Record<Type['kind'] | 'any', Operator>>>> = {
+const MEANINGS: Readonly<Record<Exclude<BinaryOperator, 'in'>, Partial<Record<Type['kind'] | 'any', Operator>>>> = {
   '<==>': { bool: 'iff' },
   '==>': { bool: 'implies' },
   '||': { bool: 'or' },
@@ -29,14 +29,14 @@ export function operandKinds(symbol: keyof typeof MEANINGS): string[] {
   return Object.keys(MEANINGS[symbol]);
 }
 
-export function isArithmetic(symbol: ast.BinaryOperator): boolean {
+export function isArithmetic(symbol: BinaryOperator): boolean {
   return ['+', '-', '*', '/', '%'].includes(symbol);
 }
 
 /** The symbol of each infix operator. */
-export const SYMBOL_OF: ReadonlyMap<Operator, ast.BinaryOperator> = new Map([
+export const SYMBOL_OF: ReadonlyMap<Operator, BinaryOperator> = new Map([
   ['in', 'in'],
   ...Object.entries(MEANINGS).flatMap(([symbol, meanings]) =>
-    Object.values(meanings).map((operator): [Operator, ast.BinaryOperator] => [operator, symbol as ast.BinaryOperator]),
+    Object.values(meanings).map((operator): [Operator, BinaryOperator] => [operator, symbol as BinaryOperator]),
   ),
 ]);

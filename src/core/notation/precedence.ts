@@ -1,4 +1,5 @@
-import type { BinaryOperator } from '../../front/lam/syntax/ast.js';
+export type BinaryOperator =
+  '<==>' | '==>' | '||' | '&&' | '==' | '!=' | '<' | '<=' | '>' | '>=' | 'in' | '+' | '-' | '*' | '/' | '%';
 
 /** How tightly each operator binds. `is` shares the level of the comparisons. */
 export const PRECEDENCE: Readonly<Record<BinaryOperator | 'is', number>> = {

@@ -1,8 +1,8 @@
-import { PRECEDENCE } from '../notation/precedence.js';
+import { Names } from '../names.js';
 import { SYMBOL_OF } from '../notation/operators.js';
+import { PRECEDENCE } from '../notation/precedence.js';
 import type { Expr } from '../program.js';
 import { typeName } from '../types.js';
-import { Names } from '../names.js';
 
 const OPEN = 0;
 const UNARY = 8;

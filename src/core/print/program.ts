@@ -1,4 +1,5 @@
 import { globalsOf } from '../footprint.js';
+import { Names } from '../names.js';
 import {
   NOBODY,
   type Action,
@@ -13,7 +14,6 @@ import { actionsCalledBy } from '../project.js';
 import { typeName } from '../types.js';
 import { allStatements, annotationsOf, forEachExpr, operandsOf } from '../walk.js';
 import { printExpr } from './expression.js';
-import { Names } from '../names.js';
 import { BodyPrinter, joinLines, type Line } from './statement.js';
 
 /** The functions that the expressions use, directly or through other functions. */
@@ -142,7 +142,11 @@ export class ProgramPrinter {
       if (this.options.rangeOf && !callable.spec.implicit) head += ` refines ${this.callees.of(callable.spec)}`;
       printer.clauses('requires', callable.requires, 1);
       printer.clauses('ensures', callable.ensures, 1);
-      printer.clauses('decreases', callable.measures, 1);
+      printer.clauses(
+        'decreases',
+        callable.measures.filter(({ trusted }) => !trusted),
+        1,
+      );
       if (callable.modifies.length > 0) {
         printer.lines.push({
           depth: 1,
@@ -152,7 +156,7 @@ export class ProgramPrinter {
     }
     if (printer.lines.length > 0) printer.lines.push({ depth: 0, text: '{' });
     else head += ' {';
-    if (callable.kind === 'procedure' && callable.ownYields && !callable.body)
+    if (callable.kind === 'procedure' && !callable.body)
       printer.lines.push({ depth: 1, text: '// The source has no body to check.' });
     printer.body(callable.locals, callable.body ?? [], 1);
     if (printer.lines.length === 0) return [{ depth: 0, text: `${head} }` }];

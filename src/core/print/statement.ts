@@ -1,9 +1,9 @@
 import { generated } from '../build.js';
+import { Names } from '../names.js';
 import type { Call, Clause, Expr, Range, Stmt, Target, Variable } from '../program.js';
 import { typeName } from '../types.js';
 import { bodiesOf } from '../walk.js';
 import { printExpr } from './expression.js';
-import { Names } from '../names.js';
 
 export interface Line {
   readonly depth: number;
@@ -121,6 +121,8 @@ export class BodyPrinter {
       case 'assert':
       case 'assume':
         return add(`${stmt.kind} ${this.expr(stmt.formula)};`);
+      case 'linearize':
+        return add(`linearize ${this.expr(stmt.thread)};`);
       case 'hint':
         return add(`assert@1 ${this.expr(stmt.clause.formula)};`);
       case 'yield':
@@ -147,10 +149,11 @@ export class BodyPrinter {
         return close();
       }
       case 'while': {
-        const annotated = stmt.invariants.length + stmt.measures.length > 0;
+        const measures = stmt.measures.filter(({ trusted }) => !trusted);
+        const annotated = stmt.invariants.length + measures.length > 0;
         add(`while (${this.expr(stmt.condition)})${annotated ? '' : ' {'}`);
         this.clauses('invariant', stmt.invariants, depth + 1);
-        this.clauses('decreases', stmt.measures, depth + 1);
+        this.clauses('decreases', measures, depth + 1);
         if (annotated) this.lines.push({ depth, text: '{' });
         this.scoped([], stmt.body, depth + 1);
         return close();

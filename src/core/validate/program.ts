@@ -13,16 +13,19 @@ import {
   type Program,
   type Stmt,
   type Target,
+  type Variable,
 } from '../program.js';
-import { isGhostCall } from '../project.js';
 import { BOOL, INT, type Type } from '../types.js';
-import { assignedBy, callsOf, clausesOf, operandsOf } from '../walk.js';
+import { assignedBy, callsOf, clausesOf, isGhostCall, operandsOf } from '../walk.js';
 import { extended, faultOf, matches, type Scope } from './expressions.js';
 
 /** What only some programs may have. */
 export interface Allowed {
-  /** They are still to be translated. */
-  readonly transactions?: boolean;
+  /** The blocks that are still to be translated. No jump leaves one, and its accesses are not steps yet. */
+  sealed?(stmt: Stmt): boolean;
+  /** The statements that a translation should have removed. */
+  gone?(stmt: Stmt): boolean;
+  readonly undeclared?: readonly Variable[];
   /** A generated statement can make several shared accesses in its one step. */
   readonly compoundSteps?: boolean;
 }
@@ -31,12 +34,12 @@ export interface Allowed {
 interface Place {
   readonly scope: Scope;
   /** Inside an action, or an `atomic` or `ghost` block. */
-  readonly within: 'procedure' | 'transaction' | 'action' | 'step';
+  readonly within: 'procedure' | 'sealed' | 'action' | 'step';
   readonly blocks: readonly Target[];
   readonly loops: readonly Target[];
 }
 
-const ONLY_IN_PROCEDURES: readonly Stmt['kind'][] = ['yield', 'hint', 'while', 'async', 'par'];
+const ONLY_IN_PROCEDURES: readonly Stmt['kind'][] = ['yield', 'hint', 'linearize', 'while', 'async', 'par'];
 
 function isLocation(expr: Expr): boolean {
   if (expr.kind === 'variable') return ['global', 'output', 'local'].includes(expr.variable.scope);
@@ -55,9 +58,8 @@ class Validator {
     private readonly stage: string,
     private readonly allowed: Allowed,
   ) {
-    // Annotations speak of store buffers before a translation declares them.
-    this.globals = extended({ has: () => false }, [...program.globals, ...(program.tso?.globals ?? [])]);
-    this.procedures = new Set([...program.procedures, ...(program.civl?.sequential ?? [])]);
+    this.globals = extended({ has: () => false }, [...program.globals, ...(allowed.undeclared ?? [])]);
+    this.procedures = new Set(program.procedures);
   }
 
   private require(holds: unknown, { file, start }: Span, fault: string): void {
@@ -139,6 +141,7 @@ class Validator {
     const { kind, span } = stmt;
     const oneStep = within === 'action' || within === 'step';
     this.require(!oneStep || !ONLY_IN_PROCEDURES.includes(kind), span, `\`${kind}\` stands inside one step`);
+    this.require(!this.allowed.gone?.(stmt), span, 'this was not translated');
     switch (kind) {
       case 'break':
       case 'continue':
@@ -158,9 +161,9 @@ class Validator {
           loops: [...loops, stmt.target],
         });
       case 'block':
-        if (!stmt.transaction) return this.statements(stmt.body, { ...place, blocks: [...blocks, stmt.target] });
-        this.require(this.allowed.transactions && within === 'procedure', span, 'a transaction is left');
-        return this.statements(stmt.body, { ...place, within: 'transaction', blocks: [], loops: [] });
+        if (!this.allowed.sealed?.(stmt))
+          return this.statements(stmt.body, { ...place, blocks: [...blocks, stmt.target] });
+        return this.statements(stmt.body, { ...place, within: 'sealed', blocks: [], loops: [] });
       case 'atomic':
       case 'ghost':
         return this.statements(stmt.body, {

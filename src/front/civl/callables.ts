@@ -1,7 +1,18 @@
 // Sorts Boogie's procedures into Civl's kinds, and declares each as an action or a procedure of the typed program.
+import { integer } from '../../core/build.js';
+import {
+  ALL_LAYERS,
+  covers,
+  SEQUENTIAL,
+  type Action,
+  type Clause,
+  type Draft,
+  type Procedure,
+  type Range,
+  type Variable,
+} from '../../core/program.js';
+import type { Span } from '../../source/source.js';
 import { refuse } from '../lam/elaborate/scope.js';
-import { ALL_LAYERS, covers, SEQUENTIAL } from '../../core/program.js';
-import type { Action, Draft, Procedure, Range, Variable } from '../../core/program.js';
 import { layerOf, layersOf, moverOf, rangeOf, textOf } from './attributes.js';
 import { attribute, flagged, type Binding, type Implementation, type ProcedureDecl } from './boogie/ast.js';
 import type { Theory } from './boogie/theory.js';
@@ -74,17 +85,22 @@ export class Signatures {
       ensures: [],
       measures: [],
       modifies: [],
-      ownYields: true,
     };
     if (!yielding)
       return { kind: 'sequential', declaration, implementation, value: { ...procedure, mover: 'both', ghost: true } };
+    const own = { low: procedure.layer, high: procedure.layer };
     return {
       kind: 'yielding',
       declaration,
       implementation,
-      value: { ...procedure, mover, terminates: flagged(declaration, 'terminates') },
+      value: { ...procedure, mover, measures: flagged(declaration, 'terminates') ? [trustedToEnd(own, span)] : [] },
     };
   }
+}
+
+/** What `{:terminates}` says. */
+export function trustedToEnd(layers: Range, span: Span): Clause {
+  return { formula: integer(0n), layers, span, trusted: true };
 }
 
 function sameParameter(own: Variable, other: Variable): boolean {

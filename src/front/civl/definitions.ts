@@ -1,23 +1,33 @@
 // Lowers the contract and the body of each kind of procedure.
 import { implies, ref, rootOf } from '../../core/build.js';
-import { refuse } from '../lam/elaborate/scope.js';
 import { localCopy, withoutReturns } from '../../core/flatten.js';
 import { globalsOf, isGlobal } from '../../core/footprint.js';
-import { SEQUENTIAL } from '../../core/program.js';
-import type { Action, Call, Clause, Draft, Expr, Procedure, Range, Stmt, Variable } from '../../core/program.js';
+import {
+  SEQUENTIAL,
+  type Action,
+  type Call,
+  type Clause,
+  type Draft,
+  type Expr,
+  type Procedure,
+  type Range,
+  type Stmt,
+  type Variable,
+} from '../../core/program.js';
 import { renaming, substitute } from '../../core/substitute.js';
 import { BOOL } from '../../core/types.js';
-import { allStatements } from '../../core/walk.js';
+import { allStatements, mapBodies } from '../../core/walk.js';
 import type { Diagnostics } from '../../source/diagnostic.js';
 import type { Span } from '../../source/source.js';
+import { refuse } from '../lam/elaborate/scope.js';
 import { layersOf, refuseNewer } from './attributes.js';
-import { flagged } from './boogie/ast.js';
 import type * as ast from './boogie/ast.js';
+import { flagged } from './boogie/ast.js';
 import { assignable, lowerBody, requireDistinct, type Dialect } from './boogie/body.js';
 import { newerSyntax, unsupported } from './boogie/cursor.js';
 import { requireCount, requireType, within, type Expressions, type Scope } from './boogie/expressions.js';
 import type { Table } from './boogie/types.js';
-import type { Callee, Signatures } from './callables.js';
+import { trustedToEnd, type Callee, type Signatures } from './callables.js';
 
 export interface Context {
   readonly expressions: Expressions;
@@ -51,6 +61,8 @@ function addClaims(clauses: readonly Clause[], into: Stmt[]): void {
 
 class Definition {
   /** For `old` outside annotations: the copy of each global that is taken at the start. */
+  /** The clauses that have `{:terminates}`. */
+  private readonly terminating = new Set<Span>();
   private readonly snapshots = new Map<Variable, Variable>();
   private readonly beforeEntry = (expr: Expr): Expr => {
     for (const global of globalsOf(expr))
@@ -76,16 +88,16 @@ class Definition {
 
   /** In a yielding procedure, one clause for each layer that it lists. */
   private clauses(clause: ast.Clause, scope: Scope): Clause[] {
-    const { span, free } = clause;
+    const { span, free: trusted } = clause;
     refuseNewer(clause);
     if (flagged(clause, 'yields')) newerSyntax(span, '`invariant {:yields}`');
     const formula = this.context.expressions.typed(clause.formula, BOOL, scope);
-    if (this.callee.kind !== 'yielding') return [{ formula, span, free, layers: EVERYWHERE }];
+    if (this.callee.kind !== 'yielding') return [{ formula, span, trusted, layers: EVERYWHERE }];
     const layers = [...new Set(layersOf(clause))];
     if (layers.length === 0)
       refuse('layer', span, 'in a yielding procedure, this must list its layers', 'add `{:layer n}`');
-    const terminates = flagged(clause, 'terminates');
-    return layers.map((layer) => ({ formula, span, free, terminates, layers: { low: layer, high: layer } }));
+    if (flagged(clause, 'terminates')) this.terminating.add(span);
+    return layers.map((layer) => ({ formula, span, trusted, layers: { low: layer, high: layer } }));
   }
 
   private contract(old: Scope['old']): { requires: Clause[]; ensures: Clause[] } {
@@ -112,7 +124,7 @@ class Definition {
           span: at,
         }),
     }));
-    if (procedure.body) procedure.body = this.withSnapshots(procedure.body);
+    if (procedure.body) procedure.body = this.withSnapshots(this.withMeasures(procedure.body));
     if (!flagged(declaration, 'yield_assert')) return;
     procedure.ensures = [...procedure.ensures, ...procedure.requires];
     procedure.body ??= [{ kind: 'yield', layers: everyLayer, clauses: procedure.requires, span }];
@@ -121,8 +133,8 @@ class Definition {
   private action(action: Draft<Action>): void {
     const { name, span, ghost } = action;
     const { requires, ensures } = this.contract(this.beforeEntry);
-    const claim = ({ formula, free, span: at }: Clause): Stmt => ({
-      kind: free ? 'assume' : 'assert',
+    const claim = ({ formula, trusted, span: at }: Clause): Stmt => ({
+      kind: trusted ? 'assume' : 'assert',
       formula,
       span: at,
     });
@@ -142,7 +154,7 @@ class Definition {
     );
     if (late && !ghost) refuse('type', late.span, "an action's asserts come before its other statements");
     // Boogie drops the `free` clauses of a procedure that it expands.
-    const [before, after] = [requires, ensures].map((clauses) => clauses.filter(({ free }) => !free).map(claim));
+    const [before, after] = [requires, ensures].map((clauses) => clauses.filter(({ trusted }) => !trusted).map(claim));
     action.body = this.withSnapshots([...before, ...withoutReturns(body, name), ...after]);
   }
 
@@ -177,6 +189,16 @@ class Definition {
       );
     };
     return lowerBody(body, expressions, scope, { ...dialect(scope), call }, diagnostics);
+  }
+
+  private withMeasures(body: readonly Stmt[]): readonly Stmt[] {
+    if (this.terminating.size === 0) return body;
+    return body.map((outer) => {
+      const stmt = mapBodies(outer, (inner) => this.withMeasures(inner));
+      if (stmt.kind !== 'while') return stmt;
+      const marked = stmt.invariants.filter(({ span }) => this.terminating.has(span));
+      return { ...stmt, measures: marked.map(({ layers, span }) => trustedToEnd(layers, span)) };
+    });
   }
 
   private withSnapshots(body: readonly Stmt[]): readonly Stmt[] {

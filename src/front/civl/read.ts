@@ -1,12 +1,13 @@
 // Reads Civl's dialect of Boogie 2.4.1 into the typed program. docs/civl.md says how the two correspond.
 import { ref } from '../../core/build.js';
-import { attempt, refuse } from '../lam/elaborate/scope.js';
+import type { Conventions } from '../../core/conventions.js';
 import { checkLinearity } from '../../core/linearity.js';
-import type { Procedure, Program, Variable } from '../../core/program.js';
+import type { Assumption, Procedure, Program, Variable } from '../../core/program.js';
 import { validate } from '../../core/validate/program.js';
 import { annotationsOf } from '../../core/walk.js';
 import type { Diagnostics } from '../../source/diagnostic.js';
 import type { SourceFile } from '../../source/source.js';
+import { attempt, refuse } from '../lam/elaborate/scope.js';
 import { rangeOf, refuseNewerDeclarations } from './attributes.js';
 import { attribute, flagged, type Implementation, type Module } from './boogie/ast.js';
 import { unsupported } from './boogie/cursor.js';
@@ -22,8 +23,23 @@ import { closeInlineProcedures, settleModifies } from './sequential.js';
 import { trustedBy } from './trusted.js';
 import { addWitness } from './witnesses.js';
 
+const CONVENTIONS: Conventions = {
+  hasInitialState: false,
+  checksEveryLayer: false,
+  yieldsAtBoundaries: false,
+  yieldsAtLoopHeads: false,
+  runsChildrenInPlace: true,
+  blocksAfterReads: true,
+  trustsPrimitives: true,
+};
+
+interface Read {
+  readonly program: Program;
+  readonly trusted: readonly Assumption[];
+}
+
 /** Each stage goes through all its items, and runs only if those before it found nothing. */
-function lower(module: Module, file: SourceFile, diagnostics: Diagnostics): Program | undefined {
+function lower(module: Module, file: SourceFile, diagnostics: Diagnostics): Read | undefined {
   const each = <Item>(items: Iterable<Item>, work: (item: Item) => unknown): void => {
     if (!diagnostics.any) for (const item of items) attempt(diagnostics, () => work(item));
   };
@@ -71,7 +87,7 @@ function lower(module: Module, file: SourceFile, diagnostics: Diagnostics): Prog
   const layers = [...new Set([...procedures.map(({ layer }) => layer), ...claimed])];
   for (const procedure of procedures) checkBrackets(procedure, layers, diagnostics);
   checkLinearity({ procedures: [...procedures, ...sequential] }, diagnostics);
-  return {
+  const program: Program = {
     span: file.span(0),
     types: [...theory.types.instances.values()],
     functions: [...theory.constants, ...theory.funcs.values()],
@@ -81,21 +97,22 @@ function lower(module: Module, file: SourceFile, diagnostics: Diagnostics): Prog
     invariants: [],
     relies: [],
     actions: all.flatMap(({ value }) => (value.kind === 'action' ? [value] : [])),
-    procedures,
-    civl: { sequential, trusted: trustedBy(all, globals) },
+    procedures: [...procedures, ...sequential],
+    conventions: CONVENTIONS,
   };
+  return { program, trusted: trustedBy(all, globals) };
 }
 
 /** Nothing, if there are diagnostics. */
-export function readCivl(file: SourceFile, diagnostics: Diagnostics): Program | undefined {
-  const program = attempt(diagnostics, () => {
+export function readCivl(file: SourceFile, diagnostics: Diagnostics): Read | undefined {
+  const read = attempt(diagnostics, () => {
     const module = parseBoogie(file);
     if (Object.values(module).every((declarations: unknown[]) => declarations.length === 0))
       refuse('syntax', file.span(0), `${file.path} is empty: it declares nothing`);
     refuseNewerDeclarations(module);
     return lower(module, file, diagnostics);
   });
-  if (diagnostics.any || !program) return undefined;
-  validate(program, 'reading the .bpl file', { compoundSteps: true });
-  return program;
+  if (diagnostics.any || !read) return undefined;
+  validate(read.program, 'reading the .bpl file', { compoundSteps: true });
+  return read;
 }

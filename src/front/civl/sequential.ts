@@ -1,12 +1,12 @@
 // Procedures that do not yield: what they modify, and their calls of each other.
 import { ref } from '../../core/build.js';
-import { attempt } from '../lam/elaborate/scope.js';
 import { localCopy } from '../../core/flatten.js';
 import { isGlobal } from '../../core/footprint.js';
 import type { Action, Call, Clause, Expr, Procedure, Stmt, Variable } from '../../core/program.js';
 import { pairUp, substitute } from '../../core/substitute.js';
 import { allStatements, assignedBy, callsOf, mapBodies } from '../../core/walk.js';
 import type { Diagnostics } from '../../source/diagnostic.js';
+import { attempt } from '../lam/elaborate/scope.js';
 import { layersOf } from './attributes.js';
 import { unsupported } from './boogie/cursor.js';
 import type { Table } from './boogie/types.js';
@@ -59,7 +59,7 @@ function byContract({ args, results, span }: Call, callee: Procedure): Stmt {
       span,
     },
     ...callee.requires
-      .filter(({ free }) => !free)
+      .filter(({ trusted }) => !trusted)
       .map((clause): Stmt => ({ kind: 'assert', formula: own(clause), span: clause.span })),
     { kind: 'havoc', variables: [...modifies, ...returned], span },
     ...callee.ensures.map((clause): Stmt => ({ kind: 'assume', formula: own(clause), span: clause.span })),

@@ -1,6 +1,7 @@
 // What Civl takes on trust, where Laminar would ask for a proof in a .lam file.
 import { heldAtEntry, heldAtExit } from '../../core/linearity.js';
 import type { Action, Assumption, Procedure, Variable } from '../../core/program.js';
+import { BOOL } from '../../core/types.js';
 import { allStatements, annotationsOf, callsOf } from '../../core/walk.js';
 import { excerpt, spanKey, type Span } from '../../source/source.js';
 import type { Callee } from './callables.js';
@@ -14,11 +15,9 @@ function ofProcedure(procedure: Procedure, callers: readonly Procedure[]): Assum
   const trust = (text: string, at = span): number => found.push({ text, span: at });
   if (!body)
     trust(`${name} has no body to check, and is taken to ${spec.implicit ? 'meet its contract' : `be ${spec.name}`}`);
-  if (procedure.terminates) trust(`the recursion of ${name} ends`);
-  for (const clause of annotationsOf(procedure)) {
-    if (clause.free) trust(`${quoted(clause.span)} of ${name} holds`, clause.span);
-    if (clause.terminates) trust(`a loop of ${name} ends`, clause.span);
-  }
+  if (procedure.measures.length > 0) trust(`the recursion of ${name} ends`);
+  for (const { trusted, formula, span: at } of annotationsOf({ ...procedure, measures: [] }))
+    if (trusted) trust(formula.type === BOOL ? `${quoted(at)} of ${name} holds` : `a loop of ${name} ends`, at);
   const produces = heldAtExit(procedure).some((variable) => !heldAtEntry(procedure).includes(variable));
   if (produces && spec.implicit && !procedure.ghost && callers.some((caller) => caller.layer > layer))
     trust(`above layer ${layer}, ${name} can always return permissions that nobody holds`);

@@ -1,14 +1,14 @@
-import { isInvalid, type Diagnostics } from '../../source/diagnostic.js';
-import { loadSources, type Overlay, type Sources } from './syntax/load.js';
-import type { SourceFile } from '../../source/source.js';
-import { elaborate, type Elaborated } from './elaborate/elaborate.js';
-import { applyGuards } from '../../lower/guards/apply.js';
 import { checkHelping } from '../../core/helping.js';
 import { checkLayers } from '../../core/layer-rules.js';
 import { checkLinearity } from '../../core/linearity.js';
 import { checkMemoryRules } from '../../lower/memory-rules.js';
-import { translateMemory, type Purpose } from '../../lower/memory.js';
-import { validate, type Allowed } from '../../core/validate/program.js';
+import { isTransaction } from '../../lower/transactions/transaction.js';
+import { lower, type Purpose } from '../../lower/translations.js';
+import { isInvalid, type Diagnostics } from '../../source/diagnostic.js';
+import type { SourceFile } from '../../source/source.js';
+import { elaborate, type Elaborated } from './elaborate/elaborate.js';
+import { checkLending } from './lending.js';
+import { loadSources, type Overlay, type Sources } from './syntax/load.js';
 
 export interface Reading {
   readonly sources: Sources;
@@ -30,17 +30,10 @@ export function readProgram(
   let { program } = elaborated;
   checkMemoryRules(program, diagnostics);
   if (!diagnostics.any) checkLayers(program, diagnostics);
-  const made = (stage: string, allowed: Allowed): unknown => diagnostics.any || validate(program, stage, allowed);
-  made('reading the source', { transactions: true });
-  if (!diagnostics.any && program.guards?.length) {
-    program = applyGuards(program, diagnostics);
-    made('applying the guards', { transactions: true });
-  }
-  if (!diagnostics.any && purpose !== 'run' && (program.tso || program.isolations?.length)) {
-    program = translateMemory(program, purpose, diagnostics);
-    made('translating the memory model', { compoundSteps: true });
-  }
-  checkHelping(program, diagnostics);
+  if (!diagnostics.any) program = lower(program, purpose, diagnostics);
+  // A transaction that is still there is judged by its translation.
+  checkHelping(program, diagnostics, isTransaction);
+  checkLending(program, diagnostics);
   checkLinearity(program, diagnostics);
   const invalid = diagnostics.all.some(({ code }) => isInvalid(code));
   return { sources, result: invalid ? undefined : { ...elaborated, program } };

@@ -1,7 +1,6 @@
 // The prover on a budget. It counts work, not time, so that a suggestion does not depend on the machine.
 import type { Obligation, Outcome, Prover } from '../../logic/obligation.js';
 import { FALSE, type Term } from '../../logic/term.js';
-import type { Diagnostic } from '../../source/diagnostic.js';
 import type { Span } from '../../source/source.js';
 
 // A query costs about as much as making this many obligations.
@@ -36,24 +35,21 @@ export class BudgetedProver implements Prover {
     return this.heard(await this.inner.proveAll(obligations));
   }
 
-  /** Nobody reads the failures of a trial, so they need no values. */
-  diagnose(obligation: Obligation, outcome: Outcome): Promise<Diagnostic> {
-    return this.inner.diagnose(obligation, outcome, false);
-  }
-
   async holds(obligations: readonly Obligation[]): Promise<boolean> {
     return (await this.proveAll(obligations)).status === 'proved';
   }
 
   /** Whether the solver finds no contradiction in the formula. */
   async allows(hypothesis: Term, span: Span): Promise<boolean> {
-    const claim = 'a suggestion can be met';
-    const explain = (): ReturnType<Obligation['explain']> => ({
-      watched: [],
-      describe: () => ({ code: 'vacuous', span, message: claim }),
-    });
-    const question = { claim, span, hypothesis, goal: FALSE, consistency: true, explain };
-    const [{ status }] = await this.prove([{ ...question, code: 'vacuous', owner: 'suggestion' }]);
+    const question = {
+      reason: 'a suggestion can be met',
+      span,
+      owner: 'suggestion',
+      hypothesis,
+      goal: FALSE,
+      consistency: true,
+    };
+    const [{ status }] = await this.prove([question]);
     return status === 'proved';
   }
 }

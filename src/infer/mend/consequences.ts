@@ -1,23 +1,24 @@
 // What an edit does to the rest of the proof.
-import { coexist, threadAt } from '../../rules/threads.js';
-import { checkerOf } from '../../rules/layers/checker/checker.js';
-import type { Claim } from '../../rules/layers/checker/code.js';
-import { conditionsOf } from '../../rules/layers/checker/conditions.js';
-import { LayerMovers } from '../../rules/layers/layer-movers.js';
-import { distinctLayers, hasChecker, Layer } from '../../rules/layers/layer.js';
-import { structuralFaults } from '../../rules/layers/structure.js';
-import { checkSufficiency } from '../../rules/layers/sufficiency.js';
-import { vacuityObligations } from '../../rules/vacuity.js';
-import type { Verification } from '../../driver/layers.js';
-import { gateOf, run, stepOfAction, viewOf, type Step } from '../../logic/action.js';
-import type { Obligation } from '../../logic/obligation.js';
-import { and, equal, not } from '../../logic/simplify.js';
-import { TRUE, type Term } from '../../logic/term.js';
-import { arbitrary } from '../../logic/translate.js';
 import { checkLayers } from '../../core/layer-rules.js';
 import { checkLinearity } from '../../core/linearity.js';
 import type { Action, Program } from '../../core/program.js';
 import { allStatements } from '../../core/walk.js';
+import { causeOf, type Verification } from '../../explain/layers.js';
+import { checkLending } from '../../front/lam/lending.js';
+import { gateOf, run, stepOfAction, viewOf, type Step } from '../../logic/action.js';
+import { and, equal, not } from '../../logic/simplify.js';
+import { TRUE, type Term } from '../../logic/term.js';
+import { arbitrary } from '../../logic/translate.js';
+import { neverMovesIn } from '../../lower/tso/hopeless.js';
+import { checkerOf } from '../../rules/layers/checker/checker.js';
+import type { Claim } from '../../rules/layers/checker/claims.js';
+import { conditionsOf, type CheckerObligation } from '../../rules/layers/checker/conditions.js';
+import { originOf } from '../../rules/layers/coverage.js';
+import { LayerMovers } from '../../rules/layers/layer-movers.js';
+import { distinctLayers, hasChecker, Layer } from '../../rules/layers/layer.js';
+import { faultsOf } from '../../rules/layers/prove.js';
+import { coexist, threadAt } from '../../rules/threads.js';
+import { vacuityObligations } from '../../rules/vacuity.js';
 import { Diagnostics } from '../../source/diagnostic.js';
 import { spanKey } from '../../source/source.js';
 import type { BudgetedProver } from './budget.js';
@@ -40,6 +41,7 @@ export interface Suggestion {
 export function isLegal(program: Program): boolean {
   const diagnostics = new Diagnostics();
   checkLayers(program, diagnostics);
+  checkLending(program, diagnostics);
   checkLinearity(program, diagnostics);
   return !diagnostics.any;
 }
@@ -59,36 +61,31 @@ function isUseful(action: Action): Term {
 
 /** Whether the declared mover types and the yields of the layer are no worse off. */
 async function keepsReduction(layer: Layer, { verification, prover }: Setting): Promise<boolean> {
-  const movers = new LayerMovers(layer);
+  const movers = new LayerMovers(layer, undefined, neverMovesIn(layer.whole));
   if (!movers.table.steps.some(isEdited)) return true;
   const open = verification.results.filter((r) => r.outcome.status !== 'proved' && r.obligation.layer === layer.number);
   const claims = movers.table.steps
-    .flatMap((step) => movers.claims(step).filter(({ partner }) => isEdited(step) || isEdited(partner)))
-    .filter(({ cause }) => !open.some(({ obligation }) => obligation.cause === cause));
+    .flatMap((step) => movers.claims(step).filter(({ reason: { partner } }) => isEdited(step) || isEdited(partner)))
+    .filter((claim) => !open.some(({ obligation }) => causeOf(obligation) === causeOf(claim)));
   if (!(await prover.holds(claims))) return false;
   const before = verification.faults.find((faults) => faults.layer === layer.number)?.diagnostics ?? [];
-  const after = [
-    ...structuralFaults(layer),
-    ...(hasChecker(layer) ? await checkSufficiency(layer, movers, prover) : []),
-  ];
+  const after = await faultsOf(layer, movers, prover);
   return after.every(({ span }) => before.some((old) => spanKey(old.span) === spanKey(span)));
 }
 
 /** The obligations that the added text brings, by owner. */
-function* addedObligations(layer: Layer, prover: BudgetedProver): Generator<Obligation[]> {
+function* addedObligations(layer: Layer, prover: BudgetedProver): Generator<CheckerObligation[]> {
   if (!hasChecker(layer)) return;
   for (const checker of checkerOf(layer)) {
-    const ofStart = !layer.program.procedures.some(({ name }) => name === checker.procedure.name);
-    const concerned = ({ code, span, origin, parties = [] }: Claim): boolean =>
-      (ofStart && code === 'gate') || [span, origin, ...parties.map((party) => party.span)].some(isAdded);
+    const concerned = (claim: Claim): boolean =>
+      claim.kind === 'gate of main' ||
+      [claim.span, originOf(claim), 'clause' in claim ? claim.clause.span : undefined].some(isAdded);
     const claims = [...checker.claims.values()].filter(concerned);
     prover.spend(1);
     if (claims.length === 0) continue;
-    const all = conditionsOf(checker, layer.number);
+    const all = conditionsOf(checker);
     prover.spend(all.length);
-    yield all.filter((made) =>
-      claims.some(({ claim, span, origin }) => made.claim === claim && made.span === span && made.origin === origin),
-    );
+    yield all.filter(({ reason }) => concerned(reason.claim));
   }
 }
 
@@ -106,7 +103,8 @@ export async function assess(edit: Edit, setting: Setting): Promise<Suggestion |
     const layer = new Layer(program, number);
     for (const obligations of addedObligations(layer, prover)) {
       const owed = obligations.filter(
-        ({ code, owner }) => code !== 'interference' && program.procedures.some(({ name }) => name === owner),
+        ({ reason, owner }) =>
+          reason.claim.kind !== 'interference' && program.procedures.some(({ name }) => name === owner),
       );
       if (!(await prover.holds(obligations.filter((obligation) => !owed.includes(obligation))))) return undefined;
       if (!(await prover.holds(owed))) debtors.add(owed[0].owner);

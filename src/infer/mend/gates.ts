@@ -1,16 +1,18 @@
 // Looks for a `requires` of a procedure, or a gate of its action, under which one of its asserts or calls is safe.
-import type { CheckerProcedure, Claim } from '../../rules/layers/checker/code.js';
-import { conditionsOf } from '../../rules/layers/checker/conditions.js';
-import { instrument } from '../../rules/layers/checker/instrument.js';
-import { Layer } from '../../rules/layers/layer.js';
-import { stepOfAction } from '../../logic/action.js';
-import type { Obligation } from '../../logic/obligation.js';
 import { and, conjunctsOf, integer, operation, ref } from '../../core/build.js';
 import { globalsOf, readsOf } from '../../core/footprint.js';
 import { isMain, type Call, type Expr, type Procedure, type Program } from '../../core/program.js';
 import { pairUp, substitute } from '../../core/substitute.js';
 import { BOOL, INT } from '../../core/types.js';
 import { allStatements, callsOf, clausesOf } from '../../core/walk.js';
+import { causeOf } from '../../explain/layers.js';
+import { stepOfAction } from '../../logic/action.js';
+import type { Obligation } from '../../logic/obligation.js';
+import type { Claim } from '../../rules/layers/checker/claims.js';
+import type { CheckerProcedure } from '../../rules/layers/checker/code.js';
+import { conditionsOf, type CheckerObligation } from '../../rules/layers/checker/conditions.js';
+import { instrument } from '../../rules/layers/checker/instrument.js';
+import { Layer } from '../../rules/layers/layer.js';
 import { conjunctsIn, distinct, instancesOf, isOwnership, isSimple, patternsOf } from './candidates.js';
 import { assess, isLegal, type Setting, type Suggestion } from './consequences.js';
 import { canWrite, edited, type Addition } from './edit.js';
@@ -61,7 +63,7 @@ function placesFor(formula: Expr, procedure: Procedure, { procedures }: Program)
 
 export async function* mendGate(
   procedure: Procedure,
-  failed: Obligation,
+  failed: CheckerObligation,
   setting: Setting,
 ): AsyncGenerator<Suggestion> {
   const { program, prover } = setting;
@@ -73,14 +75,15 @@ export async function* mendGate(
       layer,
     );
   };
-  const wanted = ({ span, code }: Claim): boolean => span === failed.span && code === failed.code;
+  const wanted = ({ span, kind }: Claim): boolean => span === failed.span && kind === failed.reason.claim.kind;
   const mends = async (addition: Addition): Promise<boolean> => {
     const version = canWrite(program, addition) && edited(program, [addition]);
     if (!version || !isLegal(version)) return false;
     const checker = checkerIn(version);
-    const all = conditionsOf(checker, number);
+    const all = conditionsOf(checker);
     prover.spend(all.length);
-    if (!(await prover.holds(all.filter(({ cause }) => cause === failed.cause)))) return false;
+    if (!(await prover.holds(all.filter((made) => made.span === failed.span && causeOf(made) === causeOf(failed)))))
+      return false;
     // Ruling out the path would silence the assert, not meet it.
     return prover.allows(preconditionsOf(checker, [], [], wanted).reached, failed.span);
   };

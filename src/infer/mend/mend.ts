@@ -1,9 +1,8 @@
 // Puts into the help of a failure the gate or precondition that mends it, where a simple one does.
-import type { MoverObligation } from '../../rules/movers/table.js';
-import type { CheckerObligation } from '../../rules/layers/checker/conditions.js';
-import type { Verification } from '../../driver/layers.js';
-import type { Prover } from '../../logic/obligation.js';
 import type { Program } from '../../core/program.js';
+import type { Verification } from '../../explain/layers.js';
+import type { Obligation, Prover } from '../../logic/obligation.js';
+import type { LayerReason } from '../../rules/layers/prove.js';
 import type { Diagnostic } from '../../source/diagnostic.js';
 import { BudgetedProver, OutOfBudget } from './budget.js';
 import type { Setting, Suggestion } from './consequences.js';
@@ -22,16 +21,20 @@ interface Search {
   run(setting: Setting): AsyncGenerator<Suggestion>;
 }
 
-function searchFor(failed: CheckerObligation | MoverObligation, { actions, procedures }: Program): Search | undefined {
-  if ('condition' in failed) {
-    const action = actions.find(({ name }) => name === failed.owner);
-    return action && { subject: action, run: (setting) => mendMover(action, failed, setting) };
+function searchFor(failed: Obligation<LayerReason>, { actions, procedures }: Program): Search | undefined {
+  const { reason, owner } = failed;
+  if (reason.kind === 'mover') {
+    const action = actions.find(({ name }) => name === owner);
+    return action && { subject: action, run: (setting) => mendMover(action, { ...failed, reason }, setting) };
   }
-  const procedure = procedures.find(({ name }) => name === failed.owner);
-  // The `requires` of a callee is the one claim of its code that has no annotation of the procedure behind it.
-  const isPrecondition = failed.code === 'invariant' && !failed.origin;
-  if (!procedure || !(failed.code === 'gate' || isPrecondition)) return undefined;
-  return { subject: failed, run: (setting) => mendGate(procedure, failed, setting) };
+  const procedure = procedures.find(({ name }) => name === owner);
+  if (!procedure || reason.kind !== 'checker') return undefined;
+  const { claim } = reason;
+  const mendable =
+    claim.kind === 'annotation' ? claim.role === 'hint' : ['gate', 'requires', 'child can start'].includes(claim.kind);
+  return mendable
+    ? { subject: failed, run: (setting) => mendGate(procedure, { ...failed, reason }, setting) }
+    : undefined;
 }
 
 /** The first that leaves callers nothing to prove, or else the first. */
@@ -59,7 +62,7 @@ export async function withSuggestions(
   let left = BUDGET_PER_FILE;
   for (const diagnostic of verification.diagnostics) {
     const result = verification.behind.get(diagnostic);
-    const search = result?.outcome.status === 'failed' && !program.civl && searchFor(result.obligation, program);
+    const search = result?.outcome.status === 'failed' && searchFor(result.obligation, program);
     if (search && !found.has(search.subject) && found.size < MAX_FAILURES && left > 0) {
       const share = Math.min(left, BUDGET_PER_FAILURE);
       const budgeted = new BudgetedProver(prover, share);

@@ -1,12 +1,13 @@
 // Looks for gates under which an action has the mover type that it declares.
-import { movesTo, type MoverObligation } from '../../rules/movers/table.js';
-import { LayerMovers } from '../../rules/layers/layer-movers.js';
-import { distinctLayers, Layer } from '../../rules/layers/layer.js';
-import type { Step } from '../../logic/action.js';
 import { and } from '../../core/build.js';
 import { globalsOf } from '../../core/footprint.js';
 import { printExpr } from '../../core/print/expression.js';
 import type { Action, Expr } from '../../core/program.js';
+import type { Step } from '../../logic/action.js';
+import { LayerMovers } from '../../rules/layers/layer-movers.js';
+import { distinctLayers, Layer } from '../../rules/layers/layer.js';
+import type { MoverObligation } from '../../rules/movers/table.js';
+import { movesTo } from '../../rules/movers/types.js';
 import { conjunctsIn, distinct, instancesOf, isOwnership, isSimple, patternsOf } from './candidates.js';
 import { assess, isLegal, type Setting, type Suggestion } from './consequences.js';
 import { canWrite, edited, type Edit } from './edit.js';
@@ -49,13 +50,16 @@ class GateSearch {
 
   /** Adds the pattern to the action, to the partner or to both, so that the failure goes. */
   private async pastOne(pattern: Expr, edit: Edit, failure: MoverObligation): Promise<Edit | undefined> {
-    const { partner, layer } = failure;
+    const {
+      reason: { partner },
+      layer,
+    } = failure;
     const own = this.additions(pattern, this.action.name, edit);
     const other =
       partner?.action?.name === this.action.name ? [] : this.additions(pattern, partner?.action?.name, edit);
     for (const added of [...own, ...other, ...own.flatMap((a) => other.map((b) => [...a, ...b]))]) {
       const claims = this.claims([...edit, ...added], layer!, partner);
-      if (await this.setting.prover.holds(claims.filter((claim) => partner || !claim.partner)))
+      if (await this.setting.prover.holds(claims.filter((claim) => partner || !claim.reason.partner)))
         return [...edit, ...added];
     }
     return undefined;
@@ -88,7 +92,7 @@ export async function* mendMover(
   setting: Setting,
 ): AsyncGenerator<Suggestion> {
   const awaited = conjunctsIn(action.body, 'assume');
-  const waits = failed.partner || awaited.length === 0 ? [] : [...awaited, and(awaited)].filter(isSimple);
+  const waits = failed.reason.partner || awaited.length === 0 ? [] : [...awaited, and(awaited)].filter(isSimple);
   const search = new GateSearch(setting, action, failed);
   for (const pattern of distinct([...waits, ...patternsOf(new Layer(setting.program, failed.layer!).program)])) {
     const edit = await search.spread(pattern);

@@ -1,12 +1,14 @@
 // Carries the asserts of a checker procedure back to its entry.
-import type { CheckerProcedure, Claim } from '../../rules/layers/checker/code.js';
-import { execute } from '../../logic/execute.js';
-import { reify } from '../../logic/reify.js';
-import { or } from '../../logic/simplify.js';
-import { postOrder, type Term } from '../../logic/term.js';
-import { arbitrary, translate } from '../../logic/translate.js';
 import { and, implies, ref } from '../../core/build.js';
 import { SELF, type Expr, type Variable } from '../../core/program.js';
+import { rowOf } from '../../explain/checker/marks.js';
+import { execute } from '../../logic/execute.js';
+import { reify } from '../../logic/reify.js';
+import { conjuncts, or } from '../../logic/simplify.js';
+import { postOrder, type Term } from '../../logic/term.js';
+import { arbitrary, translate } from '../../logic/translate.js';
+import type { Claim } from '../../rules/layers/checker/claims.js';
+import type { CheckerProcedure } from '../../rules/layers/checker/code.js';
 
 export interface Preconditions {
   /** Some run gets to one of the asserts. */
@@ -17,17 +19,14 @@ export interface Preconditions {
   readonly guarded: readonly Expr[];
 }
 
-function conjuncts(term: Term): readonly Term[] {
-  return term.head.op === 'and' ? term.args.flatMap(conjuncts) : [term];
-}
-
 /** These are guesses: a global stands for its value after any yield, since an action's gate is known there too. */
 export function preconditionsOf(
-  { body, claims, marks }: CheckerProcedure,
+  checker: CheckerProcedure,
   inputs: readonly Variable[],
   globals: readonly Variable[],
   wanted: (claim: Claim) => boolean,
 ): Preconditions {
+  const { body, claims, marks } = checker;
   const start = arbitrary();
   const known = new Map([SELF, ...inputs].map((variable): [Term, Expr] => [start(variable), ref(variable)]));
   const expressed = (terms: readonly Term[]): Expr[] =>
@@ -40,7 +39,8 @@ export function preconditionsOf(
   let atEntry: readonly Term[] | undefined;
   execute(body, start, {
     after: (stmt, { path, values }) => {
-      if (!marks.get(stmt)?.preempted) return;
+      const mark = marks.get(stmt);
+      if (!mark || !rowOf(mark, checker).preempted) return;
       atEntry ??= conjuncts(path.condition);
       for (const global of globals) known.set(values(global), ref(global));
     },

@@ -1,13 +1,23 @@
 // Turns each `guarded_by` into asserts. Later stages see an ordinary program, which fails whenever the source does.
-import type { Diagnostics } from '../../source/diagnostic.js';
-import type { Span } from '../../source/source.js';
 import { globalsTouched } from '../../core/footprint.js';
 import { describeRange } from '../../core/layer-rules.js';
-import { covers, topLayer } from '../../core/program.js';
-import type { Action, Call, Draft, Guard, Procedure, Program, Range, Stmt } from '../../core/program.js';
-import { isGhostCall } from '../../core/project.js';
-import { callsOf, mapBodies, mapCalls, outerStatements } from '../../core/walk.js';
+import {
+  covers,
+  topLayer,
+  type Action,
+  type Call,
+  type Draft,
+  type Procedure,
+  type Program,
+  type Range,
+  type Stmt,
+} from '../../core/program.js';
+import { callsOf, isGhost, mapBodies, mapCalls, outerStatements } from '../../core/walk.js';
+import type { Diagnostics } from '../../source/diagnostic.js';
+import type { Span } from '../../source/source.js';
+import { surfaceOf } from '../surface.js';
 import { layersInForce, rehearsal, withGates } from './gates.js';
+import type { Guard } from './guard.js';
 
 const STEPS: readonly Stmt['kind'][] = ['assign', 'cas', 'havoc', 'assert', 'assume', 'atomic'];
 
@@ -125,7 +135,7 @@ class Guarding {
         : call;
     const result: Stmt[] = [];
     body.forEach((stmt, index) => {
-      if (stmt.kind === 'ghost' || isGhostCall(stmt)) return result.push(stmt);
+      if (isGhost(stmt)) return result.push(stmt);
       if (callsOf(stmt).length > 0) return result.push(...this.ghostChecks(stmt, layer), mapCalls(stmt, gated));
       if (!STEPS.includes(stmt.kind)) return result.push(mapBodies(stmt, (inner) => this.statements(inner, layer)));
       const guards = this.guardsOf([stmt]).filter((guard) => layersInForce(guard).low <= layer);
@@ -165,7 +175,7 @@ class Guarding {
 
 /** The program must have passed the layer rules. */
 export function applyGuards(program: Program, diagnostics: Diagnostics): Program {
-  const { guards = [] } = program;
+  const { guards } = surfaceOf(program);
   const idle = guards.filter((guard) => {
     const [{ low, high }, own] = [layersInForce(guard), guard.global.layers];
     return Math.max(low, own.low + 1) > Math.min(high, own.high, topLayer(program) + 1);

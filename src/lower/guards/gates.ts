@@ -1,13 +1,13 @@
 // The asserts that a `guarded_by` stands for.
-import { excerpt } from '../../source/source.js';
-import { accessesOf } from './accesses.js';
 import { not, quantified, ref } from '../../core/build.js';
 import { distinctByExprs } from '../../core/equality.js';
 import { flatten, localCopy } from '../../core/flatten.js';
 import { footprintOf, globalsOf } from '../../core/footprint.js';
-import type { Guard, Range, Stmt, StmtOf, Target } from '../../core/program.js';
+import type { Range, Stmt, StmtOf, Target } from '../../core/program.js';
 import { pairUp, substitute, substituteAll } from '../../core/substitute.js';
 import { mapBodies } from '../../core/walk.js';
+import { accessesOf } from './accesses.js';
+import { guardBehind, type AccessGate, type Guard } from './guard.js';
 
 /** The layers at which all that the guard reads is real. */
 export function layersInForce({ formula }: Guard): Range {
@@ -18,14 +18,9 @@ export function layersInForce({ formula }: Guard): Range {
   };
 }
 
-/** "`x` without its guard `m == self`", for messages. */
-export function withoutGuard({ global, span }: Guard): string {
-  return `\`${global.name}\` without its guard \`${excerpt(span, 70).replace(/^guarded_by\s*/, '')}\``;
-}
-
 /** What must hold just before the statement, for its own accesses. */
 export function gatesOf(stmt: Stmt, guards: readonly Guard[]): StmtOf<'assert'>[] {
-  const gates: StmtOf<'assert'>[] = [];
+  const gates: AccessGate[] = [];
   for (const { global, key, span, wherever } of accessesOf(stmt)) {
     const guard = guards.find((candidate) => candidate.global === global);
     if (!guard) continue;
@@ -33,7 +28,7 @@ export function gatesOf(stmt: Stmt, guards: readonly Guard[]): StmtOf<'assert'>[
     const formula = wherever(
       key ? substitute(guard.formula, pairUp(keys, [key])) : quantified('forall', keys, guard.formula),
     );
-    gates.push({ kind: 'assert', formula, span, guard });
+    gates.push({ kind: 'assert', formula, span, guard, from: layersInForce(guard).low });
   }
   return distinctByExprs(gates, ({ formula }) => [formula]);
 }
@@ -55,7 +50,7 @@ export function rehearsal(step: Stmt, guards: readonly Guard[]): Stmt {
   const target: Target = { name: 'Rehearsal' };
   const neverStopping = (statements: readonly Stmt[]): Stmt[] =>
     statements.map((stmt): Stmt => {
-      if (stmt.kind !== 'assume' && (stmt.kind !== 'assert' || stmt.guard))
+      if (stmt.kind !== 'assume' && (stmt.kind !== 'assert' || guardBehind(stmt)))
         return { ...mapBodies(stmt, neverStopping), labels: undefined };
       return { kind: 'if', condition: not(stmt.formula), then: [{ kind: 'break', target, span }], else: [], span };
     });
@@ -69,11 +64,4 @@ export function rehearsal(step: Stmt, guards: readonly Guard[]): Stmt {
     span,
   }));
   return { kind: 'ghost', locals: copies, body: [...start, { kind: 'block', target, body: run, span }], span };
-}
-
-/** The step as it is at a layer, less the gates whose guards are not yet real there. */
-export function withoutLaterGates(step: Stmt, layer: number): Stmt {
-  const isLater = (stmt: Stmt): boolean =>
-    stmt.kind === 'assert' && stmt.guard !== undefined && layer < layersInForce(stmt.guard).low;
-  return mapBodies(step, (body) => body.filter((stmt) => !isLater(stmt)).map((stmt) => withoutLaterGates(stmt, layer)));
 }

@@ -1,19 +1,20 @@
 // A transaction that copies memory when it begins, runs on the copy, and writes back when it commits.
-import { assignment, conditional, entry, equal, and, implies, or, quantified, ref, FALSE } from '../../core/build.js';
+import { and, assignment, conditional, entry, equal, FALSE, implies, or, quantified, ref } from '../../core/build.js';
 import { globalsOf, globalsTouched, globalsWritten } from '../../core/footprint.js';
-import type { Clause, Expr, Loop, Stmt, StmtOf, Variable } from '../../core/program.js';
+import type { Clause, Expr, Loop, Stmt, Variable } from '../../core/program.js';
 import { mapExpressions } from '../../core/substitute.js';
 import { allStatements, bodiesOf, clausesOf, mapBodies } from '../../core/walk.js';
 import { Cells, overlaid, readThrough, storedBy, storesIn, withKeys, type Overlay } from '../cells.js';
+import type { Transaction } from './transaction.js';
 import { counted, Marks, termIn, type Allocator, type Phases, type Versions } from './workspace.js';
 
 const copiesAs = (copies: ReadonlyMap<Variable, Variable>): Overlay[] =>
   [...copies].map(([global, copy]) => ({ cells: new Cells(ref(global)), valueAt: () => ref(copy) }));
 
 /** A `serializable` one commits only if all that it copied is unchanged, and a `snapshot` one if what it wrote is. */
-export function onSnapshot(block: StmtOf<'block'>, versions: Versions, allocate: Allocator, layer: number): Phases {
+export function onSnapshot(block: Transaction, versions: Versions, allocate: Allocator, layer: number): Phases {
   const { body, span } = block;
-  const serial = block.transaction!.isolation === 'serializable';
+  const serial = block.isolation === 'serializable';
   const statements = allStatements(body);
   const mentioned = statements.flatMap(clausesOf).flatMap(({ formula }) => globalsOf(formula));
   const globals = [

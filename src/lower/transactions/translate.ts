@@ -1,39 +1,24 @@
 // Translates transactions into ordinary steps. A commit that would abort blocks instead: an attempt that aborts leaves no
 // trace, so the runs in which each transaction succeeds at once reach every state. docs/transactions.md has the rules.
-import { ISOLATIONS, type Isolation } from '../../front/lam/syntax/ast.js';
-import type { Diagnostics } from '../../source/diagnostic.js';
 import { assignment, entry, equal, ref, successor } from '../../core/build.js';
 import { globalsTouched } from '../../core/footprint.js';
 import { groupedBy } from '../../core/lists.js';
 import { Names } from '../../core/names.js';
-import type { Draft, Procedure, Program, Stmt, StmtOf, Transaction } from '../../core/program.js';
-import { allStatements, assignedBy, bodiesOf, mapBodies, outerStatements } from '../../core/walk.js';
+import type { Draft, Procedure, Program, Stmt } from '../../core/program.js';
+import { allStatements, assignedBy, bodiesOf, mapBodies } from '../../core/walk.js';
+import type { Diagnostics } from '../../source/diagnostic.js';
 import { checkApart, storedBy, storesIn } from '../cells.js';
 import { ignoringWar } from './ignore-war.js';
 import { onSnapshot } from './snapshot.js';
+import { isTransaction, transactionsIn, type Transaction } from './transaction.js';
 import { allocatorFor, firstVersion, Versions } from './workspace.js';
 
-type Block = StmtOf<'block'>;
-
-export function isTransaction(stmt: Stmt): stmt is Block & { readonly transaction: Transaction } {
-  return stmt.kind === 'block' && stmt.transaction !== undefined;
-}
-
-export function transactionsIn({ body }: Procedure): Block[] {
-  return outerStatements(body ?? []).filter(isTransaction);
-}
-
-export function isolationsIn(procedures: readonly Procedure[]): Isolation[] {
-  const used = procedures.flatMap(transactionsIn).map(({ transaction }) => transaction!.isolation);
-  return ISOLATIONS.filter((isolation) => used.includes(isolation));
-}
-
 /** Without a loop, a hint or a local that some layer erases, a serializable transaction is an `atomic` block. */
-export function isOneStep({ body, transaction }: Block): boolean {
+export function isOneStep({ body, isolation }: Transaction): boolean {
   const plain = allStatements(body).every(
     (stmt) => stmt.kind !== 'while' && stmt.kind !== 'hint' && assignedBy(stmt).every(({ layers }) => layers.low === 0),
   );
-  return transaction!.isolation === 'serializable' && plain;
+  return isolation === 'serializable' && plain;
 }
 
 function countingCommits(body: readonly Stmt[], versions: Versions): Stmt[] {
@@ -57,12 +42,11 @@ function translateIn(
   const allocate = allocatorFor(locals);
   const names = Names.avoiding(allStatements(procedure.body!).flatMap((stmt) => stmt.labels ?? []));
 
-  const transaction = (block: Block): Stmt[] => {
+  const transaction = (block: Transaction): Stmt[] => {
     const { span, labels } = block;
-    const { isolation, invariants } = block.transaction!;
-    const hints = invariants.map((clause): Stmt => ({ kind: 'hint', clause, span: clause.span }));
+    const { isolation, invariants } = block;
     if (isOneStep(block))
-      return [...hints, { kind: 'atomic', locals: [], body: countingCommits(block.body, versions), span, labels }];
+      return [{ kind: 'atomic', locals: [], body: countingCommits(block.body, versions), span, labels }];
     const phases =
       isolation === 'ignore_war'
         ? ignoringWar(block, versions, allocate, byLayers ? layer : undefined, diagnostics)
@@ -83,7 +67,7 @@ function translateIn(
     // A snapshot that is only read needs no yield, unless the code after it can wait or spin.
     const ends = allStatements(block.body).every(({ kind }) => kind !== 'assume' && kind !== 'while');
     const oneLook = isolation !== 'ignore_war' && phases.commit.length === 0 && ends;
-    return [...hints, ...(oneLook ? running : yielding(running)), ...step(phases.commit, 'commit')];
+    return [...(oneLook ? running : yielding(running)), ...step(phases.commit, 'commit')];
   };
   const sequence = (body: readonly Stmt[]): Stmt[] =>
     body.flatMap((stmt) => (isTransaction(stmt) ? transaction(stmt) : [mapBodies(stmt, sequence)]));
@@ -97,7 +81,7 @@ export function translateTransactions(program: Program, byLayers: boolean, diagn
   const involved = program.procedures.filter((procedure) => transactionsIn(procedure).length > 0);
   const versioned = [...groupedBy(involved, ({ layer }) => layer)].flatMap(([layer, procedures]) => {
     const versions = new Versions(layer, names);
-    const relaxed = procedures.flatMap(transactionsIn).filter((one) => one.transaction!.isolation !== 'serializable');
+    const relaxed = procedures.flatMap(transactionsIn).filter((one) => one.isolation !== 'serializable');
     for (const location of storesIn(relaxed)) versions.add(location);
     checkApart(
       versions.all.map(({ cells }) => cells),

@@ -1,12 +1,25 @@
 // What a transaction keeps in locals until it commits, and the version numbers by which it notices a conflict.
-import type { Diagnostics } from '../../source/diagnostic.js';
-import type { Span } from '../../source/source.js';
-import { apply, assignment, bound, conditional, entry, FALSE, generated, integer } from '../../core/build.js';
-import { operation, ref, successor, tabulated, TRUE } from '../../core/build.js';
+import {
+  apply,
+  assignment,
+  bound,
+  conditional,
+  entry,
+  FALSE,
+  generated,
+  integer,
+  operation,
+  ref,
+  successor,
+  tabulated,
+  TRUE,
+} from '../../core/build.js';
 import type { Names } from '../../core/names.js';
 import type { Expr, Func, Location, Stmt, Variable } from '../../core/program.js';
 import { BOOL, INT, mapType, setType, type Type } from '../../core/types.js';
 import { allStatements, clausesOf, forEachExpr } from '../../core/walk.js';
+import type { Diagnostics } from '../../source/diagnostic.js';
+import type { Span } from '../../source/source.js';
 import { Cells, storesIn } from '../cells.js';
 
 const terms = new WeakSet<Func>();
@@ -39,6 +52,13 @@ export interface Versioned {
   readonly version: Variable;
 }
 
+type Counter = Variable & { readonly versionOf?: Variable };
+
+/** The global whose commits the variable counts, if it is a version. */
+export function versionedBy({ versionOf }: Counter): Variable | undefined {
+  return versionOf;
+}
+
 /** The versions of one layer. Code of another layer does not count its writes, which only adds runs. */
 export class Versions {
   readonly all: Versioned[] = [];
@@ -54,7 +74,8 @@ export class Versions {
     const name = this.names.declare({}, `${cells.name}_version`);
     const layers = { low: 0, high: this.layer };
     const { global: versionOf, span } = cells;
-    this.all.push({ cells, version: { name, type: cells.tableOf(INT), scope: 'global', layers, versionOf, span } });
+    const version: Counter = { name, type: cells.tableOf(INT), scope: 'global', layers, versionOf, span };
+    this.all.push({ cells, version });
   }
 
   of(location: Location): Versioned | undefined {

@@ -1,11 +1,10 @@
 // The store buffers of x86-TSO as ordinary globals. Each thread numbers its writes from 0, and those from `drained` up to
 // `issued` are in its buffer.
-import type { Span } from '../../source/source.js';
 import { and, apply, atMost, below, bound, conditional, entry, equal, field, ref } from '../../core/build.js';
-import type { Namespace, Value } from '../../front/lam/elaborate/scope.js';
 import { Names } from '../../core/names.js';
 import type { Draft, Expr, Func, Location, Range, Variable } from '../../core/program.js';
 import { BOOL, INT, mapType, THREAD, type Constructor, type Datatype, type Type } from '../../core/types.js';
+import type { Span } from '../../source/source.js';
 import { Cells, type Overlay } from '../cells.js';
 
 /** The writes to some cells. */
@@ -37,11 +36,13 @@ export class StoreBuffers {
 
   constructor(
     readonly span: Span,
-    private readonly values: Namespace<Value>,
+    taken: readonly string[],
     types: readonly { readonly name: string }[],
+    /** Lets a script use the functions that the prover prints. */
+    private readonly publish: (func: Func) => void,
   ) {
     const typeNames = Names.avoiding(types.map(({ name }) => name));
-    this.names = Names.avoiding(values.names());
+    this.names = Names.avoiding(taken);
     this.write = { kind: 'datatype', name: typeNames.declare({}, 'Store'), constructors: this.variants };
     this.entries = this.byThread('buffer', mapType(INT, this.write));
     this.issued = this.byThread('issued', INT);
@@ -79,8 +80,7 @@ export class StoreBuffers {
     const inputs = [thread, ...keys];
     const define = (stem: string, body: Expr): Func => {
       const func = { name: this.names.declare({}, stem + suffix), inputs, result: body.type, body, span: this.span };
-      // A script can use the names that the prover prints.
-      this.values.define(func.name, { kind: 'function', func });
+      this.publish(func);
       return func;
     };
     const number = entry(ref(latest), ...inputs.map(ref));

@@ -1,11 +1,19 @@
 // The drains that no thread has in its own code, as an exported procedure that clients call at any time.
 import { ref } from '../../core/build.js';
 import { Names } from '../../core/names.js';
-import { ALL_LAYERS, SELF, topLayer } from '../../core/program.js';
-import type { Action, Procedure, Program, Stmt, Variable } from '../../core/program.js';
+import {
+  ALL_LAYERS,
+  SELF,
+  topLayer,
+  type Action,
+  type Procedure,
+  type Program,
+  type Stmt,
+  type Variable,
+} from '../../core/program.js';
 import { THREAD } from '../../core/types.js';
 import type { StoreBuffers } from './buffers.js';
-import { drainOldest } from './drains.js';
+import { drainOldest, type Draining } from './drains.js';
 
 /** With `ownDrains`, a caller drains its own buffer, between its other calls. Without, it drains any thread's. */
 export function drainersOf(program: Program, buffers: StoreBuffers, ownDrains: boolean): Procedure[] {
@@ -19,7 +27,7 @@ export function drainersOf(program: Program, buffers: StoreBuffers, ownDrains: b
     locals: [],
     span,
   });
-  const make = (layer: number, code: (inputs: readonly Variable[]) => Stmt): Procedure => {
+  const make = (layer: number, code: (inputs: readonly Variable[]) => Stmt): Procedure & Draining => {
     const [own, isEntry] = [signature(), layer === topLayer(program)];
     const name = names.declare({}, isEntry ? 'Drain' : 'DrainOldest');
     // It has a `refines` if all the others have, so that it neither grants nor spoils "linearizable".
@@ -33,6 +41,7 @@ export function drainersOf(program: Program, buffers: StoreBuffers, ownDrains: b
       end: span,
       exported: isEntry,
       drains: true,
+      idleAtStart: true,
       spec: { ...signature(), kind: 'action', name: implicit ? name : names.declare({}, 'DRAIN'), body: [], implicit },
       requires: [],
       ensures: [],

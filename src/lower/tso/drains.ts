@@ -1,16 +1,54 @@
 // The steps that change a store buffer, and what they keep true of it.
-import type { Span } from '../../source/source.js';
-import { and, apply, assignment, atMost, below, bound, entry, equal, FALSE, implies, integer } from '../../core/build.js';
-import { not, provided, quantified, ref, successor, tabulated, TRUE } from '../../core/build.js';
+import {
+  and,
+  apply,
+  assignment,
+  atMost,
+  below,
+  bound,
+  entry,
+  equal,
+  FALSE,
+  implies,
+  integer,
+  not,
+  provided,
+  quantified,
+  ref,
+  successor,
+  tabulated,
+  TRUE,
+} from '../../core/build.js';
 import { globalsTouched } from '../../core/footprint.js';
-import { SELF, type Clause, type Expr, type Fact, type Location, type Loop, type Stmt } from '../../core/program.js';
-import type { Action, Target, Variable } from '../../core/program.js';
+import {
+  SELF,
+  type Action,
+  type Clause,
+  type Expr,
+  type Fact,
+  type Location,
+  type Loop,
+  type Procedure,
+  type Stmt,
+  type Target,
+  type Variable,
+} from '../../core/program.js';
 import { actionsCalledBy } from '../../core/project.js';
 import { INT, THREAD } from '../../core/types.js';
 import { allStatements } from '../../core/walk.js';
+import type { Span } from '../../source/source.js';
 import type { Lane, StoreBuffers } from './buffers.js';
 
 const self = ref(SELF);
+
+/** Marks a loop or a procedure that stands for the hardware. */
+export interface Draining {
+  readonly drains: true;
+}
+
+export function isDraining(code: Stmt | Procedure): boolean {
+  return 'drains' in code;
+}
 
 export function isEmpty({ pending }: StoreBuffers, thread: Expr = self): Expr {
   return not(apply(pending, [thread]));
@@ -56,7 +94,13 @@ export function drainOldest(buffers: StoreBuffers, thread: Expr, span: Span): St
  * Any number of drains of the thread's own buffer, or with `all` as many as empty it. The `break` lets `hoist` set the last
  * one apart.
  */
-export function drainLoop(buffers: StoreBuffers, label: string, all: boolean, emptied: Variable, span: Span): Loop {
+export function drainLoop(
+  buffers: StoreBuffers,
+  label: string,
+  all: boolean,
+  emptied: Variable,
+  span: Span,
+): Loop & Draining {
   const target: Target = { name: `${label}s` };
   const [wait, ...drain] = drainOldest(buffers, self, span);
   const body = [

@@ -1,19 +1,27 @@
 // Translates a program on x86-TSO into one on sequentially consistent memory. docs/tso.md has the rules.
-import type { Diagnostics } from '../../source/diagnostic.js';
-import type { Span } from '../../source/source.js';
 import { generated, ref } from '../../core/build.js';
 import { whereMayHold } from '../../core/cfg.js';
 import { isJump } from '../../core/exits.js';
 import { footprintOf, globalsOf, globalsTouched } from '../../core/footprint.js';
 import { Names } from '../../core/names.js';
-import { isMain, SELF, topLayer } from '../../core/program.js';
-import type { Action, Procedure, Program, Stmt, Variable } from '../../core/program.js';
-import { isGhostCall } from '../../core/project.js';
+import {
+  isMain,
+  SELF,
+  topLayer,
+  type Action,
+  type Procedure,
+  type Program,
+  type Stmt,
+  type Variable,
+} from '../../core/program.js';
 import { mapExpressions } from '../../core/substitute.js';
 import { BOOL } from '../../core/types.js';
-import { allStatements, callsOf, mapBodies, outerStatements } from '../../core/walk.js';
-import type { StoreBuffers } from './buffers.js';
+import { allStatements, callsOf, isGhostCall, mapBodies, outerStatements } from '../../core/walk.js';
+import type { Diagnostics } from '../../source/diagnostic.js';
+import type { Span } from '../../source/source.js';
 import { checkApart, overlaid, storedBy, storesIn } from '../cells.js';
+import { surfaceOf } from '../surface.js';
+import type { StoreBuffers } from './buffers.js';
 import { drainersOf } from './drainers.js';
 import { drainLoop, emptyAtStart, fence, isLocked, store, wellFormed } from './drains.js';
 
@@ -162,7 +170,7 @@ function lastLayerOf(program: Program, { lanes }: StoreBuffers, diagnostics: Dia
 }
 
 export function translateTso(program: Program, ownDrains: boolean, diagnostics: Diagnostics): Program {
-  const buffers = program.tso!;
+  const buffers = surfaceOf(program).buffers!;
   const { procedures } = program;
   const used = new Set(procedures.flatMap(({ body }) => storesIn(body ?? [])).map((one) => buffers.laneOf(one)));
   buffers.closed = true;

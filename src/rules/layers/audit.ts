@@ -1,7 +1,5 @@
 // Guards against a fault in Laminar: whatever a checker program assumes after a yield has been kept by every fragment that
 // could falsify it. It finds the fragments, and what they write, from the program alone.
-import type { Term } from '../../logic/term.js';
-import { arbitrary, translate } from '../../logic/translate.js';
 import { conjunctsOf } from '../../core/build.js';
 import { localCopy } from '../../core/flatten.js';
 import { globalsOf, globalsWritten, readsOf } from '../../core/footprint.js';
@@ -18,8 +16,11 @@ import {
 import { renaming, substitute } from '../../core/substitute.js';
 import { memoize } from '../../core/types.js';
 import { allStatements, bodiesOf, callsOf, outerStatements } from '../../core/walk.js';
+import type { Term } from '../../logic/term.js';
+import { arbitrary, translate } from '../../logic/translate.js';
 import { lineOf, type Span } from '../../source/source.js';
-import type { CheckerProcedure, Claim } from './checker/code.js';
+import type { Claim } from './checker/claims.js';
+import type { CheckerProcedure } from './checker/code.js';
 import { clausesAt, type Annotated } from './checker/grounds.js';
 import { Layer } from './layer.js';
 
@@ -89,11 +90,14 @@ class Audit {
 
   /** Why no other thread runs while this one is at the place. */
   private excuse({ procedure, at }: Annotated): string | undefined {
+    const { conventions } = this.layer;
     if (procedure.mover) return 'a mover procedure runs within one fragment';
     if (typeof at !== 'string')
-      return at.kind === 'while' && (at.plainHead || !pauses(at)) ? 'the head of this loop is no yield' : undefined;
-    if (procedure.ownYields) return 'its entry and exit are no yields';
-    const clients = this.layer.program.procedures.some(({ exported, drains }) => exported && !drains);
+      return at.kind === 'while' && !(conventions.yieldsAtLoopHeads && pauses(at))
+        ? 'the head of this loop is no yield'
+        : undefined;
+    if (!conventions.yieldsAtBoundaries) return 'its entry and exit are no yields';
+    const clients = this.layer.program.procedures.some(({ exported, idleAtStart }) => exported && !idleAtStart);
     return at === 'requires' && this.runsOnce(procedure) && !clients ? 'nothing runs before it starts' : undefined;
   }
 
@@ -164,8 +168,9 @@ class Audit {
     const payments = new Map<Span, Map<unknown, Claim[]>>();
     for (const stmt of allStatements(body)) {
       const claim = claims.get(stmt);
-      if (!claim?.keeps) continue;
-      const { end, clause, place } = claim.keeps;
+      if (!claim || !('end' in claim)) continue;
+      const { end, clause } = claim;
+      const place = claim.kind === 'interference' ? claim.point : undefined;
       const [atEnd, key] = [payments.get(end) ?? payments.set(end, new Map()).get(end)!, this.keyOf(clause, place)];
       if (!atEnd.get(key)?.push(claim)) atEnd.set(key, [claim]);
     }

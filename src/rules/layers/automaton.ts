@@ -1,8 +1,9 @@
 // The yield sufficiency automaton, and its simulation of a control-flow graph.
-import type { Step } from '../../logic/action.js';
 import type { Edge, Graph } from '../../core/cfg.js';
-import type { Loop, Mover } from '../../core/program.js';
+import type { Call, Loop, Mover } from '../../core/program.js';
+import type { Step } from '../../logic/action.js';
 import type { Span } from '../../source/source.js';
+import type { Side } from '../movers/types.js';
 
 /**
  * Whether the fragment has made its one step that does not move right. In `read` it has, but has written nothing from
@@ -17,9 +18,9 @@ export interface Move {
   readonly title?: string;
   /** The actions whose mover types make up the letter. */
   readonly steps: readonly Step[];
-  /** Set when no phase accepts the move: why not. */
-  readonly impossible?: string;
-  /** It writes no global; or it touches none, and can only block. Only the moves of a .bpl file say so. */
+  /** No phase accepts it: the arms of a `par` have no common type, or one beside a procedure does not move to its side. */
+  readonly impossible?: 'mixed arms' | { readonly arm: Call; readonly side: Side };
+  /** It writes no global; or it touches none, and can only block. Set only where a fragment `blocksAfterReads`. */
   readonly harmless?: 'reads' | 'blocks';
 }
 
@@ -47,7 +48,7 @@ function unroll(trail: Trail | undefined): Move[] {
 export interface Simulation {
   /** For each move that the automaton refuses, a shortest path from a yield that ends in it. */
   readonly refused: readonly (readonly Move[])[];
-  /** The loops that can repeat, or pass a plain head, after that step, each with a path that gets there. */
+  /** The loops that can repeat, or pass a head that is no yield, after that step, each with a path that gets there. */
   readonly repeatingAfter: ReadonlyMap<Loop, readonly Move[]>;
 }
 
@@ -55,7 +56,7 @@ export interface Simulation {
  * Builds the least relation between nodes and phases that contains (entry, before) and is closed under the edges. The
  * automaton is deterministic, so a simulation exists exactly if no pair of this relation meets a move that it refuses.
  */
-export function simulate(graph: Graph, movesOf: (edge: Edge) => readonly Move[]): Simulation {
+export function simulate(graph: Graph, movesOf: (edge: Edge) => readonly Move[], yieldsAtLoopHeads = true): Simulation {
   const related = { before: new Set([graph.entry]), read: new Set<number>(), after: new Set<number>() };
   const pending: { node: number; phase: Phase; trail?: Trail }[] = [{ node: graph.entry, phase: 'before' }];
   const refused = new Map<Edge, Move[]>();
@@ -71,7 +72,7 @@ export function simulate(graph: Graph, movesOf: (edge: Edge) => readonly Move[])
         trail = move.letter === 'yield' ? undefined : { move, earlier: following && trail };
         phase = following ?? next('before', move) ?? 'before';
       }
-      const loop = edge.stmt?.kind === 'while' && edge.stmt.plainHead ? edge.stmt : edge.repeats;
+      const loop = edge.stmt?.kind === 'while' && !yieldsAtLoopHeads ? edge.stmt : edge.repeats;
       if (loop && phase !== 'before' && !repeatingAfter.has(loop)) repeatingAfter.set(loop, unroll(trail));
       if (related[phase].has(edge.to)) continue;
       related[phase].add(edge.to);

@@ -1,21 +1,13 @@
 // The mover types of one layer: declared, or inferred when they turn out to matter.
-import {
-  mayBlock,
-  MoverTable,
-  moverOf,
-  movesTo,
-  type MoverConditions,
-  type MoverObligation,
-  type Side,
-} from '../movers/table.js';
+import type { Call, Mover, Stmt } from '../../core/program.js';
+import { isGhostCall } from '../../core/walk.js';
 import { stepOfAction, type Step } from '../../logic/action.js';
 import type { Outcome, Prover } from '../../logic/obligation.js';
-import type { Call, Mover, Stmt } from '../../core/program.js';
-import { isGhostCall } from '../../core/project.js';
+import { mayBlock, MoverTable, type MoverConditions, type MoverObligation } from '../movers/table.js';
+import { moverOf, moverOfArms, movesTo, SIDES, type Side } from '../movers/types.js';
 import type { Move } from './automaton.js';
-import { isAtomicCall, isYielding, type Layer } from './layer.js';
+import { isAtomicCall, type Layer } from './layer.js';
 
-const SIDES = ['right', 'left'] as const;
 const FAILED = Promise.resolve<Outcome>({ status: 'failed' });
 
 export class LayerMovers {
@@ -25,6 +17,8 @@ export class LayerMovers {
   constructor(
     private readonly layer: Layer,
     conditions?: MoverConditions,
+    /** Where inference need not try. It can only lose a proof. */
+    private readonly isHopeless: (step: Step, side: Side) => boolean = () => false,
   ) {
     this.table = new MoverTable(layer.steps(), layer.number, conditions);
   }
@@ -59,10 +53,8 @@ export class LayerMovers {
       [...new Set(steps)]
         .filter((step) => !this.isSettled(step))
         .map(async (step) => {
-          // A buffered store never moves right of its own drain, and the solver is slow to find that out.
-          const stores = step.writes.some((global) => global === this.layer.program.tso?.entries);
           const [right, left] = await Promise.all(
-            SIDES.map((side) => (stores && side === 'right' ? FAILED : this.table.infer(step, side, prover))),
+            SIDES.map((side) => (this.isHopeless(step, side) ? FAILED : this.table.infer(step, side, prover))),
           );
           this.inferred.set(step, { right, left });
         }),
@@ -72,7 +64,7 @@ export class LayerMovers {
   /** The letters of a statement. Ghost code and hints have none. */
   movesOf(stmt: Stmt | undefined): Move[] {
     const moves = this.lettersOf(stmt);
-    if (!this.layer.program.civl) return moves;
+    if (!this.layer.conventions.blocksAfterReads) return moves;
     return moves.map((move) => {
       const reads = move.steps.length > 0 && move.steps.every(({ writes }) => writes.length === 0);
       return { ...move, harmless: stmt!.kind === 'assume' ? 'blocks' : reads ? 'reads' : undefined };
@@ -87,7 +79,7 @@ export class LayerMovers {
       case 'yield':
         return [yielding];
       case 'while':
-        return isYielding(stmt) && !stmt.plainHead ? [yielding] : [];
+        return this.layer.yieldsAtHead(stmt) ? [yielding] : [];
       case 'async':
         return [{ letter: 'left', span, steps: [] }];
       case 'call':
@@ -116,22 +108,14 @@ export class LayerMovers {
   /** Arms run in any order, so all orders must have one letter. */
   private together(arms: readonly Call[], { span }: Stmt): Move {
     const steps = arms.flatMap(({ callee }) => (callee.kind === 'action' ? [stepOfAction(callee)] : []));
-    const [letter = 'both', ...others] = arms.map((arm) => this.armType(arm)).filter((type) => type !== 'both');
-    if (others.every((other) => other === letter && letter !== 'atomic')) return { letter, span, steps };
-    const impossible = 'its arms must all be right movers, all be left movers, or all but one be both movers';
-    return { letter: 'atomic', span, steps, impossible };
+    const letter = moverOfArms(arms.map((arm) => this.armType(arm)));
+    return letter ? { letter, span, steps } : { letter: 'atomic', span, steps, impossible: 'mixed arms' };
   }
 
   private beside(arms: readonly Call[], side: Side, stmt: Stmt): Move[] {
     return arms.map((arm) => {
       const move = { ...this.together([arm], stmt), span: arm.span };
-      const place = side === 'left' ? 'before' : 'after';
-      return movesTo(this.armType(arm), side)
-        ? move
-        : {
-            ...move,
-            impossible: `an arm ${place} a procedure arm must be a ${side} mover, and ${arm.callee.name} is not`,
-          };
+      return movesTo(this.armType(arm), side) ? move : { ...move, impossible: { arm, side } };
     });
   }
 }

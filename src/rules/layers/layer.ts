@@ -1,4 +1,4 @@
-import { quoted, stepOfAction, stepOfCode, type Step } from '../../logic/action.js';
+import type { Conventions } from '../../core/conventions.js';
 import { globalsTouched } from '../../core/footprint.js';
 import { availabilityOf } from '../../core/linearity.js';
 import {
@@ -18,6 +18,7 @@ import {
 import { project } from '../../core/project.js';
 import { memoize } from '../../core/types.js';
 import { allStatements, annotationsOf, callsOf, outerStatements } from '../../core/walk.js';
+import { quoted, stepOfAction, stepOfCode, type Step } from '../../logic/action.js';
 
 /** A call that the cooperative semantics runs without preemption: an action, or a mover procedure. */
 export function isAtomicCall({ callee }: Call): boolean {
@@ -36,8 +37,7 @@ export class Layer {
   readonly program: Program;
   /** Whether the procedures that disappear here must behave as their actions. */
   readonly refines: boolean;
-  /** " at layer 2", for messages. */
-  readonly at: string;
+  readonly conventions: Conventions;
   private readonly anonymous = new Map<Stmt, Step>();
 
   constructor(
@@ -45,7 +45,7 @@ export class Layer {
     readonly number: number,
   ) {
     this.program = project(whole, number, true);
-    this.at = number === SEQUENTIAL ? '' : ` at layer ${number}`;
+    this.conventions = whole.conventions;
     this.refines = number <= topLayer(whole) && refinesAt(whole, number);
     for (const procedure of this.program.procedures) {
       for (const stmt of outerStatements(procedure.body ?? []).filter(isAnonymousAction)) {
@@ -66,6 +66,11 @@ export class Layer {
     return this.anonymous.get(stmt);
   }
 
+  /** Whether a thread can be preempted at the head of the loop. */
+  yieldsAtHead(loop: Loop): boolean {
+    return this.conventions.yieldsAtLoopHeads && isYielding(loop);
+  }
+
   disappears(procedure: Procedure): boolean {
     return procedure.layer === this.number;
   }
@@ -83,27 +88,24 @@ function isAnonymousAction(stmt: Stmt): boolean {
   );
 }
 
-/** In a .bpl file, an assert can name a layer that no procedure has. */
+/** An annotation can name a layer that no procedure has. */
 const layersNamedBy = memoize((procedure: Procedure): number[] => [
   ...new Set([procedure.layer, ...annotationsOf(procedure).map(({ layers }) => layers.low)]),
 ]);
 
 /** Whether the layer has a checker program. At any other, only the mover types that are declared there are left to prove. */
 export function hasChecker({ whole, number }: Layer): boolean {
-  return whole.civl ? whole.procedures.some((p) => layersNamedBy(p).includes(number)) : number <= topLayer(whole);
-}
-
-/** Whether the loop is trusted to end. */
-export function isTrusted({ invariants }: Loop): boolean {
-  return invariants.some(({ terminates }) => terminates);
+  return whole.conventions.checksEveryLayer
+    ? number <= topLayer(whole)
+    : whole.procedures.some((p) => layersNamedBy(p).includes(number));
 }
 
 /** The layers to check. One that is left out is, in every respect, the same as the one below it. */
 export function distinctLayers(program: Program): number[] {
   const { procedures, globals, actions, invariants, relies } = program;
-  if (program.civl) {
+  if (!program.conventions.checksEveryLayer) {
     const starts = [...procedures.flatMap(layersNamedBy), ...actions.flatMap(({ layers }) => layers?.low ?? [])];
-    return [...new Set(starts)].sort((a, b) => a - b);
+    return [...new Set(starts)].filter((layer) => layer !== SEQUENTIAL).sort((a, b) => a - b);
   }
   const variables = [...globals, ...procedures.flatMap((p) => [...p.inputs, ...p.outputs, ...p.locals])];
   const ranges: Range[] = [
@@ -118,4 +120,10 @@ export function distinctLayers(program: Program): number[] {
   ];
   const changes = new Set([1, ...ranges.flatMap(({ low, high }) => [low, high + 1])]);
   return [...changes].filter((layer) => layer >= 1 && layer <= lastLayer(program)).sort((a, b) => a - b);
+}
+
+/** Where only the named layers count, procedures that see no other thread have one to themselves. */
+export function* layersOf(program: Program): Generator<Layer> {
+  if (!program.conventions.checksEveryLayer) yield new Layer(program, SEQUENTIAL);
+  for (const number of distinctLayers(program)) yield new Layer(program, number);
 }

@@ -1,39 +1,37 @@
 // What single actions owe: ghost code never blocks, and no action forges a permission.
-import { actionKeepsPermissions, statementKeepsPermissions } from '../conservation.js';
-import { nonBlocking } from '../movers/conditions.js';
-import { explainWith, type Headline } from '../../explain/steps.js';
-import { mayBlock } from '../movers/table.js';
-import { threadAt } from '../threads.js';
-import { quoted, stepOfAction, stepOfCode, type Step } from '../../logic/action.js';
-import type { Obligation } from '../../logic/obligation.js';
-import { arbitrary } from '../../logic/translate.js';
 import { availabilityOf } from '../../core/linearity.js';
 import { outerStatements } from '../../core/walk.js';
+import { quoted, stepOfAction, stepOfCode, type Step } from '../../logic/action.js';
+import type { Obligation } from '../../logic/obligation.js';
+import { arbitrary, type Valuation } from '../../logic/translate.js';
+import { actionKeepsPermissions, statementKeepsPermissions, type ConservationReason } from '../conservation.js';
+import { nonBlocking } from '../movers/conditions.js';
+import { mayBlock } from '../movers/table.js';
+import { threadAt, type Thread } from '../threads.js';
 import type { Layer } from './layer.js';
 
-function ghostNeverBlocks(step: Step, layer: number): Obligation[] {
+export interface GhostReason {
+  readonly kind: 'ghost';
+  readonly thread: Thread;
+  readonly shared: Valuation;
+}
+
+function ghostNeverBlocks(step: Step, layer: number): Obligation<GhostReason>[] {
   if (!mayBlock(step)) return [];
   const [thread, shared] = [threadAt(step), arbitrary()];
-  const { name, span } = step;
-  const help = 'ghost code only records what happens, and may not rule out an execution. Use `assert`, and prove it';
-  const headline: Headline = { code: 'blocking', span, message: `the ghost code ${name} can block`, help };
-  const explain = (): ReturnType<Obligation['explain']> =>
-    explainWith(headline, [thread], shared, [], () => [['no choice gets past its `assume`']]);
   return [
     {
-      code: 'blocking',
-      claim: `${name} never blocks`,
-      span,
+      reason: { kind: 'ghost', thread, shared },
+      span: step.span,
       layer,
-      owner: name,
+      owner: step.name,
       ...nonBlocking(thread, shared),
-      explain,
     },
   ];
 }
 
 /** `seen` holds the actions that an earlier layer has covered. */
-export function stepObligations(layer: Layer, seen: Set<object>): Obligation[] {
+export function stepObligations(layer: Layer, seen: Set<object>): Obligation<GhostReason | ConservationReason>[] {
   const { program, number } = layer;
   const specs = program.procedures.filter((p) => layer.disappears(p) && !p.spec.implicit).map(({ spec }) => spec);
   const actions = [...new Set([...program.actions, ...specs])].filter(
@@ -42,7 +40,7 @@ export function stepObligations(layer: Layer, seen: Set<object>): Obligation[] {
   const named = actions.flatMap((action) => {
     const step = stepOfAction(action);
     return [
-      ...(action.ghost && !program.civl ? ghostNeverBlocks(step, number) : []),
+      ...(action.ghost && !program.conventions.trustsPrimitives ? ghostNeverBlocks(step, number) : []),
       ...actionKeepsPermissions(action, number),
     ];
   });

@@ -1,46 +1,41 @@
 // The mover types of one program's steps. They are facts about that program alone.
-import type { Step } from '../../logic/action.js';
-import type { Obligation, Outcome, Prover } from '../../logic/obligation.js';
-import { arbitrary } from '../../logic/translate.js';
-import type { Mover, Variable } from '../../core/program.js';
+import type { Variable } from '../../core/program.js';
 import { memoize } from '../../core/types.js';
 import { allStatements } from '../../core/walk.js';
-import { spanKey } from '../../source/source.js';
-import { backwardPreservation, commutativity, forwardPreservation, nonBlocking, race } from './conditions.js';
-import type { Condition, Invariant, Race } from './conditions.js';
-import { explainPair, explainWith, type Headline, type PairCondition } from '../../explain/steps.js';
-import { threadAt } from '../threads.js';
+import type { Step } from '../../logic/action.js';
+import type { Obligation, Outcome, Prover } from '../../logic/obligation.js';
+import { arbitrary, type Valuation } from '../../logic/translate.js';
+import { threadAt, type Thread } from '../threads.js';
+import {
+  backwardPreservation,
+  commutativity,
+  forwardPreservation,
+  nonBlocking,
+  race,
+  type Condition,
+  type Invariant,
+  type Race,
+} from './conditions.js';
+import type { Side } from './types.js';
 
-export type Side = 'right' | 'left';
+/** The step moves to that side, and this is one of the conditions. */
+export type MoverReason = { readonly kind: 'mover'; readonly step: Step; readonly side: Side } & (
+  | { readonly condition: PairCondition; readonly partner: Step; readonly race: Race }
+  | {
+      readonly condition: 'non-blocking';
+      readonly partner?: undefined;
+      readonly thread: Thread;
+      readonly shared: Valuation;
+    }
+);
 
-export function moverOf(right: boolean, left: boolean): Mover {
-  return right ? (left ? 'both' : 'right') : left ? 'left' : 'atomic';
-}
-
-export function movesTo(mover: Mover, side: Side): boolean {
-  return mover === side || mover === 'both';
-}
-
-export const MOVER_LETTER: Readonly<Record<Mover, string>> = { right: 'R', left: 'L', both: 'B', atomic: 'N' };
-
-/** An obligation of a mover claim, with the step that stands in the way if it fails. */
-export interface MoverObligation extends Obligation {
-  readonly condition: PairCondition | 'non-blocking';
-  readonly partner?: Step;
-}
+export type MoverObligation = Obligation<MoverReason>;
+export type PairCondition = keyof typeof CONDITIONS;
 
 const CONDITIONS = {
   commutativity,
   'forward preservation': forwardPreservation,
   'backward preservation': backwardPreservation,
-};
-
-const HELP: Readonly<Record<PairCondition, string>> = {
-  commutativity: 'if a lock or a permission keeps these apart, say so in the gates of both actions',
-  'forward preservation':
-    'one step breaks the gate of the other. If they never meet in this state, strengthen a gate to say why',
-  'backward preservation':
-    'a left mover must not hide a failure. If they never meet in this state, strengthen its gate to say why',
 };
 
 const contains = (kind: 'assert' | 'assume'): ((step: Step) => boolean) =>
@@ -117,55 +112,19 @@ export class MoverTable {
     if (affects(first, second)) needed.push('forward preservation');
     if (side === 'left' && affects(second, first)) needed.push('backward preservation');
     return needed.map((name) => {
-      const { race: both, condition } = this.conditions.pair(first, second, name);
-      const other = partner === step ? 'itself, run by another thread' : partner.name;
-      const headline: Headline = {
-        code: 'mover',
-        message: `${step.name} is not a ${side} mover${this.where()}: ${name === 'commutativity' ? 'it does not commute' : `${name} fails`} with ${other}`,
-        span: step.span,
-        parties: partner === step ? [] : [{ span: partner.span, label: 'the other action' }],
-        help: HELP[name],
-      };
-      const claim = `${step.name} moves ${side} of ${partner.name}: ${name}`;
-      return {
-        ...this.common(step, side, claim),
-        ...condition,
-        code: 'mover',
-        condition: name,
-        partner,
-        explain: () => explainPair(name, both, headline),
-      };
+      const { race, condition } = this.conditions.pair(first, second, name);
+      const reason: MoverReason = { kind: 'mover', step, side, condition: name, partner, race };
+      return { ...this.obligation(reason, condition), apart: `${side} ${partner.name} ${name}` };
     });
   }
 
   private nonBlocking(step: Step): MoverObligation {
     const { thread, shared, condition } = this.conditions.alone(step);
-    const headline: Headline = {
-      code: 'blocking',
-      message: `${step.name} is not a left mover${this.where()}: it can block`,
-      span: step.span,
-      help: 'a left mover must always be able to finish. Turn the `assume` into an `assert`, or yield before the step',
-    };
-    return {
-      ...this.common(step, 'left', `${step.name} never blocks`),
-      ...condition,
-      code: 'blocking',
-      condition: 'non-blocking',
-      explain: () =>
-        explainWith(headline, [thread], shared, [], () => [['its gate holds, and no choice gets past its `assume`']]),
-    };
+    return this.obligation({ kind: 'mover', step, side: 'left', condition: 'non-blocking', thread, shared }, condition);
   }
 
-  private common(
-    step: Step,
-    side: Side,
-    claim: string,
-  ): Pick<Obligation, 'claim' | 'span' | 'layer' | 'owner' | 'cause'> {
-    return { claim, span: step.span, layer: this.layer, owner: step.name, cause: `${side} ${spanKey(step.span)}` };
-  }
-
-  private where(): string {
-    return this.layer === undefined ? '' : ` at layer ${this.layer}`;
+  private obligation(reason: MoverReason, condition: Condition): MoverObligation {
+    return { reason, span: reason.step.span, layer: this.layer, owner: reason.step.name, ...condition };
   }
 
   /** Whether the step is a mover to that side. */

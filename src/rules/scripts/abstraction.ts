@@ -1,19 +1,16 @@
 // The rules that change invariants, actions and variables.
-import { someValue } from '../../logic/existence.js';
-import { showValues, type Named, type Obligation } from '../../logic/obligation.js';
-import { Path } from '../../logic/path.js';
-import { split } from '../../logic/split.js';
-import { isUnspecified, postOrder, type Term } from '../../logic/term.js';
-import { arbitrary } from '../../logic/translate.js';
 import { equal, ref } from '../../core/build.js';
 import { exitsOf, sameExit } from '../../core/exits.js';
 import { footprintOf, globalsOf, isGlobal, readsOf, touched } from '../../core/footprint.js';
 import { NOBODY, SELF, type Expr, type Fact, type Procedure, type Variable } from '../../core/program.js';
 import { THREAD, typesWithin } from '../../core/types.js';
 import { allStatements } from '../../core/walk.js';
-import { excerpt, type Span } from '../../source/source.js';
-import { valuesOf } from '../threads.js';
-import { labelOf } from './code.js';
+import { someValue } from '../../logic/existence.js';
+import { Path } from '../../logic/path.js';
+import { split } from '../../logic/split.js';
+import { isUnspecified, postOrder, type Term } from '../../logic/term.js';
+import { arbitrary } from '../../logic/translate.js';
+import type { ScriptObligation } from './reasons.js';
 import { preservation, simulation } from './simulation.js';
 import { invariantOf, runningSites, siteAt, siteOf, sitesIn } from './sites.js';
 import { demand, Refused, replaced, seal, type ActionStmt, type Contents, type ProofState } from './state.js';
@@ -26,10 +23,7 @@ const ATOMIC_KINDS = ['assign', 'cas', 'havoc', 'assert', 'assume', 'if', 'block
 function requireGlobals(rule: string, variables: Iterable<Variable>, globals: readonly Variable[]): void {
   const stranger = [...variables].find((variable) => !globals.includes(variable));
   if (stranger)
-    throw new Refused(
-      rule,
-      `\`${stranger.name}\` ${isGlobal(stranger) ? 'is not in the program at this point' : 'cannot be used here: only globals can'}`,
-    );
+    throw new Refused(rule, { kind: isGlobal(stranger) ? 'not in the program' : 'not a global', variable: stranger });
 }
 
 /** Code from a tactic must be an action that could stand in this procedure. */
@@ -51,35 +45,27 @@ export function requireWellFormed(
   );
   const allowed = like ? exitsOf([like]) : [];
   if (allStatements(action.body).some(({ kind }) => !ATOMIC_KINDS.includes(kind)))
-    throw new Refused(rule, `the code for ${labelOf(action)} is not one step`);
+    throw new Refused(rule, { kind: 'not one step', stmt: action });
   const stray = exitsOf([action]).find((jump) => !allowed.some((known) => sameExit(known, jump)));
-  if (stray) throw new Refused(rule, `the code for ${labelOf(action)} has a \`${stray.kind}\` that the original lacks`);
-}
-
-function aboutState(claim: string, span: Span, hypothesis: Term, goal: Term, values: readonly Named[]): Obligation {
-  const explain = (): ReturnType<Obligation['explain']> => ({
-    watched: values.map(([, term]) => term),
-    describe: (model) => ({
-      code: 'step',
-      span,
-      message: claim,
-      details: model && [{ heading: `It is false for ${showValues(values, model)}.` }],
-    }),
-  });
-  return { code: 'step', claim, span, owner: 'the state', hypothesis, goal, explain };
+  if (stray) throw new Refused(rule, { kind: 'new jump', stmt: action, jump: stray });
 }
 
 /** Each of `facts` holds in every state in which `premises` do. */
-export function consequence(premises: readonly Fact[], facts: readonly Fact[], when: string): Obligation[] {
+export function consequence(
+  premises: readonly Fact[],
+  facts: readonly Fact[],
+  of: 'init' | 'old invariants',
+): ScriptObligation[] {
   const state = arbitrary();
   const known = Path.START.assume(invariantOf(premises)(state));
-  return facts.flatMap(({ formula, span, text }) =>
-    split(formula, state, known).map(({ hypothesis, goal, witnesses }) =>
-      aboutState(`\`${text ?? excerpt(formula.span ?? span, 60)}\` holds ${when}`, span, hypothesis, goal, [
-        ...valuesOf(globalsOf(formula), state),
-        ...witnesses,
-      ]),
-    ),
+  return facts.flatMap((fact) =>
+    split(fact.formula, state, known).map((part) => ({
+      reason: { kind: 'consequence', of, fact, state, part },
+      span: fact.span,
+      owner: 'the state',
+      hypothesis: part.hypothesis,
+      goal: part.goal,
+    })),
   );
 }
 
@@ -88,7 +74,7 @@ export async function addInvariant({ contents }: ProofState, fact: Fact): Promis
   requireGlobals('invariant', readsOf(fact.formula), contents.globals);
   const invariants = [...contents.invariants, fact];
   const kept = runningSites(contents).flatMap(({ step }) => preservation(step, invariants, [fact]));
-  await demand(contents, 'invariant', [...consequence(contents.init, [fact], 'initially'), ...kept]);
+  await demand(contents, 'invariant', [...consequence(contents.init, [fact], 'init'), ...kept]);
   return seal({ ...contents, invariants, owed: contents.owed.filter((debt) => debt !== fact) });
 }
 
@@ -99,7 +85,7 @@ async function replace(
   next: Contents,
   replacements: Replacements,
   ignored: readonly Variable[],
-  more: readonly Obligation[] = [],
+  more: readonly ScriptObligation[] = [],
 ): Promise<ProofState> {
   const obligations = [...replacements].flatMap(([action, replacement]) => {
     const { procedure, live, step } = siteAt(old, action);
@@ -137,10 +123,9 @@ export async function addVariable(
   replacements: Replacements,
 ): Promise<ProofState> {
   const { globals, used, source, init } = contents;
-  if (!isGlobal(variable) || used.includes(variable))
-    throw new Refused('add variable', `\`${variable.name}\` is, or once was, part of the program`);
+  if (!isGlobal(variable) || used.includes(variable)) throw new Refused('add variable', { kind: 'not new', variable });
   if (initial && source.globals.includes(variable))
-    throw new Refused('add variable', `\`${variable.name}\` starts as its declaration says`);
+    throw new Refused('add variable', { kind: 'starts as declared', variable });
   if (initial) requireGlobals('add variable', readsOf(initial), globals);
   const now = [...used, variable];
   const declared = source.init.filter(
@@ -165,25 +150,19 @@ function speaksOnlyOf(variable: Term, formula: Term): boolean {
 }
 
 /** Every old initial state has a value for the variable. Facts about it alone need only be consistent, which is checked apart. */
-function extension(init: readonly Fact[], variable: Variable, starts: readonly Fact[]): Obligation[] {
+function extension(init: readonly Fact[], variable: Variable, starts: readonly Fact[]): ScriptObligation[] {
   const state = arbitrary();
   const wanted = invariantOf(starts)(state);
   if (speaksOnlyOf(state(variable), wanted)) return [];
-  const goal = someValue(state(variable), wanted);
-  const others = starts.flatMap(({ formula }) => globalsOf(formula)).filter((global) => global !== variable);
-  const constants = postOrder([wanted]).flatMap((term): Named[] =>
-    term.head.op === 'apply' && term.head.func.constant && term.head.func !== NOBODY
-      ? [[term.head.func.name, term]]
-      : [],
-  );
+  const [hypothesis, goal] = [invariantOf(init)(state), someValue(state(variable), wanted)];
   return [
-    aboutState(
-      `every initial state has an initial value for ${variable.name}`,
-      starts[0].span,
-      invariantOf(init)(state),
+    {
+      reason: { kind: 'extension', variable, starts, state },
+      span: starts[0].span,
+      owner: 'the state',
+      hypothesis,
       goal,
-      [...valuesOf([...new Set(others)], state), ...constants],
-    ),
+    },
   ];
 }
 
@@ -202,7 +181,7 @@ export async function hideVariables(
   const implied = consequence(
     contents.invariants,
     invariants.filter((fact) => !contents.invariants.includes(fact)),
-    'wherever the old invariants do',
+    'old invariants',
   );
   const kept = runningSites(contents).flatMap(({ action, step }) =>
     replacements.has(action) ? [] : preservation(step, invariants),

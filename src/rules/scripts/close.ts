@@ -1,26 +1,24 @@
 // The last rule: the program that is left is plainly right.
-import { gateOf, run, stepOfAction, viewOf } from '../../logic/action.js';
-import type { Obligation } from '../../logic/obligation.js';
-import { and, implies } from '../../logic/simplify.js';
-import { TRUE } from '../../logic/term.js';
-import { arbitrary } from '../../logic/translate.js';
 import { ref } from '../../core/build.js';
 import { flatten } from '../../core/flatten.js';
 import { globalsTouched } from '../../core/footprint.js';
 import { heldAtEntry, heldAtExit } from '../../core/linearity.js';
 import { linearizabilityGaps, statesLinearizability, type Gap } from '../../core/linearizable.js';
 import { disjointFrom, holdersOf } from '../../core/permissions.js';
-import { briefly, printExpr } from '../../core/print/expression.js';
 import { covers, entryPoints, isMain, type Procedure, type Stmt } from '../../core/program.js';
 import { project } from '../../core/project.js';
 import { outerStatements } from '../../core/walk.js';
+import { gateOf, run, stepOfAction, viewOf } from '../../logic/action.js';
+import { and, implies } from '../../logic/simplify.js';
+import { TRUE } from '../../logic/term.js';
+import { arbitrary } from '../../logic/translate.js';
 import { actionKeepsPermissions, statementKeepsPermissions } from '../conservation.js';
-import { explainWith } from '../../explain/steps.js';
 import { coexist, threadAt } from '../threads.js';
 import { consequence } from './abstraction.js';
-import { actionOf, endingAt, fused, labelOf } from './code.js';
+import { actionOf, endingAt, fused } from './code.js';
 import { assertsOf, mapAsserts, type GateObligation } from './flow.js';
 import { soleAction } from './procedures.js';
+import type { ScriptObligation } from './reasons.js';
 import { simulation } from './simulation.js';
 import {
   calleesOf,
@@ -40,19 +38,13 @@ export function gateObligations({ invariants }: Contents, { action, step }: Site
   const [thread, shared] = [threadAt(step), arbitrary()];
   const { checks } = run(step, viewOf(thread.own, shared));
   const setting = and([invariantOf(invariants)(shared), coexist([thread], shared)]);
-  return assertsOf(action).map(({ formula, span }, index) => {
-    const claim = `\`${briefly(formula)}\` holds at ${step.name}`;
-    const headline = {
-      code: 'step' as const,
-      span,
-      message: claim,
-      help: 'reduce further, or add an invariant that implies it',
-    };
-    const explain = (): ReturnType<Obligation['explain']> =>
-      explainWith(headline, [thread], shared, [], () => [['the assert fails']]);
-    const goal = implies(and(checks.slice(0, index).map((check) => check.holds)), checks[index].holds);
-    return { code: 'step', claim, span, owner: step.name, hypothesis: setting, goal, gate: { action, index }, explain };
-  });
+  return assertsOf(action).map((assert, index) => ({
+    reason: { kind: 'script gate', gate: { action, index }, assert, step, threads: [thread], shared },
+    span: assert.span,
+    owner: step.name,
+    hypothesis: setting,
+    goal: implies(and(checks.slice(0, index).map((check) => check.holds)), checks[index].holds),
+  }));
 }
 
 /** Whether the procedure's gates are its clients' business, as far as its specification says so. */
@@ -64,14 +56,14 @@ export function leavesGatesToClients(contents: Contents, procedure: Procedure): 
 }
 
 /** The procedure's one action is simulated by its specification, on all variables that the specification can see. */
-function refinement(contents: Contents, procedure: Procedure): Obligation[] {
+function refinement(contents: Contents, procedure: Procedure): ScriptObligation[] {
   const { name, spec, inputs, outputs, requires, end: span } = procedure;
   const action = soleAction(contents, procedure);
-  if (!action) throw new Refused('qed', `${name} is not one action yet`);
+  if (!action) throw new Refused('qed', { kind: 'not one action', procedure });
   const lost = globalsTouched(spec.body).find(
     (global) => contents.used.includes(global) && !contents.globals.includes(global),
   );
-  if (lost) throw new Refused('qed', `${spec.name} speaks of \`${lost.name}\`, which the script has hidden`);
+  if (lost) throw new Refused('qed', { kind: 'hidden', procedure, variable: lost });
   const call = flatten([{ kind: 'call', call: { callee: spec, args: inputs.map(ref), results: outputs, span }, span }]);
   const promised = requires.map(({ formula }): Stmt => ({ kind: 'assert', formula, span }));
   const whole = actionOf([...promised, ...call.body], { span: spec.span, labels: [spec.name] }, call.locals);
@@ -108,10 +100,9 @@ async function demandPermissions(contents: Contents): Promise<void> {
     disjointFrom(holdersOf([global]), holdersOf(linear.slice(0, index))).map((formula) => ({
       formula,
       span: global.span!,
-      text: printExpr(formula),
     })),
   );
-  const initially = consequence(source.init, apart, 'initially');
+  const initially = consequence(source.init, apart, 'init');
   const entries = entryPoints(source);
   const silent = entries.filter(({ spec }) => spec.implicit);
   const running = reachable(silent, (procedure) => code.get(procedure)!.body);
@@ -145,23 +136,15 @@ export interface Closed {
 export async function close({ contents }: ProofState): Promise<Closed> {
   const { code, owed, source } = contents;
   const [debt] = owed;
-  if (debt && 'formula' in debt)
-    throw new Refused('qed', `the program's invariant \`${briefly(debt.formula)}\` is not proved yet`);
   if (debt)
     throw new Refused(
       'qed',
-      `the contract of the mover procedure ${debt.name} is not proved yet`,
-      `\`reduce proc ${debt.name};\``,
+      'formula' in debt ? { kind: 'invariant owed', fact: debt } : { kind: 'contract owed', procedure: debt },
     );
   const measured = [...code.values()]
     .flatMap(({ body }) => outerStatements(body))
     .find((stmt) => stmt.kind === 'while' && stmt.measures.length > 0);
-  if (measured)
-    throw new Refused(
-      'qed',
-      `the \`decreases\` of ${labelOf(measured)} is not proved yet`,
-      `\`reduce loop\` proves it`,
-    );
+  if (measured) throw new Refused('qed', { kind: 'measure owed', stmt: measured });
   const specified = [...code.keys()].filter(({ spec }) => !spec.implicit);
   const refinements = specified.flatMap((procedure) => refinement(contents, procedure));
   const gates = runningSites(contents).flatMap((site) =>
@@ -170,7 +153,7 @@ export async function close({ contents }: ProofState): Promise<Closed> {
   await demand(contents, 'qed', [
     ...refinements,
     ...gates,
-    ...consequence(contents.init, soleEntry(source)?.requires ?? [], 'initially'),
+    ...consequence(contents.init, soleEntry(source)?.requires ?? [], 'init'),
   ]);
 
   await demandPermissions(contents);
@@ -186,12 +169,8 @@ export async function close({ contents }: ProofState): Promise<Closed> {
   const unannounced = disturbs(
     [...code.keys()].filter((procedure) => (procedure.exported || isMain(procedure)) && procedure.spec.implicit),
   );
-  if (unannounced && exported.some(leavesGate)) {
-    throw new Refused(
-      'qed',
-      `${unannounced.procedure.name} changes what the specifications see, by which clients judge their gates, and has no \`refines\` to tell them`,
-    );
-  }
+  if (unannounced && exported.some(leavesGate))
+    throw new Refused('qed', { kind: 'unannounced change', procedure: unannounced.procedure });
   const gaps = linearizabilityGaps(source, (main) => disturbs([main])?.step.writes ?? []);
   return { linearizable: statesLinearizability(source, gaps), gaps };
 }

@@ -1,10 +1,9 @@
 // The rules that rearrange control flow. Each keeps every run, and every beginning of one.
-import { arbitrary, translate } from '../../logic/translate.js';
 import { FALSE, isTrue, not } from '../../core/build.js';
 import { exitsOf, isJump, mapExits, type Jump } from '../../core/exits.js';
-
 import type { Expr, Loop, Stmt } from '../../core/program.js';
 import { outerStatements } from '../../core/walk.js';
+import { arbitrary, translate } from '../../logic/translate.js';
 import { requireWellFormed } from './abstraction.js';
 import { actionOf, assuming, atEnd, copied, endingAt, fallsThrough, isAction, labeller, labelOf } from './code.js';
 import { ownerOf } from './reduction.js';
@@ -84,12 +83,7 @@ export async function hoist({ contents }: ProofState, loop: Loop): Promise<Proof
   const [failing, leaving] = [pruned(iteration, true, () => false), pruned(iteration, false, () => true)].map(
     (code) => code && withGuardsPushed(code, () => fresh(`${name}_0`)),
   );
-  if (!leaving)
-    throw new Refused(
-      'hoist',
-      `no iteration of ${name} leaves it`,
-      condition ? undefined : `summarise it as it is: \`reduce loop ${name} to { ... };\``,
-    );
+  if (!leaving) throw new Refused('hoist', { kind: 'never left', stmt: loop });
   const last = endingAt(
     copied(leaving, (label) => fresh(`${label}'`)),
     leave,

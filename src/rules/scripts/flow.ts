@@ -1,31 +1,22 @@
 // Discharges gates by the method of Owicki and Gries: they hold on arrival, and other threads keep them.
-import { gateOf, run, viewOf } from '../../logic/action.js';
-import { eliminateForall } from '../../logic/eliminate.js';
-import { showValues, type Obligation } from '../../logic/obligation.js';
-import { and, equal } from '../../logic/simplify.js';
-import { integer, TRUE, type Term } from '../../logic/term.js';
-import { arbitrary, translate, type Valuation } from '../../logic/translate.js';
 import { not } from '../../core/build.js';
 import { exitsOf, type Jump } from '../../core/exits.js';
 import type { Expr, Stmt, StmtOf, Target } from '../../core/program.js';
 import { memoize } from '../../core/types.js';
 import { allStatements, mapBodies } from '../../core/walk.js';
-import { briefly } from '../../core/print/expression.js';
-import { explainWith } from '../../explain/steps.js';
-import { coexist, threadAt, valuesOf, type Thread } from '../threads.js';
+import { gateOf, run, viewOf } from '../../logic/action.js';
+import { eliminateForall } from '../../logic/eliminate.js';
+import type { Obligation } from '../../logic/obligation.js';
+import { and, equal } from '../../logic/simplify.js';
+import { integer, TRUE, type Term } from '../../logic/term.js';
+import { arbitrary, translate, type Valuation } from '../../logic/translate.js';
+import { coexist, threadAt, type Thread } from '../threads.js';
+import type { Gate, GateReason } from './reasons.js';
 import { preservation } from './simulation.js';
 import { EXIT, exitNumber, invariantOf, runningSites, sitesIn, type Site } from './sites.js';
 import { demand, replaced, seal, type ActionStmt, type Contents, type ProofState } from './state.js';
 
-/** An assert, by its action and its place among that action's asserts. */
-export interface Gate {
-  readonly action: ActionStmt;
-  readonly index: number;
-}
-
-export interface GateObligation extends Obligation {
-  readonly gate: Gate;
-}
+export type GateObligation = Obligation<GateReason>;
 
 export function assertsOf({ body }: ActionStmt): StmtOf<'assert'>[] {
   return allStatements(body).filter((stmt) => stmt.kind === 'assert');
@@ -126,40 +117,17 @@ export function flowObligations(contents: Contents, gates: readonly Gate[]): Gat
     if (known.has(key)) return known.get(key)!;
     const [thread, shared] = [threadAt(site.step), arbitrary()];
     const obligations = (
-      when: string,
+      when: 'entry' | 'after' | 'interference',
       hypothesis: Term,
       state: Valuation,
       threads: readonly Thread[],
     ): GateObligation[] => {
-      const goals = gatesIn(site, state);
+      const { step } = site;
+      const [goals, owner] = [gatesIn(site, state), `${step.name} ${when} ${threads.at(-1)!.step.name}`];
       return own.map((gate) => {
-        const { span, formula } = assertsOf(action)[gate.index];
-        const claim = `\`${briefly(formula)}\` of ${site.step.name} holds ${when}`;
-        const values = valuesOf([...site.step.inputs, ...site.step.reads], state);
-        const headline = {
-          code: 'step' as const,
-          span,
-          message: claim,
-          help: 'add what is missing with `assert ... at`, or an invariant',
-        };
-        const explain = (): ReturnType<Obligation['explain']> =>
-          explainWith(
-            headline,
-            threads,
-            shared,
-            values.map(([, term]) => term),
-            (model) => [['it fails for', showValues(values, model)]],
-          );
-        return {
-          code: 'step',
-          claim,
-          span,
-          owner: `${site.step.name} ${when}`,
-          hypothesis,
-          goal: goals[gate.index],
-          gate,
-          explain,
-        };
+        const assert = assertsOf(action)[gate.index];
+        const reason: GateReason = { kind: 'script gate', gate, assert, step, threads, shared, flow: { when, state } };
+        return { reason, span: assert.span, owner, hypothesis, goal: goals[gate.index] };
       });
     };
     const here = viewOf(thread.own, shared);
@@ -179,9 +147,7 @@ export function flowObligations(contents: Contents, gates: readonly Gate[]): Gat
           ...history,
           ...conditions.map((condition) => translate(condition, state)),
         ]);
-        return obligations(previous ? `after ${previous.step.name}` : 'after a call or the entry', hypothesis, state, [
-          previous ?? thread,
-        ]);
+        return obligations(previous ? 'after' : 'entry', hypothesis, state, [previous ?? thread]);
       });
 
     const now = gatesIn(site, here);
@@ -198,10 +164,7 @@ export function flowObligations(contents: Contents, gates: readonly Gate[]): Gat
           outcome.possible,
           invariant(outcome.after),
         ]);
-        return obligations(`when another thread has run ${step.name}`, hypothesis, viewOf(thread.own, outcome.after), [
-          thread,
-          other,
-        ]);
+        return obligations('interference', hypothesis, viewOf(thread.own, outcome.after), [thread, other]);
       });
     return known.set(key, [...arriving, ...kept]).get(key)!;
   });

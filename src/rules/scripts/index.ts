@@ -3,9 +3,12 @@ export { addInvariant, addVariable, consequence, hideVariables, simulate, type R
 export { close, gateObligations, leavesGatesToClients, type Closed } from './close.js';
 export { actionOf, assuming, atEnd, fallsThrough, fused, isAction, labelOf } from './code.js';
 export { hoist, insertSkip, splitAction } from './control.js';
-export { assertsOf, assumeGates, flowObligations, mapAsserts, type Gate } from './flow.js';
-export { contract, inlineCall, reduceParallel, reduceProcedures, soleAction, type Summary } from './procedures.js';
-export { ownerOf, reduceChoices, reduceLoop, reduceSequences, type Group } from './reduction.js';
+export { assertsOf, assumeGates, flowObligations, mapAsserts } from './flow.js';
+export { loopPremises, summariseIterations, summariseLoop, type Commuting } from './loops.js';
+export { inlineCall, reduceParallel, soleAction } from './procedures.js';
+export type { Gate, GateReason, Objection, ScriptReason, SimulationReason, Unfit } from './reasons.js';
+export { contract, reduceProcedures, type Summary } from './recursion.js';
+export { ownerOf, reduceChoices, reduceSequences, type Group } from './reduction.js';
 export {
   calleesOf,
   invariantOf,

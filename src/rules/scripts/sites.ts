@@ -1,8 +1,4 @@
 // The actions of a proof state as steps, and their mover types.
-import { stepOfCode, type Step } from '../../logic/action.js';
-import type { Obligation } from '../../logic/obligation.js';
-import { and } from '../../logic/simplify.js';
-import { translate } from '../../logic/translate.js';
 import { FALSE, generated } from '../../core/build.js';
 import { exitsOf, mapExits, recordExits, type Jump } from '../../core/exits.js';
 import { givesUp, heldAtEntry } from '../../core/linearity.js';
@@ -10,9 +6,14 @@ import { liveBefore, type Live } from '../../core/liveness.js';
 import { entryPoints, isMain, type Fact, type Procedure, type Program, type Stmt } from '../../core/program.js';
 import { INT, memoize } from '../../core/types.js';
 import { callsOf, outerStatements } from '../../core/walk.js';
+import { stepOfCode, type Step } from '../../logic/action.js';
+import { and } from '../../logic/simplify.js';
+import { translate } from '../../logic/translate.js';
 import type { Invariant } from '../movers/conditions.js';
-import { MoverConditions, MoverTable, type MoverObligation, type Side } from '../movers/table.js';
+import { MoverConditions, MoverTable, type MoverObligation } from '../movers/table.js';
+import type { Side } from '../movers/types.js';
 import { assuming, isAction, labelOf } from './code.js';
+import type { ScriptObligation } from './reasons.js';
 import { Refused, type ActionStmt, type Contents } from './state.js';
 
 export function calleesOf(body: readonly Stmt[]): Procedure[] {
@@ -118,7 +119,7 @@ export const sitesIn = memoize((contents: Contents): ReadonlyMap<Stmt, Site> => 
 
 export function siteAt(contents: Contents, stmt: Stmt): Site {
   const site = sitesIn(contents).get(stmt);
-  if (!site) throw new Refused('lookup', `${labelOf(stmt)} is not an action of this program`);
+  if (!site) throw new Refused('lookup', { kind: 'no action', stmt });
   return site;
 }
 
@@ -155,8 +156,8 @@ export function toMove(contents: Contents, { procedure, action, live, step }: Si
 }
 
 /** The same without non-blocking, for iterations that are moved once they have happened. */
-export function toCommute(contents: Contents, step: Step, side: Side): Obligation[] {
+export function toCommute(contents: Contents, step: Step, side: Side): ScriptObligation[] {
   return moversIn(contents)
     .obligations(step, side)
-    .filter(({ condition }) => condition !== 'non-blocking');
+    .filter(({ reason }) => reason.condition !== 'non-blocking');
 }

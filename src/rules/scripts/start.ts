@@ -1,5 +1,4 @@
 // The first proof state of a program. Each step becomes an action, and each annotation an assert.
-import type { Prover } from '../../logic/obligation.js';
 import { conjunctsOf, ref } from '../../core/build.js';
 import { isJump, mapExits } from '../../core/exits.js';
 import { flatten, localCopy } from '../../core/flatten.js';
@@ -14,48 +13,29 @@ import {
   type Program,
   type Stmt,
 } from '../../core/program.js';
-import { isGhostCall, project } from '../../core/project.js';
+import { project } from '../../core/project.js';
 import { renaming, substituteAll } from '../../core/substitute.js';
-import { allStatements, annotationsOf, mapBodies, outerStatements } from '../../core/walk.js';
-import type { Diagnostic } from '../../source/diagnostic.js';
+import { allStatements, annotationsOf, isGhost, mapBodies, outerStatements } from '../../core/walk.js';
+import type { Prover } from '../../logic/obligation.js';
 import { actionOf, endingAt, labeller } from './code.js';
+import type { Unfit } from './reasons.js';
 import { isClientOnly, soleEntry } from './sites.js';
 import { seal, type Code, type ProofState } from './state.js';
 
-/** Why a script cannot prove this program. */
-export function unfitForScripts({ procedures, relies }: Program): Diagnostic[] {
-  if (relies.length > 0) {
-    const help =
-      'check the program by its yields; or remove this, and state what it gives with `invariant` and `assert` steps';
-    return relies.map(({ span }) => ({
-      code: 'unsupported',
-      span,
-      message: 'a program for a script has no `rely`',
-      help,
-    }));
-  }
-  return procedures.flatMap((procedure): Diagnostic[] => {
-    const { name, layer, span, mover, inputs, outputs, locals, calls } = procedure;
-    if (layer > 1)
-      return [
-        { code: 'layer', span, message: `a script proves a program of one layer, and \`${name}\` has layer ${layer}` },
-      ];
-    if (calls) return [{ code: 'unsupported', span, message: `a script cannot use the table of \`${name}\`'s calls` }];
+export function unfitForScripts({ procedures, relies }: Program): Unfit[] {
+  if (relies.length > 0) return relies.map(({ span }) => ({ kind: 'rely', span }));
+  return procedures.flatMap((procedure): Unfit[] => {
+    const { layer, span, mover, inputs, outputs, locals, calls } = procedure;
+    if (layer > 1 || calls) return [{ kind: layer > 1 ? 'layer' : 'table of calls', span, procedure }];
     const summary = mover ? procedure.ensures : [];
     const places = [
-      ...outerStatements(procedure.body ?? []).filter((stmt) => stmt.kind === 'ghost' || isGhostCall(stmt)),
+      ...outerStatements(procedure.body ?? []).filter(isGhost),
       ...[...inputs, ...outputs, ...locals].filter(({ layers }) => layers.low > 0),
       ...annotationsOf(procedure).filter(
         (clause) => readsOf(clause.formula).has(COMMITTED) || (usesOld(clause.formula) && !summary.includes(clause)),
       ),
     ];
-    const help = 'add ghost state with `introduce`, and summaries with `annot`';
-    return places.map((place) => ({
-      code: 'unsupported',
-      span: place.span ?? span,
-      message: 'a program for a script has no ghost code, `old` or `committed`',
-      help,
-    }));
+    return places.map((place) => ({ kind: 'ghost code', span: place.span ?? span }));
   });
 }
 

@@ -1,8 +1,9 @@
 // A proof state: a program of actions, and invariants that each of them preserves. It is immutable, and only this folder
 // can make one. Each rule ensures that if the new program is safe and linearizable, so is the old.
-import type { Obligation, Outcome, Prover } from '../../logic/obligation.js';
 import type { Fact, Procedure, Program, Stmt, StmtOf, Variable } from '../../core/program.js';
 import { mapBodies } from '../../core/walk.js';
+import { isOpen, resultsOf, type Obligation, type Prover, type Result } from '../../logic/obligation.js';
+import type { Objection, ScriptObligation, ScriptReason } from './reasons.js';
 
 /** In a proof state every step is one of these. Its body has no calls, and may end in a jump out of it. */
 export type ActionStmt = StmtOf<'atomic'>;
@@ -44,30 +45,26 @@ export function seal(contents: Contents): ProofState {
   return new ProofState(KEY, contents);
 }
 
-export interface Failure {
-  readonly obligation: Obligation;
-  readonly outcome: Outcome;
-}
+export type Failure = Result<ScriptReason>;
 
 /** A rule does not apply. The state that it was given is as good as before. */
 export class Refused extends Error {
   constructor(
     readonly rule: string,
-    message: string,
-    readonly help?: string,
+    readonly objection: Objection,
     readonly failures: readonly Failure[] = [],
   ) {
-    super(message);
+    super(`${rule}: ${objection.kind}`);
   }
 }
 
-export async function demand({ prover }: Contents, rule: string, obligations: readonly Obligation[]): Promise<void> {
-  const outcomes = await prover.prove(obligations);
-  const failures = obligations
-    .map((obligation, index) => ({ obligation, outcome: outcomes[index] }))
-    .filter(({ outcome }) => outcome.status !== 'proved');
-  if (failures.length > 0)
-    throw new Refused(rule, `cannot prove that ${failures[0].obligation.claim}`, undefined, failures);
+export async function demand(
+  { prover }: Contents,
+  rule: string,
+  obligations: readonly ScriptObligation[],
+): Promise<void> {
+  const failures = (await resultsOf(obligations, prover)).filter(isOpen);
+  if (failures.length > 0) throw new Refused(rule, { kind: 'unproved' }, failures);
 }
 
 export async function holds({ prover }: Contents, obligations: readonly Obligation[]): Promise<boolean> {

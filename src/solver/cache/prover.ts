@@ -1,8 +1,6 @@
 // Answers from the cache, and hands the rest to a prover that solves.
-import type { Obligation, Outcome, Prover } from '../../logic/obligation.js';
-import { and, not } from '../../logic/simplify.js';
+import { refutation, type Obligation, type Outcome, type Prover, type Sample } from '../../logic/obligation.js';
 import { FALSE, type Term } from '../../logic/term.js';
-import type { Diagnostic } from '../../source/diagnostic.js';
 import type { ProverHooks, Statistics } from '../prover.js';
 import type { Cache } from './cache.js';
 import { Fingerprints } from './fingerprint.js';
@@ -89,19 +87,19 @@ export class CachingProver implements CountingProver {
   }
 
   /** Counterexamples are not kept. */
-  diagnose(obligation: Obligation, outcome: Outcome, withValues?: boolean): Promise<Diagnostic> {
-    return this.inner.diagnose(obligation, outcome, withValues);
+  async sample(...question: Parameters<Required<Prover>['sample']>): Promise<Sample | undefined> {
+    return this.inner.sample?.(...question);
   }
 
   /** The obligations of one owner share most of their terms, so they share a naming, and are hashed once. */
   private questions(obligations: readonly Obligation[]): Question[] {
     const namings = new Map<string, Fingerprints>();
     return obligations.map((obligation) => {
-      const { hypothesis, goal, consistency, code, layer, owner, claim } = obligation;
-      const formula = consistency ? hypothesis : and([hypothesis, not(goal)]);
+      const { hypothesis, consistency, layer, owner, apart } = obligation;
+      const formula = consistency ? hypothesis : refutation(obligation);
       if (formula === FALSE) return { obligation, formula };
       // Each pair of actions stands alone, so that an edit to one partner does not rename the variables of the others.
-      const batch = `${layer} ${code === 'mover' ? claim : owner}`;
+      const batch = `${layer} ${owner} ${apart}`;
       if (!namings.has(batch)) namings.set(batch, new Fingerprints(this.theory));
       const key = this.shelf.keyOf(`${consistency ? 'consistent' : 'unsat'} ${namings.get(batch)!.of(formula)}`);
       return { obligation, formula, key };

@@ -148,7 +148,6 @@ class Structurer {
       invariants,
       measures: [],
       body: [...body, ...rest],
-      plainHead: true,
       span,
     };
   }

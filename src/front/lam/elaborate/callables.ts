@@ -1,10 +1,10 @@
 // Actions and procedures: signatures first, so that bodies can name them in any order.
-import type * as ast from '../syntax/ast.js';
-import { count } from '../../../source/words.js';
 import { localCopy } from '../../../core/flatten.js';
 import type { Action, Draft, Procedure, Variable } from '../../../core/program.js';
 import { INT, typeName } from '../../../core/types.js';
 import { allStatements, callsOf } from '../../../core/walk.js';
+import { count } from '../../../source/words.js';
+import type * as ast from '../syntax/ast.js';
 import { bodyContext, clauses, declareVariables } from './context.js';
 import { attempt, Namespace, rangeOf, Refusal, refuse, singleLayer, type Declarations, type Value } from './scope.js';
 import { statementsOf } from './statements.js';
@@ -136,6 +136,7 @@ export function declareProcedure(decl: ast.ProcDecl & ast.Decl, declarations: De
     inputs,
     outputs,
     exported: modifier === 'export',
+    main: name.text === 'main',
     mover: modifier === 'export' || modifier === 'inline' ? undefined : modifier,
     spec: {
       ...shared,

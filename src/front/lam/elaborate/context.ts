@@ -1,10 +1,26 @@
-import type * as ast from '../syntax/ast.js';
-import type { Span } from '../../../source/source.js';
 import { generated } from '../../../core/build.js';
-import { ALL_LAYERS, type Clause, type Linearity, type Range, type Target, type Variable } from '../../../core/program.js';
+import {
+  ALL_LAYERS,
+  type Clause,
+  type Linearity,
+  type Range,
+  type Target,
+  type Variable,
+} from '../../../core/program.js';
 import { BOOL, type Type } from '../../../core/types.js';
-import { check, type Place } from './expressions.js';
-import { attempt, Namespace, rangeOf, refuse, singleLayer, type Declarations, type Value } from './scope.js';
+import type { Span } from '../../../source/source.js';
+import type * as ast from '../syntax/ast.js';
+import { check } from './expressions.js';
+import {
+  attempt,
+  Namespace,
+  rangeOf,
+  refuse,
+  singleLayer,
+  type Declarations,
+  type Place,
+  type Value,
+} from './scope.js';
 
 export interface Jump {
   readonly target: Target;

@@ -1,14 +1,8 @@
 // Resolves names and checks types: from syntax trees to the typed program.
-import type * as ast from '../syntax/ast.js';
-import type { Diagnostics } from '../../../source/diagnostic.js';
-import type { Sources } from '../syntax/load.js';
-import type { Span } from '../../../source/source.js';
-import { count } from '../../../source/words.js';
 import { equal, ref, TRUE } from '../../../core/build.js';
+import { STANDARD } from '../../../core/conventions.js';
 import { isAmbient, readsOf } from '../../../core/footprint.js';
 import { completeLinearize, makeCallTable, recordOf, STATUS_FIELDS } from '../../../core/helping.js';
-import { StoreBuffers } from '../../../lower/tso/buffers.js';
-import { isolationsIn } from '../../../lower/transactions/translate.js';
 import { Names } from '../../../core/names.js';
 import {
   SELF,
@@ -22,12 +16,20 @@ import {
   type Variable,
 } from '../../../core/program.js';
 import { BOOL, type Type } from '../../../core/types.js';
+import { withSurface } from '../../../lower/surface.js';
+import { isolationsIn } from '../../../lower/transactions/transaction.js';
+import { StoreBuffers } from '../../../lower/tso/buffers.js';
+import type { Diagnostics } from '../../../source/diagnostic.js';
+import type { Span } from '../../../source/source.js';
+import { count } from '../../../source/words.js';
+import type * as ast from '../syntax/ast.js';
+import type { Sources } from '../syntax/load.js';
 import { declareAction, declareProcedure, refuseRecursiveActions, type Pending } from './callables.js';
 import { clauses, declareVariables } from './context.js';
 import { Domains } from './domains.js';
-import { bindAll, check, type Place } from './expressions.js';
+import { bindAll, check } from './expressions.js';
 import { guardOf } from './guards.js';
-import { attempt, Namespace, refuse, type Callee, type Declarations, type Value } from './scope.js';
+import { attempt, Namespace, refuse, type Callee, type Declarations, type Place, type Value } from './scope.js';
 import { TypeTable } from './type-table.js';
 
 type DeclOf<Kind extends ast.Decl['kind']> = ast.Decl & { kind: Kind };
@@ -144,7 +146,7 @@ class Elaborator implements Declarations {
     this.finished = true;
     if (!this.diagnostics.any) completeLinearize(kept);
     const tables = kept.flatMap(({ calls }) => calls ?? []);
-    return {
+    const program: Program = {
       span: this.sources.root.span(0),
       types: [...this.types.declared, ...tables.map((table) => recordOf(table).datatype)],
       functions,
@@ -153,15 +155,14 @@ class Elaborator implements Declarations {
         ...variables.flatMap(({ declared }) => declared.filter((variable) => variable !== undefined)),
         ...tables,
       ],
-      guards,
       init,
       invariants,
       relies,
       actions,
       procedures: kept,
-      tso: this.buffers,
-      isolations: isolationsIn(kept),
+      conventions: STANDARD,
     };
+    return withSurface(program, { guards, buffers: this.buffers, isolations: isolationsIn(kept) });
   }
 
   private storeBuffers(): StoreBuffers | undefined {
@@ -170,7 +171,10 @@ class Elaborator implements Declarations {
       const parties = [{ span: first.span, label: 'the other one' }];
       this.diagnostics.error('type', span, 'a program runs on one memory model', 'remove one of the two', parties);
     }
-    return first?.model === 'tso' ? new StoreBuffers(first.span, this.values, this.types.declared) : undefined;
+    const define = (func: Func): void => this.values.define(func.name, { kind: 'function', func });
+    return first?.model === 'tso'
+      ? new StoreBuffers(first.span, this.values.names(), this.types.declared, define)
+      : undefined;
   }
 
   private declareFunctions(decl: DeclOf<'const' | 'function'>): Func[] {

@@ -1,26 +1,25 @@
-import type * as ast from '../syntax/ast.js';
-import { excerpt, type Span } from '../../../source/source.js';
-import { count, didYouMean, listed } from '../../../source/words.js';
 import { apply, FALSE, integer, nobody, operation, ref, TRUE } from '../../../core/build.js';
 import { recordOf } from '../../../core/helping.js';
-import { ALL_LAYERS, COMMITTED, SELF, type Expr, type Variable } from '../../../core/program.js';
-import { BOOL, fieldOf, INT, mapType, seqType, setType, THREAD, typeName, type Datatype, type Type } from '../../../core/types.js';
-import { someExpr } from '../../../core/walk.js';
-import { memoryTerm } from './memory-terms.js';
 import { isArithmetic, meaningOf, operandKinds } from '../../../core/notation/operators.js';
-import { Namespace, refuse, type Declarations, type Value } from './scope.js';
-
-/** Where an expression stands, and so what it may use. */
-export interface Place {
-  readonly declarations: Declarations;
-  readonly values: Namespace<Value>;
-  readonly old?: boolean;
-  readonly committed?: boolean;
-  /** Set in the annotations inside a transaction. */
-  readonly transaction?: ast.Isolation;
-  /** Performs a `cas` ahead of the expression, and returns its result. */
-  readonly cas?: (syntax: Syntax<'apply'>) => Expr;
-}
+import { ALL_LAYERS, COMMITTED, SELF, type Expr, type Variable } from '../../../core/program.js';
+import {
+  BOOL,
+  fieldOf,
+  INT,
+  mapType,
+  seqType,
+  setType,
+  THREAD,
+  typeName,
+  type Datatype,
+  type Type,
+} from '../../../core/types.js';
+import { someExpr } from '../../../core/walk.js';
+import { excerpt, type Span } from '../../../source/source.js';
+import { count, didYouMean, listed } from '../../../source/words.js';
+import type * as ast from '../syntax/ast.js';
+import { memoryTerm } from './memory-terms.js';
+import { Namespace, refuse, type Place } from './scope.js';
 
 type Syntax<Kind extends ast.Expr['kind']> = ast.Expr & { kind: Kind };
 

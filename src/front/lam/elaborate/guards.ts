@@ -1,8 +1,9 @@
-import type * as ast from '../syntax/ast.js';
-import type { Guard, Variable } from '../../../core/program.js';
+import type { Variable } from '../../../core/program.js';
 import { BOOL, typeName } from '../../../core/types.js';
-import { bind, check, type Place } from './expressions.js';
-import { refuse } from './scope.js';
+import type { Guard } from '../../../lower/guards/guard.js';
+import type * as ast from '../syntax/ast.js';
+import { bind, check } from './expressions.js';
+import { refuse, type Place } from './scope.js';
 
 /** The `guarded_by` of a declaration, for one of its variables. */
 export function guardOf({ key, condition, span }: ast.Guard, global: Variable, place: Place): Guard {

@@ -1,15 +1,14 @@
 // The functions by which annotations speak of store buffers and of a running transaction.
-import type * as ast from '../syntax/ast.js';
-import { excerpt } from '../../../source/source.js';
-import { count, listed } from '../../../source/words.js';
 import { apply, entry, operation, ref } from '../../../core/build.js';
-import type { Lane, StoreBuffers } from '../../../lower/tso/buffers.js';
-import { pathOf } from '../../../lower/cells.js';
-import { transactionTerm } from '../../../lower/transactions/workspace.js';
 import type { Expr } from '../../../core/program.js';
 import { INT, THREAD, type Type } from '../../../core/types.js';
-import type { Place } from './expressions.js';
-import { refuse } from './scope.js';
+import { pathOf } from '../../../lower/cells.js';
+import { transactionTerm } from '../../../lower/transactions/workspace.js';
+import type { Lane, StoreBuffers } from '../../../lower/tso/buffers.js';
+import { excerpt } from '../../../source/source.js';
+import { count, listed } from '../../../source/words.js';
+import type * as ast from '../syntax/ast.js';
+import { refuse, type Place } from './scope.js';
 
 interface Checker {
   check(syntax: ast.Expr, type: Type, place: Place): Expr;

@@ -1,10 +1,10 @@
-import type * as ast from '../syntax/ast.js';
+import type { Action, Domain, Expr, Func, Procedure, Range, Variable } from '../../../core/program.js';
+import type { Constructor, Type } from '../../../core/types.js';
+import type { StoreBuffers } from '../../../lower/tso/buffers.js';
 import type { Code, Diagnostic, Diagnostics } from '../../../source/diagnostic.js';
 import type { Span } from '../../../source/source.js';
 import { didYouMean } from '../../../source/words.js';
-import type { StoreBuffers } from '../../../lower/tso/buffers.js';
-import type { Action, Domain, Func, Procedure, Range, Variable } from '../../../core/program.js';
-import type { Constructor, Type } from '../../../core/types.js';
+import type * as ast from '../syntax/ast.js';
 
 /** Abandons the current statement or clause. Without a diagnostic, the cause is reported already. */
 export class Refusal extends Error {
@@ -109,4 +109,16 @@ export function rangeOf(layers: ast.Layers): Range {
 export function singleLayer(layers: ast.Layers, what: string): number {
   if (layers.low !== layers.high) refuse('layer', layers.span, `${what} has one layer, not a range`);
   return layers.low;
+}
+
+/** Where an expression stands, and so what it may use. */
+export interface Place {
+  readonly declarations: Declarations;
+  readonly values: Namespace<Value>;
+  readonly old?: boolean;
+  readonly committed?: boolean;
+  /** Set in the annotations inside a transaction. */
+  readonly transaction?: ast.Isolation;
+  /** Performs a `cas` ahead of the expression, and returns its result. */
+  readonly cas?: (syntax: ast.Expr & { kind: 'apply' }) => Expr;
 }

@@ -1,10 +1,11 @@
-import type * as ast from '../syntax/ast.js';
-import type { Span } from '../../../source/source.js';
-import { count } from '../../../source/words.js';
-import { generated, not, ref, TRUE } from '../../../core/build.js';
+import { not, ref, TRUE } from '../../../core/build.js';
 import { isGlobal } from '../../../core/footprint.js';
 import type { Expr, Location, Stmt, Target, Variable } from '../../../core/program.js';
 import { BOOL, INT, THREAD } from '../../../core/types.js';
+import { isTransaction } from '../../../lower/transactions/transaction.js';
+import type { Span } from '../../../source/source.js';
+import { count } from '../../../source/words.js';
+import type * as ast from '../syntax/ast.js';
 import { callStatement } from './calls.js';
 import {
   annotating,
@@ -64,8 +65,9 @@ function labelled(syntax: ast.Stmt, context: Context): Stmt[] {
   ) {
     return [{ kind: 'block', target: { name: label.text }, body: statements, labels: [label.text], span: syntax.span }];
   }
+  const named = Math.max(0, syntax.kind === 'transaction' ? statements.findIndex(isTransaction) : 0);
   return statements.map((stmt, index) =>
-    index === 0 ? { ...stmt, labels: [label.text, ...(stmt.labels ?? [])] } : stmt,
+    index === named ? { ...stmt, labels: [label.text, ...(stmt.labels ?? [])] } : stmt,
   );
 }
 
@@ -121,11 +123,7 @@ function statement(syntax: ast.Stmt, context: Context): Stmt[] {
           'move it out of the block; for a choice, write `linearize if c then t else nobody;`',
         );
       onlyInProcedures(context, span, '`linearize`');
-      const thread: Variable = { ...generated('helped', THREAD), layers: { low: context.layer, high: Infinity } };
-      const body: Stmt[] = [
-        { kind: 'assign', targets: [ref(thread)], values: [check(syntax.thread, THREAD, context)], span },
-      ];
-      return [{ kind: 'ghost', linearizes: true, locals: [thread], body, span }];
+      return [{ kind: 'linearize', thread: check(syntax.thread, THREAD, context), writes: [], span }];
     }
     case 'block': {
       if (!syntax.label) return nested(syntax.body, context);

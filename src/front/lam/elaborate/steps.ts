@@ -1,14 +1,14 @@
 // Splits a statement's expressions into the steps that a machine takes, and holds it to one shared access.
-import type * as ast from '../syntax/ast.js';
-import { excerpt, type Span } from '../../../source/source.js';
 import { and, assignment, isOperation, not, provided, ref, rootOf, TRUE } from '../../../core/build.js';
 import { accessCount, globalsOf, readsOf } from '../../../core/footprint.js';
 import type { Expr, Location, Stmt, StmtOf, Variable } from '../../../core/program.js';
 import { BOOL, type Type } from '../../../core/types.js';
 import { mapChildren, someExpr } from '../../../core/walk.js';
+import { excerpt, type Span } from '../../../source/source.js';
+import type * as ast from '../syntax/ast.js';
 import { outsideTransactions, temporary, type Context } from './context.js';
-import { check, infer, type Place } from './expressions.js';
-import { refuse } from './scope.js';
+import { check, infer } from './expressions.js';
+import { refuse, type Place } from './scope.js';
 
 export function location(syntax: ast.Expr, { declarations, values }: Context): Location {
   let root = syntax;

@@ -1,12 +1,13 @@
 // Elaborates a transaction. A statement in it can make several accesses, and is split into the steps that run.
-import type * as ast from '../syntax/ast.js';
-import { excerpt, type Span } from '../../../source/source.js';
 import { and, assignment, isOperation, not, provided, ref } from '../../../core/build.js';
 import { exitsOf } from '../../../core/exits.js';
 import { ambientOf, globalsOf, isGlobal } from '../../../core/footprint.js';
-import { pathOf, withKeys } from '../../../lower/cells.js';
 import type { Expr, Stmt, StmtOf, Target } from '../../../core/program.js';
 import { bodiesOf, mapBodies } from '../../../core/walk.js';
+import { pathOf, withKeys } from '../../../lower/cells.js';
+import type { Transaction } from '../../../lower/transactions/transaction.js';
+import { excerpt, type Span } from '../../../source/source.js';
+import type * as ast from '../syntax/ast.js';
 import { annotating, clauses, onlyInProcedures, outsideTransactions, temporary, type Context } from './context.js';
 import { withJumpsAfter } from './jumps.js';
 import { refuse } from './scope.js';
@@ -127,5 +128,6 @@ export function transaction(
     context,
     span,
   );
-  return [{ kind: 'block', target: {}, body, transaction: { isolation, invariants }, span }, ...jumps];
+  const block: Transaction = { kind: 'block', target: {}, body, isolation, invariants, span };
+  return [...invariants.map((clause): Stmt => ({ kind: 'hint', clause, span: clause.span })), block, ...jumps];
 }

@@ -1,3 +1,6 @@
+import type { BinaryOperator } from '../../../core/notation/precedence.js';
+import type { BinderKind, LinearMode, Mover } from '../../../core/program.js';
+import type { Isolation } from '../../../lower/transactions/transaction.js';
 import type { Span } from '../../../source/source.js';
 
 export interface Name {
@@ -22,11 +25,6 @@ export interface Binding {
   readonly type: TypeExpr;
 }
 
-export type BinaryOperator =
-  '<==>' | '==>' | '||' | '&&' | '==' | '!=' | '<' | '<=' | '>' | '>=' | 'in' | '+' | '-' | '*' | '/' | '%';
-
-export type BinderKind = 'forall' | 'exists' | 'set' | 'map';
-
 export type Expr = { readonly span: Span } & (
   | { readonly kind: 'int'; readonly value: bigint }
   | { readonly kind: 'bool'; readonly value: boolean }
@@ -50,8 +48,6 @@ export type Expr = { readonly span: Span } & (
       readonly body: Expr;
     }
 );
-
-export type LinearMode = 'linear' | 'linear_in' | 'linear_out';
 
 export interface VariableDecl extends Binding {
   readonly layers?: Layers;
@@ -85,9 +81,6 @@ export interface Block {
   readonly span: Span;
 }
 
-export const ISOLATIONS = ['serializable', 'snapshot', 'ignore_war'] as const;
-export type Isolation = (typeof ISOLATIONS)[number];
-
 export const MEMORY_MODELS = ['sc', 'tso'] as const;
 export type MemoryModel = (typeof MEMORY_MODELS)[number];
 
@@ -120,8 +113,6 @@ export type Stmt = { readonly span: Span; readonly label?: Name } & (
   | { readonly kind: 'par'; readonly arms: readonly Call[] }
 );
 
-export type MoverWord = 'left' | 'right' | 'both' | 'atomic';
-
 export interface Signature {
   readonly name: Name;
   readonly layers?: Layers;
@@ -133,7 +124,7 @@ export interface Signature {
 
 export interface ActionDecl extends Signature {
   readonly kind: 'action';
-  readonly modifier?: MoverWord | 'ghost';
+  readonly modifier?: Mover | 'ghost';
   readonly body: Block;
 }
 
@@ -181,3 +172,5 @@ export type DeclBody =
   | ProcDecl;
 
 export type Decl = DeclBody & { readonly span: Span };
+
+export type { BinaryOperator, BinderKind, Isolation, LinearMode };

@@ -1,10 +1,10 @@
 import type { IToken } from 'chevrotain';
-import type { BinaryOperator, BinderKind, Binding, Expr, Name, TypeExpr } from './ast.js';
-import { BaseParser } from './base-parser.js';
-import { Integer, retag, T, Word } from './lexer.js';
 import { PRECEDENCE } from '../../../core/notation/precedence.js';
 import { MAX_CHAIN, TOO_LONG } from '../../../source/limits.js';
 import { joinSpans } from '../../../source/source.js';
+import type { BinaryOperator, BinderKind, Binding, Expr, Name, TypeExpr } from './ast.js';
+import { BaseParser } from './base-parser.js';
+import { Integer, retag, T, Word } from './lexer.js';
 
 type Link =
   { readonly operator: BinaryOperator; readonly operand: Expr } | { readonly operator: 'is'; readonly name: Name };

@@ -1,5 +1,6 @@
-import type { Block, Expr, MoverWord, Name, TypeExpr } from './ast.js';
+import type { Mover } from '../../../core/program.js';
 import type { Span } from '../../../source/source.js';
+import type { Block, Expr, Name, TypeExpr } from './ast.js';
 
 /** `L`, or `Q.L` for the places called `L` inside the procedure or statement `Q`. */
 export interface Label {
@@ -62,7 +63,7 @@ export type TacticBody =
       readonly procedure: Name;
       readonly formula: Expr;
     }
-  | { readonly kind: 'annotMover'; readonly procedure: Name; readonly mover: MoverWord }
+  | { readonly kind: 'annotMover'; readonly procedure: Name; readonly mover: Mover }
   | { readonly kind: 'annotLoop'; readonly label: Label; readonly formula: Expr }
   | { readonly kind: 'propagate' | 'auto' | 'qed' };
 

@@ -1,11 +1,12 @@
 import { EOF } from 'chevrotain';
-import type { Block, Expr, MoverWord, Name } from './ast.js';
+import type { Mover } from '../../../core/program.js';
 import type { Diagnostics } from '../../../source/diagnostic.js';
-import { DRAIN_PATTERNS, TACTIC_WORDS, type Label, type Tactic, type TacticBody, type Update } from './script-ast.js';
 import type { SourceFile } from '../../../source/source.js';
-import { StatementParser } from './statement-parser.js';
-import { T, Text } from './lexer.js';
 import { didYouMean } from '../../../source/words.js';
+import type { Block, Expr, Name } from './ast.js';
+import { T, Text } from './lexer.js';
+import { DRAIN_PATTERNS, TACTIC_WORDS, type Label, type Tactic, type TacticBody, type Update } from './script-ast.js';
+import { StatementParser } from './statement-parser.js';
 
 class ScriptParser extends StatementParser {
   constructor() {
@@ -179,7 +180,7 @@ class ScriptParser extends StatementParser {
       return {
         kind: 'annotMover',
         procedure: label.name,
-        mover: this.word<MoverWord>('left', 'right', 'both', 'atomic'),
+        mover: this.word<Mover>('left', 'right', 'both', 'atomic'),
       };
     return { kind: 'annot', what, procedure: label.name, formula: this.formula() };
   }

@@ -1,11 +1,11 @@
 import { EOF } from 'chevrotain';
-import { ISOLATIONS } from './ast.js';
-import type { Block, Call, Clause, Expr, Layers, LinearMode, Stmt, VariableDecl } from './ast.js';
-import { ExpressionParser } from './expression-parser.js';
+import { ISOLATIONS } from '../../../lower/transactions/transaction.js';
 import { MAX_LAYER } from '../../../source/limits.js';
 import { excerpt } from '../../../source/source.js';
-import { Integer, T, Word } from './lexer.js';
 import { didYouMean, listed } from '../../../source/words.js';
+import type { Block, Call, Clause, Expr, Layers, LinearMode, Stmt, VariableDecl } from './ast.js';
+import { ExpressionParser } from './expression-parser.js';
+import { Integer, T, Word } from './lexer.js';
 
 /** A statement before its span and label are known. */
 type Bare<S = Stmt> = S extends Stmt ? Omit<S, 'span' | 'label'> : never;

@@ -1,7 +1,7 @@
 // One call, `par` arm or `async` child in a checker procedure.
 import { conjunctsOf, differ, generated, nobody, ref } from '../../../core/build.js';
 import { localCopy } from '../../../core/flatten.js';
-import { footprintOf, globalsOf, globalsWritten } from '../../../core/footprint.js';
+import { globalsOf } from '../../../core/footprint.js';
 import { givesUp, heldAtEntry } from '../../../core/linearity.js';
 import { holdersOf, type Holder } from '../../../core/permissions.js';
 import {
@@ -11,34 +11,17 @@ import {
   type Clause,
   type Expr,
   type Procedure,
+  type Stmt,
+  type StmtOf,
   type Variable,
 } from '../../../core/program.js';
 import { pairUp, renaming, substitute } from '../../../core/substitute.js';
 import { memoize, THREAD } from '../../../core/types.js';
-import type { Span } from '../../../source/source.js';
 import type { Layer } from '../layer.js';
-import { shown, type Claim, type Shown } from './code.js';
+import type { Claim } from './claims.js';
 import type { Frame } from './frame.js';
 import type { Known } from './grounds.js';
 import { oldGlobals } from './yield-points.js';
-
-export function gateClaim(frame: Frame, assert: Span, action?: string, call?: Span, help?: string): Claim | undefined {
-  if (!frame.provesGates) return undefined;
-  const where = `in ${frame.procedure.name}${frame.layer.at}`;
-  return {
-    code: 'gate',
-    claim: action ? `the gate of ${action} holds` : 'the assertion holds',
-    message: action ? `the gate of ${action} can fail ${where}` : `this assertion can fail ${where}`,
-    span: call ?? assert,
-    parties: call && [{ span: assert, label: 'the gate' }],
-    origin: assert,
-    where,
-    keep: true,
-    help:
-      help ??
-      `if the program can reach this state, it is wrong. If it cannot, say why in ${frame.procedure.ownYields ? 'an assert after' : 'an invariant, or in the formula of'} the last yield`,
-  };
-}
 
 const anyoneLendsOn = memoize((layer: Layer) =>
   layer.program.procedures.some((procedure) => givesUp(procedure, 'linear')),
@@ -96,12 +79,14 @@ export class Arm {
   }
 
   assertRequires(clauses: readonly Clause[] = this.procedure.requires): void {
-    const values = this.call.callee.inputs.map((input, index): Shown => [input.name, ref(this.inputs[index])]);
-    const shows = [{ heading: `${this.call.callee.name} gets`, values }];
-    for (const clause of clauses.filter(({ free }) => !free))
+    const { call, inputs } = this;
+    for (const clause of clauses.filter(({ trusted }) => !trusted))
       this.frame.code.assert(this.formula(clause), {
-        ...this.frame.precondition(this.call, clause),
-        shows,
+        kind: 'requires',
+        span: call.span,
+        call,
+        clause,
+        inputs,
         keep: true,
       });
   }
@@ -112,21 +97,23 @@ export class Arm {
   }
 
   /** Runs an action in this arm's name. Without `gates`, they are assumed. */
-  runAction(action: Action, gates = true, help?: string): void {
+  runAction(action: Action, gates = true, late?: 'callee' | 'child'): void {
     const { span } = this.call;
     const call: Call = { callee: action, args: this.inputs.map(ref), results: this.outputs, span };
-    this.frame.code.comment(action.name);
-    this.frame.code.atomic({ kind: 'call', call, span }, this.self, (assert) =>
-      gates ? gateClaim(this.frame, assert, action.name, span, help) : undefined,
+    const claimOf = (assert: StmtOf<'assert'>): Claim => ({ kind: 'gate', span, assert, action, late, keep: true });
+    this.markRun(
+      action,
+      this.frame.code.atomic(
+        { kind: 'call', call, span },
+        this.self,
+        gates && this.frame.provesGates ? claimOf : undefined,
+      ),
     );
-    this.markResults(globalsWritten(action.body), [...footprintOf(action.body).reads]);
   }
 
-  private markResults(globals: readonly Variable[], reads?: readonly Variable[]): void {
-    const results = this.call.results.flatMap((result, index): Shown[] =>
-      result && !result.generated ? [[result.name, ref(this.outputs[index])]] : [],
-    );
-    this.frame.code.mark({ span: this.call.span, values: [...results, ...shown(globals)], reads });
+  private markRun(callee: Action | Procedure, code: readonly Stmt[] = []): void {
+    const { call, outputs } = this;
+    this.frame.code.mark({ kind: 'ran', span: call.span, call, callee, outputs, code });
   }
 
   /** Runs an action, or a mover procedure by its summary. */
@@ -137,7 +124,7 @@ export class Arm {
     this.assertRequires();
     this.keepOld();
     code.havoc([...callee.modifies, ...this.outputs]);
-    this.markResults(callee.modifies);
+    this.markRun(callee);
     this.frame.assume(this.contract('ensures'));
   }
 
@@ -150,8 +137,8 @@ export class Arm {
    * what the caller has `relied` on since the call.
    */
   chooseOld(relied: Known): void {
-    if (this.olds.size === 0 || this.procedure.ownYields) return this.keepOld();
-    this.frame.environment.preempt(this.call.span, `${this.call.callee.name} starts`);
+    if (this.olds.size === 0 || !this.frame.layer.conventions.yieldsAtBoundaries) return this.keepOld();
+    this.frame.environment.preempt(this.call.span, { why: 'starts', procedure: this.procedure });
     this.frame.assume(this.contract('requires'), relied);
     this.keepOld();
   }
@@ -164,7 +151,7 @@ export class Arm {
   reachCommit(): void {
     const { environment, code, layer } = this.frame;
     const { procedure } = this;
-    environment.preempt(this.call.span, `${procedure.name} reaches its step`);
+    environment.preempt(this.call.span, { why: 'commits', procedure });
     const parts = procedure.requires.flatMap(({ formula }) => conjunctsOf(formula));
     const lasts =
       parts.flatMap(globalsOf).every((global) => layer.handsOn(global)) &&
@@ -175,19 +162,8 @@ export class Arm {
   }
 
   /** A child or an unmarked arm must not change the next layer: there, its parent is one action and it is gone. */
-  assertInvisible(role: string): void {
-    const { refinement, procedure, layer } = this.frame;
+  assertInvisible(role: 'arm' | 'child'): void {
     const { callee, span } = this.call;
-    const help =
-      role === 'arm'
-        ? 'mark the one arm that performs the action with `commit`'
-        : `wait for it with \`call\`, or hide the variable at layer ${layer.number}`;
-    refinement?.assertUnchanged((global) => ({
-      code: 'refinement',
-      claim: `the ${role} ${callee.name} leaves ${global.name} unchanged`,
-      message: `the ${role} ${callee.name} changes \`${global.name}\`, an effect that would vanish when ${procedure.mover ? `the caller of ${procedure.name}` : procedure.name} becomes its action (layer ${layer.number})`,
-      span,
-      help,
-    }));
+    this.frame.refinement?.assertUnchanged((global) => ({ kind: 'invisible', span, role, callee, global }));
   }
 }

@@ -1,52 +1,18 @@
 // Instruments `call`, `par` and `async`.
-import { hasGate } from '../../movers/table.js';
-import { stepOfAction } from '../../../logic/action.js';
-import { and, integer, operation, ref, TRUE } from '../../../core/build.js';
+import { ref, TRUE } from '../../../core/build.js';
 import { globalsOf } from '../../../core/footprint.js';
 import { availabilityOf, availableAfter } from '../../../core/linearity.js';
 import { holdersOf, type Holder } from '../../../core/permissions.js';
-import type { Expr, Stmt, StmtOf, Variable } from '../../../core/program.js';
-import { BOOL } from '../../../core/types.js';
+import type { Stmt, StmtOf, Variable } from '../../../core/program.js';
 import { callsOf } from '../../../core/walk.js';
-import type { Span } from '../../../source/source.js';
+import { stepOfAction } from '../../../logic/action.js';
+import { hasGate } from '../../movers/table.js';
 import { isAtomicCall } from '../layer.js';
 import { isRecursiveCall } from '../structure.js';
 import { Arm } from './arm.js';
-import type { Claim } from './code.js';
 import type { Frame } from './frame.js';
 import type { Known } from './grounds.js';
 import { startWaiting } from './rely.js';
-
-const GATE_LATER = 'other threads run before it does, so its gate must follow from the invariants';
-
-export function assertDecrease(
-  frame: Frame,
-  before: Expr,
-  after: Expr,
-  measure: Span,
-  repeat: Span,
-  what: string,
-): void {
-  const claim: Claim = {
-    code: 'termination',
-    claim: `the measure of the ${what} is non-negative and falls`,
-    message: `this measure may be negative, or may not fall, when the ${what} of ${frame.procedure.name} repeats`,
-    span: measure,
-    origin: measure,
-    parties: [{ span: repeat, label: 'it repeats here' }],
-    shows: [
-      {
-        heading: 'The measure is',
-        values: [
-          ['before', before],
-          ['after', after],
-        ],
-      },
-    ],
-    help: 'pick another measure, or bound it with an invariant or a `requires`',
-  };
-  frame.code.assert(and([operation('le', BOOL, integer(0n), before), operation('lt', BOOL, after, before)]), claim);
-}
 
 /** The holders of permissions once the given arms have finished and the others have not begun. */
 function holdersAfter(frame: Frame, stmt: Stmt, finished: readonly Arm[]): Holder[] {
@@ -76,8 +42,8 @@ export function instrumentCalls(frame: Frame, stmt: StmtOf<'call' | 'par'>, meas
   const run = (arm: Arm, finished: readonly Arm[]): void => {
     const { callee, span } = arm.call;
     if (measureAtEntry && callee.kind === 'procedure' && isRecursiveCall(procedure, callee)) {
-      for (const measure of callee.measures)
-        assertDecrease(frame, ref(measureAtEntry), arm.formula(measure), measure.span, span, 'recursion');
+      for (const measure of callee.measures.filter(({ trusted }) => !trusted))
+        frame.assertDecrease(ref(measureAtEntry), arm.formula(measure), measure, span, 'recursion');
     }
     arm.runAtomically();
     environment.assumeDisjoint(holdersAfter(frame, stmt, [...finished, arm]));
@@ -89,15 +55,13 @@ export function instrumentCalls(frame: Frame, stmt: StmtOf<'call' | 'par'>, meas
     const relied = startWaiting(frame.layer, code, 'at_call');
     runProcedures(frame, threads, stmt.kind === 'call' ? threads[0] : threads.find(({ call }) => call.commit), relied);
     const finished = [...leading, ...threads];
-    const names = threads.map(({ call }) => call.callee.name).join(', ');
-    const text = `${names} returned; other threads run`;
     // The arms of a `par` are other threads. A callee is this one, and its steps need not keep this thread's relies.
     const waited = stmt.kind === 'par';
     frame.resume(
       stmt.span,
       [...threads.map((arm) => arm.contract('ensures')), ...(waited ? [relied] : [])],
       holdersAfter(frame, stmt, finished),
-      waited ? text : frame.unrelied(text, 'a call'),
+      { why: 'returned', callees: threads.map(({ call }) => call.callee), waited },
     );
     for (const arm of atomic.filter((candidate) => !leading.includes(candidate))) {
       run(arm, finished);
@@ -112,7 +76,7 @@ export function instrumentCalls(frame: Frame, stmt: StmtOf<'call' | 'par'>, meas
     results.map(([, output]) => ref(output)),
   );
   if (threads.length > 0 && results.length > 0)
-    code.mark({ span: stmt.span, values: results.map(([result]) => [result.name, ref(result)]) });
+    code.mark({ kind: 'stored', span: stmt.span, variables: results.map(([result]) => result) });
 }
 
 /** For a caller that is checked for refinement, a callee of its own layer is a fragment that runs the callee's action. */
@@ -125,7 +89,7 @@ function runProcedures(frame: Frame, arms: readonly Arm[], committing: Arm | und
       arm.reachCommit();
       // Beside an arm that commits, the caller's gate may be gone already.
       if (!committing) refinement!.assumeGate();
-      arm.runAction(arm.procedure.spec, true, GATE_LATER);
+      arm.runAction(arm.procedure.spec, true, 'callee');
       arm.assertInvisible('arm');
     });
   }
@@ -133,7 +97,7 @@ function runProcedures(frame: Frame, arms: readonly Arm[], committing: Arm | und
   for (const arm of [...specified.filter((candidate) => candidate === committing), ...unmarked]) {
     arm.reachCommit();
     if (arm === committing) refinement!.assumeGate();
-    arm.runAction(arm.procedure.spec, arm === committing, GATE_LATER);
+    arm.runAction(arm.procedure.spec, arm === committing, 'callee');
     if (arm === committing) refinement!.endFragment(arm.call.span);
   }
   for (const arm of arms) {
@@ -149,14 +113,18 @@ export function instrumentAsync(frame: Frame, stmt: StmtOf<'async'>, inLoop: boo
   if (callee.kind === 'action') {
     // The child is a thread of one fragment, which starts in any state that the invariants allow.
     return code.aside(() => {
-      environment.preempt(span, 'the child starts');
+      environment.preempt(span, { why: 'child starts' });
       environment.startFragment(child.holders('entry'));
-      child.runAction(callee, true, `${GATE_LATER}; or start a procedure that has it as its \`requires\``);
+      child.runAction(callee, true, 'child');
       child.assertInvisible('child');
-      environment.endFragment(span, child.holders('outputs'), { name: callee.name, self: child.self });
+      environment.endFragment(span, child.holders('outputs'), { action: callee, self: child.self });
     });
   }
-  child.assertRequires(callee.requires.filter(({ formula }) => callee.ownYields || globalsOf(formula).length === 0));
+  child.assertRequires(
+    callee.requires.filter(
+      ({ formula }) => !frame.layer.conventions.yieldsAtBoundaries || globalsOf(formula).length === 0,
+    ),
+  );
   const { pending, record, requires } = frame.spawns.get(stmt)!;
   // A loop starts many children; following an arbitrary one covers them all.
   if (requires.length > 0)
@@ -166,7 +134,7 @@ export function instrumentAsync(frame: Frame, stmt: StmtOf<'async'>, inLoop: boo
   if (!frame.refinement || callee.spec.implicit) return;
   code.aside(() => {
     child.reachCommit();
-    child.runAction(callee.spec, true, GATE_LATER);
+    child.runAction(callee.spec, true, 'callee');
     child.assertInvisible('child');
   });
 }

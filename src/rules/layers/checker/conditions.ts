@@ -1,23 +1,37 @@
 // The verification conditions of a checker procedure: one obligation for each part of each assert.
+import type { Expr } from '../../../core/program.js';
 import { cutPoints } from '../../../logic/cut.js';
-import { execute } from '../../../logic/execute.js';
+import { execute, type State } from '../../../logic/execute.js';
 import type { Obligation } from '../../../logic/obligation.js';
-import { split } from '../../../logic/split.js';
+import { split, type Part } from '../../../logic/split.js';
 import { TRUE } from '../../../logic/term.js';
 import { arbitrary, translate } from '../../../logic/translate.js';
-import { spanKey, type Span } from '../../../source/source.js';
+import type { Claim, Mark } from './claims.js';
 import type { CheckerProcedure } from './code.js';
-import { explainClaim, type Event } from '../../../explain/trace.js';
 
-export interface CheckerObligation extends Obligation {
-  /** The assert or annotation of the source that it checks. */
-  readonly origin?: Span;
+export interface Event {
+  readonly mark: Mark;
+  readonly state: State;
 }
 
-export function conditionsOf({ procedure, body, claims, marks }: CheckerProcedure, layer: number): CheckerObligation[] {
+export interface CheckerReason {
+  readonly kind: 'checker';
+  readonly checker: CheckerProcedure;
+  readonly claim: Claim;
+  readonly formula: Expr;
+  readonly part: Part;
+  readonly state: State;
+  /** The first `passed` of them come before the assert. */
+  readonly events: readonly Event[];
+  readonly passed: number;
+}
+
+export type CheckerObligation = Obligation<CheckerReason>;
+
+export function conditionsOf(checker: CheckerProcedure): CheckerObligation[] {
+  const { name: owner, body, claims, marks, layer } = checker;
   const obligations: CheckerObligation[] = [];
   const events: Event[] = [];
-  const owner = procedure.name;
   execute(body, arbitrary(), {
     cutAfter: cutPoints(body),
     after: (stmt, state) => {
@@ -25,27 +39,28 @@ export function conditionsOf({ procedure, body, claims, marks }: CheckerProcedur
       if (mark && !state.path.dead) events.push({ mark, state });
     },
     assert: (stmt, state, cut) => {
-      const claim = claims.get(stmt)!;
-      const { code, span, origin, trivialIf } = claim;
-      if (trivialIf && (state.path.dead || translate(trivialIf, state.values) === TRUE)) return false;
-      const history = events.length;
-      // Once a fragment has gone wrong, the bookkeeping of all later ones is off too.
-      const cause = code === 'refinement' ? `${owner} refinement` : `${owner} ${spanKey(span)} ${claim.message}`;
-      for (const part of split(stmt.formula, state.values, state.path)) {
-        const explain = (): ReturnType<Obligation['explain']> =>
-          explainClaim(claim, stmt.formula, part, state, events.slice(0, history));
+      const [claim, { formula }] = [claims.get(stmt)!, stmt];
+      if (claim.trivialIf && (state.path.dead || translate(claim.trivialIf, state.values) === TRUE)) return false;
+      for (const part of split(formula, state.values, state.path)) {
+        const reason: CheckerReason = {
+          kind: 'checker',
+          checker,
+          claim,
+          formula,
+          part,
+          state,
+          events,
+          passed: events.length,
+        };
+        const { hypothesis, goal } = part;
         obligations.push({
-          code,
-          claim: claim.claim,
-          span,
-          layer,
+          reason,
+          span: claim.span,
+          layer: layer.number,
           owner,
-          origin,
-          cause,
-          hypothesis: part.hypothesis,
-          goal: part.goal,
-          place: cut && { cut, formula: stmt.formula },
-          explain,
+          hypothesis,
+          goal,
+          place: cut && { cut, formula },
         });
       }
       return claim.keep ?? false;

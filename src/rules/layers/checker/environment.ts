@@ -11,31 +11,34 @@ import {
   permissionsOf,
   type Holder,
 } from '../../../core/permissions.js';
-import { SELF, type Clause, type Domain, type Expr, type Procedure, type Variable } from '../../../core/program.js';
+import {
+  SELF,
+  type Action,
+  type Clause,
+  type Domain,
+  type Expr,
+  type Procedure,
+  type Variable,
+} from '../../../core/program.js';
 import { renaming, substitute, type Substitution } from '../../../core/substitute.js';
 import { memoize, setType } from '../../../core/types.js';
-import { excerpt, type Span } from '../../../source/source.js';
-import type { Layer } from '../layer.js';
+import type { Span } from '../../../source/source.js';
 import { invariantsByGlobal, linkedInvariants } from '../../linked-invariants.js';
-import type { Claim, CodeWriter } from './code.js';
-import { clausesAt, type Annotated } from './grounds.js';
+import type { Layer } from '../layer.js';
+import type { Pause } from './claims.js';
+import type { CodeWriter } from './code.js';
+import { clausesAt } from './grounds.js';
 import { assertRespected, reliedOn } from './rely.js';
 import { loneMain, OTHER, yieldPointsOf, type YieldPoint } from './yield-points.js';
 
 const linearGlobals = memoize((layer: Layer) => holdersOf(layer.program.globals));
 
-export function ruleOutStart({ program }: Layer): string {
-  const where = program.civl
-    ? 'an assert after the yield before it'
-    : 'the formula of the yield before it, or in an invariant';
-  return `if the fragment cannot start in this state, say why in ${where}`;
-}
-
-interface Duty {
+/** That a waiting thread's clause still holds. */
+interface Owed {
   readonly formula: Expr;
-  readonly claim: Claim;
+  readonly trivialIf: Expr;
   readonly clause: Clause;
-  readonly place: Annotated;
+  readonly point: YieldPoint;
 }
 
 const DUTIES_KEPT = 4;
@@ -50,7 +53,7 @@ export class Environment {
   private readonly latest: Variable[];
   private readonly assumed: readonly Clause[];
   private readonly points: readonly YieldPoint[];
-  private readonly duties: { readonly parts: readonly object[]; readonly duties: readonly Duty[] }[] = [];
+  private readonly duties: { readonly parts: readonly object[]; readonly duties: readonly Owed[] }[] = [];
   /** The permissions of this thread and the globals at the start of the fragment. */
   private readonly heldAtStart: ReadonlyMap<Domain, Variable>;
 
@@ -87,10 +90,9 @@ export class Environment {
   }
 
   /** Other threads run. Of the globals, only the layer's invariants remain known. */
-  preempt(span: Span, text: string): void {
-    this.code.comment(text);
+  preempt(span: Span, pause: Pause): void {
     this.code.havocGlobals();
-    this.code.mark({ span, text, values: [], preempted: true });
+    this.code.mark({ kind: 'pause', span, pause });
     this.code.assume('invariants', ...this.assumed.map(({ formula }) => formula));
   }
 
@@ -113,36 +115,19 @@ export class Environment {
    * The fragment that ends at `span` keeps the invariants, and all that any other thread relies on. It is this procedure's,
    * or that of a child which is one action.
    */
-  endFragment(span: Span, holders: readonly Holder[], child?: { readonly name: string; readonly self: Expr }): void {
-    const { layer, procedure, code } = this;
-    const { name: owner, self } = child ?? { name: procedure.name, self: ref(SELF) };
-    const ending = { span, label: 'the fragment ends here' };
-    for (const invariant of new Set(
-      this.written.flatMap((global) => invariantsByGlobal(layer.program).get(global) ?? []),
-    )) {
-      code.assert(invariant.formula, {
-        code: 'invariant',
-        claim: `${owner} keeps \`${excerpt(invariant.formula.span!, 50)}\``,
-        message: `${owner} can break this invariant at layer ${layer.number}`,
-        span: invariant.span,
-        parties: [ending],
-        help: ruleOutStart(layer),
-        keeps: { end: span, clause: invariant },
-      });
-    }
-    const threads = [nobody, self, ...this.armSelves];
-    assertRespected(layer, code, { owner, end: span, snapshot: this.snapshot, running: threads });
-    for (const { formula, claim, clause, place } of this.noninterference(owner, threads, holders, !child))
-      code.assert(formula, { ...claim, parties: [ending], keeps: { end: span, clause, place } });
+  endFragment(end: Span, holders: readonly Holder[], child?: { readonly action: Action; readonly self: Expr }): void {
+    const { layer, code, snapshot } = this;
+    const by = child?.action ?? this.procedure;
+    for (const clause of new Set(this.written.flatMap((global) => invariantsByGlobal(layer.program).get(global) ?? [])))
+      code.assert(clause.formula, { kind: 'invariant kept', span: clause.span, clause, end, by });
+    const running = [nobody, child?.self ?? ref(SELF), ...this.armSelves];
+    assertRespected(layer, code, { by, end, snapshot, running });
+    for (const { formula, trivialIf, clause, point } of this.noninterference(running, holders, !child))
+      code.assert(formula, { kind: 'interference', span: clause.span, clause, point, end, by, trivialIf });
   }
 
   /** Most fragments of a procedure end with the same holders, and so owe the same formulas. */
-  private noninterference(
-    owner: string,
-    threads: readonly Expr[],
-    holders: readonly Holder[],
-    own: boolean,
-  ): readonly Duty[] {
+  private noninterference(threads: readonly Expr[], holders: readonly Holder[], own: boolean): readonly Owed[] {
     const { layer, procedure } = this;
     const parts = [...threads, ...holders.map(({ value }) => value)].map((part) =>
       part.kind === 'variable' ? part.variable : part,
@@ -166,22 +151,11 @@ export class Environment {
           ...disjointFrom(point.holders, mine),
           ...point.clauses.map(({ formula }) => substitute(formula, this.snapshot)),
         ]);
-        return point.clauses.flatMap(({ formula, span }, index): Duty[] => {
+        return point.clauses.flatMap(({ formula }, index): Owed[] => {
           const exposed = globalsOf(formula).filter((global) => this.snapshot.has(global));
           if (exposed.length === 0) return [];
-          const claim: Claim = {
-            code: 'interference',
-            claim: `${owner} keeps \`${excerpt(formula.span!, 50)}\` for a thread in ${point.procedure.name}`,
-            message: `another thread, running ${owner}, can break this ${point.what} of ${point.procedure.name} at layer ${layer.number}`,
-            span,
-            trivialIf: and(exposed.map((global) => equal(ref(global), this.snapshot.get(global)!))),
-            shows: [{ heading: `The thread that waits in ${point.procedure.name} has`, values: point.values }],
-            help:
-              point.what === '`ensures`' && point.procedure.inputs.some(({ linear }) => linear?.mode === 'linear_in')
-                ? 'a `linear_in` permission is not held at the `ensures`; if the formula needs it, declare it `linear`'
-                : 'weaken the formula; or, if the two threads cannot be in these states together, say why: with a lock owner, a permission or an invariant',
-          };
-          return [{ formula: implies(waiting, formula), claim, clause: clausesAt(point)[index], place: point }];
+          const trivialIf = and(exposed.map((global) => equal(ref(global), this.snapshot.get(global)!)));
+          return [{ formula: implies(waiting, formula), trivialIf, clause: clausesAt(point)[index], point }];
         });
       });
     this.duties.unshift({ parts, duties });

@@ -1,5 +1,5 @@
 // What all parts of one procedure's instrumentation share: its annotations, its yields and its children.
-import { differ, FALSE, generated, implies, nobody, ref } from '../../../core/build.js';
+import { differ, falls, FALSE, generated, implies, nobody, ref } from '../../../core/build.js';
 import { localCopy } from '../../../core/flatten.js';
 import { globalsOf, globalsTouched, globalsWritten } from '../../../core/footprint.js';
 import { availabilityOf } from '../../../core/linearity.js';
@@ -17,9 +17,10 @@ import {
 import { pairUp, renaming, substitute, type Substitution } from '../../../core/substitute.js';
 import { BOOL, THREAD } from '../../../core/types.js';
 import { annotationsOf, callsOf, outerStatements } from '../../../core/walk.js';
-import { excerpt, type Span } from '../../../source/source.js';
+import type { Span } from '../../../source/source.js';
 import type { Layer } from '../layer.js';
-import { CodeWriter, type Claim } from './code.js';
+import type { Claim, Pause } from './claims.js';
+import { CodeWriter } from './code.js';
 import { Environment } from './environment.js';
 import { clausesAt, type Annotated, type Known } from './grounds.js';
 import { Refinement } from './refinement.js';
@@ -46,7 +47,9 @@ function spawnOf(call: Call & { readonly callee: Procedure }): Spawn {
     call,
     pending: generated(`spawned_${name}`, BOOL),
     record,
-    requires: stateful.filter(({ free }) => !free).map((c) => ({ ...c, formula: substitute(c.formula, renamed) })),
+    requires: stateful
+      .filter(({ trusted }) => !trusted)
+      .map((c) => ({ ...c, formula: substitute(c.formula, renamed) })),
   };
 }
 
@@ -121,45 +124,30 @@ export class Frame {
     return holdersOf(availabilityOf(this.procedure).before(stmt));
   }
 
-  assertClauses(clauses: readonly Clause[], what: string, fault: string, extra: Partial<Claim> = {}): void {
-    for (const clause of clauses) {
-      if (clause.free) continue;
-      const { span } = clause;
-      const message = `this ${what} of ${this.procedure.name} ${fault}${this.layer.at}`;
-      const lasting = this.layer.program.relies.length > 0 ? 'and the invariants and relies ' : 'and the invariants ';
-      const help =
-        globalsOf(clause.formula).length > 0
-          ? `after a yield, only its formulas ${this.procedure.ownYields ? '' : lasting}are known of the globals. Add what is missing there, or weaken this`
-          : 'weaken it, or state what it needs in a `requires` or a loop invariant';
-      const claim = `the ${what} \`${excerpt(clause.formula.span!, 50)}\` holds`;
-      this.code.assert(this.formula(clause), { code: 'invariant', claim, message, span, origin: span, help, ...extra });
-    }
+  assertClauses(
+    clauses: readonly Clause[],
+    role: (Claim & { kind: 'annotation' })['role'],
+    rest: { keep?: boolean; exit?: Span } = {},
+  ): void {
+    for (const clause of clauses.filter(({ trusted }) => !trusted))
+      this.code.assert(this.formula(clause), { kind: 'annotation', span: clause.span, role, clause, ...rest });
   }
 
-  /** The claim that a callee's `requires` holds at a call. */
-  precondition({ callee, span }: Call, clause: Clause, when = 'at this call'): Claim {
-    return {
-      code: 'invariant',
-      claim: `\`${excerpt(clause.span, 50).replace(/;$/, '')}\` of ${callee.name} holds ${when}`,
-      message: `the \`requires\` of ${callee.name} may not hold ${when}, in ${this.procedure.name}${this.layer.at}`,
-      span,
-      parties: [{ span: clause.span, label: 'required here' }],
-      help: 'establish it before the call, or weaken it',
-    };
-  }
-
-  assertSpawns(spawns: Iterable<Spawn>, when: string, at: Span): void {
-    for (const { call, pending, requires } of spawns) {
-      for (const clause of requires) {
-        const claim = this.precondition(call, clause, when);
-        const parties = [...claim.parties!, { span: at, label: 'checked here' }];
+  assertSpawns(spawns: Iterable<Spawn>, role: 'start' | 'iteration', at: Span): void {
+    for (const { call, pending, requires } of spawns)
+      for (const clause of requires)
         this.code.assert(implies(ref(pending), clause.formula), {
-          ...claim,
-          parties,
-          help: "a child starts only at its parent's next yield, so keep its `requires` true until then",
+          kind: 'child can start',
+          span: call.span,
+          role,
+          call,
+          clause,
+          at,
         });
-      }
-    }
+  }
+
+  assertDecrease(before: Expr, after: Expr, measure: Clause, repeat: Span, role: 'loop' | 'recursion'): void {
+    this.code.assert(falls(before, after), { kind: 'measure', span: measure.span, role, repeat, before, after });
   }
 
   private clearSpawns(): void {
@@ -173,16 +161,8 @@ export class Frame {
   enter(holders: readonly Holder[]): void {
     const { code, procedure, environment } = this;
     const requires = this.known('requires');
-    const inputs = [SELF, ...procedure.inputs].map((input) => [input.name, ref(input)] as const);
     code.assume('threads', differ(ref(SELF), nobody));
-    const reads = this.refinement && globalsTouched(procedure.spec.body);
-    code.mark({
-      span: procedure.span,
-      text: `${procedure.name} is called`,
-      values: inputs,
-      reads,
-      preempted: procedure.mover !== undefined,
-    });
+    code.mark({ kind: 'called', span: procedure.span });
     if (procedure.mover) {
       // It runs in the middle of its caller's fragment, where the invariants need not hold.
       this.assume(requires);
@@ -190,7 +170,7 @@ export class Frame {
       this.keepOld();
     } else {
       this.refinement?.enter();
-      this.resume(procedure.span, [requires], holders, `${procedure.name} starts`, true);
+      this.resume(procedure.span, [requires], holders, { why: 'starts', procedure });
     }
   }
 
@@ -198,28 +178,18 @@ export class Frame {
     this.code.assign([...this.olds.values()], [...this.olds.keys()].map(ref));
   }
 
-  /** The text of a trace's row after which a reader might expect the relies to be known. */
-  unrelied(text: string, ownSteps: string): string {
-    return this.layer.program.relies.length > 0 ? `${text} (no rely spans ${ownSteps})` : text;
-  }
-
   /** Ends a fragment. The caller then asserts the formulas of the point. */
   suspend(span: Span, holders: readonly Holder[], returning = false): void {
     this.refinement?.endFragment(span);
     if (returning) this.refinement?.closeRecord();
     this.environment.endFragment(span, holders);
-    this.assertSpawns(this.spawns.values(), 'when the child starts', span);
+    this.assertSpawns(this.spawns.values(), 'start', span);
   }
 
   /** Starts a fragment, knowing the given formulas. */
-  resume(
-    span: Span,
-    known: readonly Known[],
-    holders: readonly Holder[],
-    text = 'other threads run',
-    entering = false,
-  ): void {
-    this.environment.preempt(span, text);
+  resume(span: Span, known: readonly Known[], holders: readonly Holder[], pause: Pause = { why: 'yield' }): void {
+    const entering = pause.why === 'starts';
+    this.environment.preempt(span, pause);
     this.assume(...known);
     this.environment.startFragment(holders);
     // Callers take `old` to meet the `requires` and the invariants, which opening the call's record can falsify.

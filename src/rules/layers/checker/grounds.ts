@@ -1,6 +1,5 @@
 // Why a checker program may assume a formula, and which formulas its asserts keep. The audit compares the two.
 import type { Clause, Expr, Procedure, StmtOf } from '../../../core/program.js';
-import type { Span } from '../../../source/source.js';
 
 /** A place in a procedure that has annotations: a `yield`, the head of a loop, its entry or its exit. */
 export interface Annotated {
@@ -30,13 +29,6 @@ export type Ground = Annotated | 'invariants' | 'relies' | Reason;
 export interface Known {
   readonly ground: Ground;
   readonly formulas: readonly Expr[];
-}
-
-/** What an assert at the end of a fragment keeps for other threads: an invariant, a rely, or a clause of a place. */
-export interface Kept {
-  readonly end: Span;
-  readonly clause: Clause;
-  readonly place?: Annotated;
 }
 
 export function clausesAt({ procedure, at }: Annotated): readonly Clause[] {

@@ -3,16 +3,16 @@ import { generated, implies, ref, TRUE } from '../../../core/build.js';
 import { footprintOf, isGlobal } from '../../../core/footprint.js';
 import { availabilityOf, availableAfter, heldAtEntry, needsPermissionProof } from '../../../core/linearity.js';
 import { holdersOf, type Holder } from '../../../core/permissions.js';
-import type { Loop, Procedure, Stmt, Target, Variable } from '../../../core/program.js';
+import type { Loop, Procedure, Stmt, StmtOf, Target, Variable } from '../../../core/program.js';
 import { INT } from '../../../core/types.js';
 import { allStatements, outerStatements } from '../../../core/walk.js';
 import type { Span } from '../../../source/source.js';
 import { isYielding, type Layer } from '../layer.js';
-import { gateClaim } from './arm.js';
-import { assertDecrease, instrumentAsync, instrumentCalls } from './calls.js';
-import { shown, type CheckerProcedure } from './code.js';
+import { instrumentAsync, instrumentCalls } from './calls.js';
+import type { Claim } from './claims.js';
+import type { CheckerProcedure } from './code.js';
 import { Frame } from './frame.js';
-import { instrumentLinearize } from './helping.js';
+import { instrumentLinearize } from './linearize.js';
 import { startWaiting } from './rely.js';
 
 class Instrumenter {
@@ -28,13 +28,13 @@ class Instrumenter {
     const { frame } = this;
     const { procedure, code } = frame;
     frame.enter(holdersOf(heldAtEntry(procedure)));
-    if (procedure.measures.length > 0) {
+    if (procedure.measures.some(({ trusted }) => !trusted)) {
       this.measureAtEntry = generated('measure', INT);
       code.assign([this.measureAtEntry], [procedure.measures[0].formula]);
     }
     this.statements(procedure.body ?? []);
     this.exit(procedure.end, holdersOf(availabilityOf(procedure).atEnd));
-    return { ...code.finish(procedure.name, procedure.inputs), source: procedure };
+    return code.finish(procedure.name, frame.layer, procedure);
   }
 
   private statements(body: readonly Stmt[]): void {
@@ -45,7 +45,7 @@ class Instrumenter {
     const { frame } = this;
     const { mover, ensures } = frame.procedure;
     if (!mover) frame.suspend(span, holders, true);
-    frame.assertClauses(ensures, '`ensures`', 'may not hold', { parties: [{ span, label: 'it returns here' }] });
+    frame.assertClauses(ensures, 'ensures', { exit: span });
     if (!mover) frame.refinement?.exit(span);
   }
 
@@ -63,13 +63,10 @@ class Instrumenter {
     const { code } = frame;
     switch (stmt.kind) {
       case 'hint':
-        return frame.assertClauses([stmt.clause], frame.procedure.ownYields ? 'assertion' : 'hint', 'may not hold', {
-          code: 'gate',
-          keep: true,
-        });
+        return frame.assertClauses([stmt.clause], 'hint', { keep: true });
       case 'yield':
         frame.suspend(stmt.span, frame.holdersAt(stmt));
-        frame.assertClauses(stmt.clauses, 'yield formula', 'may not hold');
+        frame.assertClauses(stmt.clauses, 'yield');
         return frame.resume(stmt.span, [frame.known(stmt), startWaiting(frame.layer, code)], frame.holdersAt(stmt));
       case 'if':
         return code.branch(
@@ -93,8 +90,8 @@ class Instrumenter {
         return instrumentCalls(frame, stmt, this.measureAtEntry);
       case 'async':
         return instrumentAsync(frame, stmt, this.loopDepth > 0);
-      case 'ghost':
-        return stmt.linearizes ? instrumentLinearize(frame, stmt) : this.step(stmt);
+      case 'linearize':
+        return instrumentLinearize(frame, stmt);
       default:
         return this.step(stmt);
     }
@@ -103,11 +100,12 @@ class Instrumenter {
   private step(stmt: Stmt): void {
     const { frame } = this;
     const own = new Set(allStatements([stmt]).map(({ span }) => span));
-    frame.code.atomic(stmt, undefined, (assert) =>
-      own.has(assert) ? gateClaim(frame, assert) : gateClaim(frame, assert, 'an action', stmt.span),
-    );
-    const { reads, writes } = footprintOf([stmt]);
-    frame.code.mark({ span: stmt.span, text: stmt.title, values: shown(writes), reads: [...reads] });
+    const claimOf = (assert: StmtOf<'assert'>): Claim =>
+      own.has(assert.span)
+        ? { kind: 'gate', span: assert.span, assert, keep: true }
+        : { kind: 'gate', span: stmt.span, assert, action: 'nested', keep: true };
+    frame.code.atomic(stmt, undefined, frame.provesGates ? claimOf : undefined);
+    frame.code.mark({ kind: 'step', span: stmt.span, stmt });
     if (!needsPermissionProof(stmt)) return;
     frame.environment.assumeDisjoint(holdersOf(availableAfter(stmt, availabilityOf(frame.procedure).before(stmt))));
   }
@@ -132,25 +130,22 @@ class Instrumenter {
           .map(([, spawn]) => spawn);
     const modified = [...footprintOf(loop.body).writes].filter((variable) => !(yielding && isGlobal(variable)));
 
-    const reachHead = (fault: string): void => {
+    const reachHead = (role: 'loop entry' | 'iteration'): void => {
       if (yielding) frame.suspend(span, holders);
-      frame.assertClauses(loop.invariants, 'loop invariant', fault, { keep: !yielding });
-      frame.assertSpawns(spawns, 'after an iteration of the loop that starts it', span);
+      frame.assertClauses(loop.invariants, role, { keep: !yielding });
+      frame.assertSpawns(spawns, 'iteration', span);
     };
     const leaveHead = (): void => {
       if (yielding) frame.resume(span, [invariants, startWaiting(frame.layer, code)], holders);
     };
 
-    reachHead('may not hold on entry');
+    reachHead('loop entry');
     code.branch(condition, () => {
-      code.comment('an arbitrary iteration');
       code.havoc([...modified, ...spawns.flatMap(({ pending, record }) => [pending, ...record])]);
-      if (modified.length > 0)
-        code.mark({ span, text: 'some iteration starts', values: shown(modified), arbitrary: true });
+      if (modified.length > 0) code.mark({ kind: 'iteration', span, variables: modified });
       const assertBookkeeping = yielding ? frame.refinement?.cut(loop) : undefined;
       // The iterations before this one were the thread's own steps, so no rely reaches back to the loop's entry.
-      if (yielding)
-        frame.resume(span, [invariants], holders, frame.unrelied('other threads run', 'earlier iterations'));
+      if (yielding) frame.resume(span, [invariants], holders, { why: 'iteration' });
       else {
         frame.assume(invariants);
         code.assume(
@@ -160,10 +155,11 @@ class Instrumenter {
         environment.assumeDisjoint(holders);
       }
       code.assume('control', condition ?? TRUE);
-      const measures = loop.measures.map(() => generated('measure', INT));
+      const owed = loop.measures.filter(({ trusted }) => !trusted);
+      const measures = owed.map(() => generated('measure', INT));
       code.assign(
         measures,
-        loop.measures.map((measure) => frame.formula(measure)),
+        owed.map((measure) => frame.formula(measure)),
       );
 
       const iteration: Target = { name: 'Iteration' };
@@ -172,12 +168,12 @@ class Instrumenter {
       this.block(iteration, () => this.statements(loop.body));
       this.loopDepth--;
 
-      reachHead('is not kept by an iteration');
+      reachHead('iteration');
       code.branch(condition, () => {
         assertBookkeeping?.();
         if (measures.length > 0) leaveHead();
-        loop.measures.forEach((measure, index) =>
-          assertDecrease(frame, ref(measures[index]), frame.formula(measure), measure.span, span, 'loop'),
+        owed.forEach((measure, index) =>
+          frame.assertDecrease(ref(measures[index]), frame.formula(measure), measure, span, 'loop'),
         );
         code.stop();
       });

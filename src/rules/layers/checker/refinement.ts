@@ -1,14 +1,15 @@
 // The bookkeeping which shows that exactly one fragment of a procedure acts as its specification.
-import { stepOfAction } from '../../../logic/action.js';
 import { and, differ, equal, FALSE, generated, implies, isFalse, not, or, ref, TRUE } from '../../../core/build.js';
 import { isGlobal, readsOf } from '../../../core/footprint.js';
 import { COMMITTED, SELF, type Expr, type Loop, type Procedure, type Variable } from '../../../core/program.js';
 import { BOOL } from '../../../core/types.js';
+import { stepOfAction } from '../../../logic/action.js';
 import type { Span } from '../../../source/source.js';
 import type { Layer } from '../layer.js';
-import { shown, type Claim, type CodeWriter } from './code.js';
-import { ruleOutStart, type Environment } from './environment.js';
-import { CallRecord, recordsOf } from './helping.js';
+import { CallRecord, recordsOf } from './call-record.js';
+import type { Claim, RefinementClaim } from './claims.js';
+import type { CodeWriter } from './code.js';
+import type { Environment } from './environment.js';
 import { calledWith, specificationOf, type Binding } from './specification.js';
 
 export class Refinement {
@@ -41,18 +42,8 @@ export class Refinement {
     return { before, after };
   }
 
-  private claim(span: Span, claim: string, fault: string, help: string): Claim {
-    const { name, spec } = this.procedure;
-    const parties = spec.implicit ? [] : [{ span: spec.span, label: 'the specification' }];
-    return {
-      code: 'refinement',
-      claim: `${name} ${claim}`,
-      message: `${name} ${fault} (layer ${this.layer.number})`,
-      span,
-      parties,
-      help,
-      keep: true,
-    };
+  private assert(formula: Expr, span: Span, claim: RefinementClaim): void {
+    this.code.assert(formula, { ...claim, span, keep: true });
   }
 
   enter(): void {
@@ -93,23 +84,8 @@ export class Refinement {
     const { code, committed, done } = this;
     const { spec, outputs } = this.procedure;
     const { writes, inputs, reads } = stepOfAction(spec);
-    const strayWrite = (global: Variable): Claim => {
-      const hide = this.procedure.ownYields
-        ? `if \`${global.name}\` belongs to the implementation, hide it: \`{:layer ${global.layers.low},${this.layer.number}}\``
-        : global.layers.high === Infinity
-          ? `if \`${global.name}\` belongs to the implementation, hide it: \`${global.name}@[${global.layers.low},${this.layer.number}]\``
-          : `\`${global.name}\` is hidden above layer ${global.layers.high}; to use it as part of the implementation, write \`${this.procedure.name}@${global.layers.high}\``;
-      const fault = spec.implicit
-        ? `has no \`refines\`, so it must do nothing, but it changes \`${global.name}\``
-        : `changes \`${global.name}\`, and ${spec.name} does not`;
-      const claim = this.claim(span, `leaves ${global.name} unchanged`, fault, hide);
-      if (!this.procedure.drains) return claim;
-      const message = `a buffered store to \`${global.name}\` can drain outside any call, and layer ${this.layer.number + 1} would see that`;
-      const parties = [{ span: global.span!, label: 'the variable' }];
-      return { ...claim, message, parties, help: `${hide}. Otherwise write it in \`atomic { }\`` };
-    };
     this.assertUnchanged(
-      strayWrite,
+      (global) => ({ kind: 'no stray write', span, global, keep: true }),
       this.visible.filter((global) => !writes.includes(global)),
     );
     if (spec.implicit) return;
@@ -123,39 +99,19 @@ export class Refinement {
       code.assign([done], [or([ref(done), and([not(ref(committed)), step(this.binding(this.prophecy, true))])])]);
     if (isFalse(changed)) return stutter();
     const commit = (): void => {
-      const once = this.record
-        ? `a \`linearize\` counts too; to rule that out, carry \`${this.procedure.name}[self].pending\` across the yields`
-        : 'only one fragment may change what the specification sees';
-      code.assert(
-        this.record?.pending ?? not(ref(committed)),
-        this.claim(
-          span,
-          `acts as ${spec.name} at most once`,
-          `can change the state of ${spec.name} a second time`,
-          once,
-        ),
-      );
+      this.assert(this.record?.pending ?? not(ref(committed)), span, { kind: 'commits once' });
       // The results so far are the likeliest witness.
       const someStep = or([
         stepWithSomeResults(this.binding([])),
         outputs.length > 0 ? step(this.binding(outputs)) : FALSE,
       ]);
-      const help = ruleOutStart(this.layer);
       const from = new Map(
         [SELF, ...inputs, ...reads, ...writes].map((variable) => [variable, this.binding([]).before(variable)]),
       );
-      code.assert(someStep, {
-        ...this.claim(
-          span,
-          `changes the state only as ${spec.name} does`,
-          `does not behave as ${spec.name} in the fragment that ends here`,
-          help,
-        ),
-        contrast: { action: spec, from },
-      });
+      this.assert(someStep, span, { kind: 'commit is a step', from });
       this.record?.write(code, FALSE, FALSE);
       code.assign([committed, done], [TRUE, step(this.binding(this.prophecy))]);
-      code.mark({ span, text: `the fragment acts as ${spec.name}`, values: [], performs: { action: spec, from } });
+      code.mark({ kind: 'commit', span, from });
     };
     code.branch(changed, commit, stutter);
   }
@@ -165,19 +121,8 @@ export class Refinement {
   }
 
   exit(span: Span): void {
-    const { spec, outputs } = this.procedure;
-    if (spec.implicit) return;
-    const results = outputs.length > 0 ? ' with these results' : '';
-    const help = `one fragment must do all that ${spec.name} does${outputs.length > 0 ? ', and justify the results' : ''}. Yield formulas carry what is known from one fragment to the next`;
-    this.code.assert(implies(this.resultsAreProphecy(), ref(this.done)), {
-      ...this.claim(
-        span,
-        `has acted as ${spec.name} when it returns`,
-        `can return without having acted as ${spec.name}${results}`,
-        help,
-      ),
-      shows: [{ heading: 'It returns', values: shown(outputs) }],
-    });
+    if (!this.procedure.spec.implicit)
+      this.assert(implies(this.resultsAreProphecy(), ref(this.done)), span, { kind: 'has committed' });
   }
 
   /**
@@ -190,29 +135,16 @@ export class Refinement {
     if (spec.implicit) return () => {};
     const was = generated('committed_before_loop', BOOL);
     code.assign([was], [ref(committed)]);
-    if (!loop.invariants.some(({ formula }) => readsOf(formula).has(COMMITTED))) {
-      const help = `leave the loop at once${loop.plainHead ? '' : ', or say when it has happened: `invariant committed == ...;`'}`;
-      const claim = this.claim(
-        loop.span,
-        'does not repeat this loop once it has committed in it',
-        `can act as ${spec.name} in this loop and then repeat it`,
-        help,
-      );
-      return () => code.assert(equal(ref(committed), ref(was)), claim);
-    }
+    if (!loop.invariants.some(({ formula }) => readsOf(formula).has(COMMITTED)))
+      return () => this.assert(equal(ref(committed), ref(was)), loop.span, { kind: 'no repeat after commit' });
     // Without a commit inside the loop, `done` can only have grown, so its old value is a safe estimate.
     const inside = and([ref(committed), not(ref(was))]);
     code.havoc([committed]);
     code.assume('just proved', implies(ref(was), ref(committed)));
     code.branch(inside, () => code.assign([done], [this.resultsAreProphecy()]));
-    const help =
-      'a loop that goes on after the commit must have the final results in the outputs; or leave the loop at once';
-    const claim = this.claim(
-      loop.span,
-      'has its results when it repeats this loop after committing',
-      `repeats this loop after acting as ${spec.name}, without its results`,
-      help,
-    );
-    return () => code.assert(implies(and([inside, this.resultsAreProphecy()]), ref(done)), claim);
+    return () =>
+      this.assert(implies(and([inside, this.resultsAreProphecy()]), ref(done)), loop.span, {
+        kind: 'results before repeat',
+      });
   }
 }

@@ -7,10 +7,9 @@ import { disjointFrom, holdersOf, pairwiseDisjoint } from '../../../core/permiss
 import { isMain, SELF, type Expr, type Procedure } from '../../../core/program.js';
 import { pairUp, substitute } from '../../../core/substitute.js';
 import { THREAD } from '../../../core/types.js';
-import { excerpt } from '../../../source/source.js';
 import type { Layer } from '../layer.js';
-import { CodeWriter, shown, type CheckerProcedure, type Claim } from './code.js';
-import { noCallsYet } from './helping.js';
+import { noCallsYet } from './call-record.js';
+import { CodeWriter, type CheckerProcedure } from './code.js';
 import { relyChecks } from './rely.js';
 import { calledWith, specificationOf } from './specification.js';
 
@@ -19,65 +18,30 @@ function mainGate({ spec, inputs }: Procedure): Expr {
 }
 
 function initially(layer: Layer, main: Procedure | undefined): CheckerProcedure {
-  const { program, number } = layer;
+  const { program } = layer;
   const code = new CodeWriter(program.span);
-  const check = (formula: Expr, claim: Omit<Claim, 'shows'>): void =>
-    code.assert(formula, {
-      help: 'give the variables initial values, or constrain them with `init`',
-      ...claim,
-      shows: [{ heading: 'Initially', values: shown(globalsOf(formula)) }],
-    });
   code.assume(
     'premise',
     differ(ref(SELF), nobody),
     ...program.init.map(({ formula }) => formula),
     ...noCallsYet(layer),
   );
-
   const linear = program.globals.filter((global) => global.linear);
-  linear.forEach((global, index) => {
-    for (const other of linear.slice(0, index)) {
-      const pair = `\`${other.name}\` and \`${global.name}\``;
-      const parties = [{ span: other.span!, label: 'the other holder' }];
-      for (const formula of disjointFrom(holdersOf([other]), holdersOf([global]))) {
-        check(formula, {
-          code: 'linear',
-          claim: `${pair} are disjoint initially`,
-          message: `${pair} can start with the same permission`,
-          span: global.span!,
-          parties,
-        });
-      }
-    }
-  });
-  for (const { formula, span } of program.invariants) {
-    const message = `this invariant may not hold in the initial state (layer ${number})`;
-    check(formula, {
-      code: 'invariant',
-      claim: `\`${excerpt(formula.span!, 50)}\` holds initially`,
-      message,
-      span,
-      origin: span,
-    });
-  }
+  for (const [index, global] of linear.entries())
+    for (const other of linear.slice(0, index))
+      for (const formula of disjointFrom(holdersOf([other]), holdersOf([global])))
+        code.assert(formula, { kind: 'disjoint initially', span: global.span!, global, other });
+  for (const clause of program.invariants)
+    code.assert(clause.formula, { kind: 'invariant initially', span: clause.span, clause });
   if (main) {
     const held = holdersOf(heldAtEntry(main));
     code.assume('premise', ...pairwiseDisjoint(held), ...disjointFrom(held, holdersOf(linear)));
-    for (const { formula, span } of main.requires) {
-      const message = `the \`requires\` of main may not hold in the initial state (layer ${number})`;
-      check(formula, { code: 'invariant', claim: 'the `requires` of main holds initially', message, span });
-    }
-    if (layer.disappears(main) && !main.spec.implicit) {
-      const { name, span } = main.spec;
-      check(mainGate(main), {
-        code: 'gate',
-        claim: `the gate of ${name} holds initially`,
-        message: `the gate of ${name}, which main refines, can fail in the initial state`,
-        span,
-      });
-    }
+    for (const clause of main.requires)
+      code.assert(clause.formula, { kind: 'main can start', span: clause.span, clause });
+    if (layer.disappears(main) && !main.spec.implicit)
+      code.assert(mainGate(main), { kind: 'gate of main', span: main.spec.span, main });
   }
-  return code.finish('Initially', []);
+  return code.finish('Initially', layer);
 }
 
 /** Clients may run before `main` has acted, and are not to blame if that makes it fail. */
@@ -101,19 +65,12 @@ function keepsMainGate(layer: Layer, main: Procedure, client: Procedure): Checke
     ...client.requires.map(({ formula }) => substitute(formula, actuals)),
     gate,
   );
-  code.mark({ span: main.span, text: 'main has not acted yet', values: [], preempted: true });
+  code.mark({ kind: 'main waits', span: main.span });
   const call = { callee: spec, args: inputs.map(ref), results: spec.outputs.map(() => undefined), span };
-  code.atomic({ kind: 'call', call, span }, ref(self), () => undefined);
-  code.mark({ span, text: `a client runs ${spec.name}`, values: shown(written) });
-  code.assert(gate, {
-    code: 'gate',
-    claim: `${spec.name} keeps the gate of ${main.spec.name}`,
-    message: `a client that calls ${client.name} before main has acted can make the gate of ${main.spec.name} fail`,
-    span: main.spec.span,
-    parties: [{ span: spec.span, label: "the client's action" }],
-    help: 'clients run from the start, beside main. Put what main sets up into the initial state',
-  });
-  return [code.finish(`${client.name}_before_main`, [])];
+  code.atomic({ kind: 'call', call, span }, ref(self));
+  code.mark({ kind: 'client ran', span, procedure: client });
+  code.assert(gate, { kind: 'gate of main', span: main.spec.span, main, client });
+  return [code.finish(`${client.name}_before_main`, layer)];
 }
 
 export function startChecks(layer: Layer): CheckerProcedure[] {

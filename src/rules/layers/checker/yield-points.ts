@@ -9,8 +9,7 @@ import { isMain, SELF, type Clause, type Expr, type Procedure, type Variable } f
 import { renaming, substitute } from '../../../core/substitute.js';
 import { memoize, THREAD } from '../../../core/types.js';
 import { callsOf, forEachExpr, outerStatements } from '../../../core/walk.js';
-import { isYielding, type Layer } from '../layer.js';
-import type { Shown } from './code.js';
+import type { Layer } from '../layer.js';
 import { clausesAt, type Annotated } from './grounds.js';
 
 /** The `self` of the waiting thread. */
@@ -18,12 +17,12 @@ export const OTHER = generated('other', THREAD);
 
 /** All in terms of the waiting thread's own copies of its locals. */
 export interface YieldPoint extends Annotated {
-  readonly what: string;
   readonly clauses: readonly Clause[];
   /** What its procedure requires of its inputs, which never change. */
   readonly given: readonly Expr[];
   readonly holders: readonly Holder[];
-  readonly values: readonly Shown[];
+  /** The waiting thread's copy of each local, and of each global under `old`, that its clauses read. */
+  readonly copies: readonly (readonly [original: Variable, copy: Variable])[];
 }
 
 /** The globals that the clauses read under `old`. */
@@ -43,10 +42,14 @@ const theirs = memoize((variable: Variable) =>
 );
 const theirOld = memoize((global: Variable) => localCopy(global, `other_old_${global.name}`));
 
-function pointAt(procedure: Procedure, at: Annotated['at'], held: Iterable<Variable>): YieldPoint {
+function pointAt(
+  { conventions }: Layer,
+  procedure: Procedure,
+  at: Annotated['at'],
+  held: Iterable<Variable>,
+): YieldPoint {
   const clauses = clausesAt({ procedure, at });
-  const what = typeof at === 'string' ? `\`${at}\`` : at.kind === 'yield' ? 'yield formula' : 'loop invariant';
-  const given = at === 'requires' || procedure.ownYields ? [] : statelessParts(procedure.requires);
+  const given = at === 'requires' || !conventions.yieldsAtBoundaries ? [] : statelessParts(procedure.requires);
   const own = (formulas: readonly Expr[]): Variable[] =>
     [...new Set(formulas.flatMap((f) => [...readsOf(f)]))].filter((v) => !isGlobal(v));
   const mentioned = own(clauses.map(({ formula }) => formula));
@@ -57,13 +60,12 @@ function pointAt(procedure: Procedure, at: Annotated['at'], held: Iterable<Varia
   return {
     procedure,
     at,
-    what,
     clauses: clauses.map((clause) => ({ ...clause, formula: rename(clause.formula) })),
     given: given.map(rename),
     holders: holdersOf(held, (variable) => ref(theirs(variable))),
-    values: [
-      ...mentioned.map((variable): Shown => [variable.name, ref(theirs(variable))]),
-      ...olds.map((global): Shown => [`old(${global.name})`, ref(theirOld(global))]),
+    copies: [
+      ...mentioned.map((local) => [local, theirs(local)] as const),
+      ...olds.map((global) => [global, theirOld(global)] as const),
     ],
   };
 }
@@ -83,18 +85,19 @@ function pointsOf(procedure: Procedure, layer: Layer): YieldPoint[] {
   if (procedure.mover) return [];
   const { before } = availabilityOf(procedure);
   const inner = outerStatements(procedure.body ?? []).flatMap((stmt) => {
-    if (stmt.kind === 'yield') return [pointAt(procedure, stmt, before(stmt))];
-    return stmt.kind === 'while' && isYielding(stmt) && !stmt.plainHead ? [pointAt(procedure, stmt, before(stmt))] : [];
+    if (stmt.kind === 'yield') return [pointAt(layer, procedure, stmt, before(stmt))];
+    return stmt.kind === 'while' && layer.yieldsAtHead(stmt) ? [pointAt(layer, procedure, stmt, before(stmt))] : [];
   });
   // Without clients, nothing runs before `main` starts.
   const startsAlone =
-    procedure === loneMain(layer) && !layer.program.procedures.some(({ exported, drains }) => exported && !drains);
-  const all = procedure.ownYields
+    procedure === loneMain(layer) &&
+    !layer.program.procedures.some(({ exported, idleAtStart }) => exported && !idleAtStart);
+  const all = !layer.conventions.yieldsAtBoundaries
     ? inner
     : [
-        ...(startsAlone ? [] : [pointAt(procedure, 'requires', heldAtEntry(procedure))]),
+        ...(startsAlone ? [] : [pointAt(layer, procedure, 'requires', heldAtEntry(procedure))]),
         ...inner,
-        pointAt(procedure, 'ensures', heldAtExit(procedure)),
+        pointAt(layer, procedure, 'ensures', heldAtExit(procedure)),
       ];
   // Points that say the same of the same variables are one check.
   return distinctByExprs(

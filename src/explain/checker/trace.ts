@@ -1,21 +1,17 @@
 // Words a failed assert of the checker program as a run of the user's procedure.
 import { basename } from 'node:path';
-import { run, stepOfAction, type Run } from '../logic/action.js';
-import type { State } from '../logic/execute.js';
-import { showValues, type Explanation, type Model, type Named } from '../logic/obligation.js';
-import type { Part } from '../logic/split.js';
-import { isUnspecified, occurring, postOrder, type Term } from '../logic/term.js';
-import { arbitrary, translate } from '../logic/translate.js';
-import { globalsOf, isGlobal } from '../core/footprint.js';
-import { SELF, type Expr, type Variable } from '../core/program.js';
-import type { Detail, Party } from '../source/diagnostic.js';
-import { excerpt, lineOf, type Span } from '../source/source.js';
-import type { Claim, Contrast, Mark, Shown } from '../rules/layers/checker/code.js';
-
-export interface Event {
-  readonly mark: Mark;
-  readonly state: State;
-}
+import { globalsOf, isGlobal } from '../../core/footprint.js';
+import { SELF, type Variable } from '../../core/program.js';
+import { run, stepOfAction, type Run } from '../../logic/action.js';
+import type { State } from '../../logic/execute.js';
+import { isUnspecified, occurring, postOrder, type Term } from '../../logic/term.js';
+import { arbitrary, translate } from '../../logic/translate.js';
+import type { CheckerReason } from '../../rules/layers/checker/conditions.js';
+import type { Detail, Party } from '../../source/diagnostic.js';
+import { encloses, excerpt, lineOf } from '../../source/source.js';
+import { showValues, type Explanation, type Model, type Named } from '../wording.js';
+import { rowOf } from './marks.js';
+import type { ClaimWords, Contrast, Shown } from './words.js';
 
 const MAX_EVENTS = 120;
 const MAX_ROWS = 16;
@@ -26,10 +22,6 @@ const evaluate = (values: readonly Shown[], { values: state }: State): Named[] =
 
 const UNSPECIFIED =
   'An index out of range, a division by zero and a field of another constructor give unspecified values.';
-
-function contains(outer: Span, inner: Span): boolean {
-  return outer.file === inner.file && outer.start <= inner.start && inner.end <= outer.end;
-}
 
 function perform({ action, from }: Contrast, state: State): Run {
   const unknown = arbitrary();
@@ -46,7 +38,7 @@ function resultsOf(contrast: Contrast, state: State): Named[] {
 }
 
 /** What the specification does from the state in which the fragment started. */
-function contrastOf({ contrast }: Claim, state: State): { watched: Term[]; describe(model: Model): Detail[] } {
+function contrastOf({ contrast }: ClaimWords, state: State): { watched: Term[]; describe(model: Model): Detail[] } {
   if (!contrast) return { watched: [], describe: () => [] };
   const { action } = contrast;
   const [step, outcome] = [stepOfAction(action), perform(contrast, state)];
@@ -71,14 +63,19 @@ function contrastOf({ contrast }: Claim, state: State): { watched: Term[]; descr
   };
 }
 
-export function explainClaim(
-  claim: Claim,
-  formula: Expr,
-  part: Part,
-  state: State,
-  history: readonly Event[],
-): Explanation {
-  const events = history.length > MAX_EVENTS ? [history[0], ...history.slice(-MAX_EVENTS)] : history;
+export function explainClaim(claim: ClaimWords, reason: CheckerReason): Explanation {
+  const {
+    checker,
+    formula,
+    part,
+    state,
+    claim: { span },
+  } = reason;
+  const history = reason.events.slice(0, reason.passed);
+  const events = (history.length > MAX_EVENTS ? [history[0], ...history.slice(-MAX_EVENTS)] : history).map((event) => ({
+    ...event,
+    mark: rowOf(event.mark, checker),
+  }));
   const stepped = events.flatMap(({ mark }) => [
     ...(mark.reads ?? []),
     ...mark.values.flatMap(([, expr]) => globalsOf(expr)),
@@ -124,7 +121,7 @@ export function explainClaim(
         if (visible.length === 0 && (index === 0 || mark.arbitrary || (mark.preempted && afterYield))) return [];
         return [
           [
-            mark.span.file === claim.span.file
+            mark.span.file === span.file
               ? `line ${lineOf(mark.span)}`
               : `${basename(mark.span.file.path)}:${lineOf(mark.span)}`,
             mark.text ?? excerpt(mark.span, 44),
@@ -136,9 +133,9 @@ export function explainClaim(
     return rows.length > 0 ? [{ heading: 'The proof allows this run:', rows: kept }] : [];
   };
 
-  const { code, message, span, help } = claim;
+  const { code, message, help } = claim;
   const parties: Party[] = [...(claim.parties ?? [])];
-  const place = part.span && [span, ...parties.map((party) => party.span)].find((known) => contains(known, part.span!));
+  const place = part.span && [span, ...parties.map((party) => party.span)].find((known) => encloses(known, part.span!));
   if (part.span && !place) parties.unshift({ span: part.span, label: 'this part fails' });
   return {
     watched: [...named.map(([, term]) => term), ...routes, ...contrast.watched],
