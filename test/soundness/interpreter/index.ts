@@ -1,0 +1,2 @@
+export { FrontEnd } from './net.js';
+export { SOURCES } from './sources.js';
