@@ -28,8 +28,12 @@ class Writer {
     return this.d.pick('0', '1', 'a', 'b', this.d.chance(0.3) && this.shared(1) ? 'y' : 'a');
   }
 
+  private global() {
+    return this.d.pick('x', 'x', 'y', `m[${this.d.pick('0', '1', 'a')}]`, 'p.u');
+  }
+
   private place(probability = 0.5) {
-    if (this.shared(probability)) return this.d.pick('x', 'x', 'y', `m[${this.d.pick('0', '1', 'a')}]`, 'p.u');
+    if (this.shared(probability)) return this.global();
     return this.d.chance(0.7) ? this.d.pick('a', 'b') : this.d.chance(0.7) ? `n[${this.key()}]` : 'q.v';
   }
 
@@ -51,9 +55,9 @@ class Writer {
       return `${this.d.maybe('!', 0.15)}(${inner()} ${this.d.pick('&&', '&&', '||', '||', '==>', '==')} ${inner()})`;
     if (this.swaps > 0 && this.d.chance(0.4)) {
       this.swaps--;
-      return `cas(${this.place(0.4)}, ${this.int(0)}, ${this.int(0)})`;
+      return `cas(${this.shared(0.4) ? this.global() : this.d.pick('l', 'l', 'l', 'w[a]', 'w[b]')}, ${this.int(0)}, ${this.int(0)})`;
     }
-    return this.d.chance(0.15) ? 'ok' : `${this.place(0.6)} ${this.d.pick('==', '!=', '<')} ${this.int(0)}`;
+    return this.d.chance(0.15) ? 'ok' : `(${this.place(0.6)} ${this.d.pick('==', '!=', '<')} ${this.int(0)})`;
   }
 
   private block(depth: number) {
@@ -77,7 +81,7 @@ class Writer {
   private call() {
     const kinds = { procedure: ['Swap', 'Inline', 'SWAP', 'PURE'], atomic: ['SWAP', 'PURE'], transaction: ['Inline'] };
     const callee = this.d.pick(...kinds[this.within]);
-    return `call ${this.d.pick(this.place(0.3), 'a')}, ${this.d.pick('b', 'n[a]', 'q.v')} := ${callee}(${this.int()}, ${this.int(0)});`;
+    return `call ${this.d.pick(`${this.place(0.5)}, l`, `l, ${this.place(0.5)}`, 'a, b', 'b, a')} := ${callee}(${this.int()}, ${this.int(0)});`;
   }
 
   private loop(depth: number) {
@@ -129,8 +133,10 @@ function program(d: Dice, setting: Setting) {
     const body = d.several(1, 3, () => `  ${writer.statement()}`);
     if (setting === 'tso') body.unshift(`  ${d.pick('x', 'x', 'y', 'm[0]')} := 1;`);
     return `proc ${name}() returns (a: int, b: int, ok: bool, n: map<int, int>, q: Pair) {
+  var l: int = 0; var w: map<int, int> = map k: int :: 0;
   a, b, ok, n, q := 0, ${d.below(2)}, false, map k: int :: 0, Pair(0, 0);
 ${body.join('\n')}
+  q.u := q.u + 2 * l + w[0];
 }`;
   };
   const results = (arm: number) => ['a', 'b', 'ok', 'n', 'q'].map((name) => `${name}${arm}`).join(', ');
