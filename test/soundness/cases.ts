@@ -17,6 +17,8 @@ export interface Case {
   readonly program: string;
   /** It names the program as `case.lam`. */
   readonly script?: string;
+  /** What the explorer runs in place of the program: the same with a client, or without conditions on ghost state. */
+  readonly explored?: string;
 }
 
 function tidy(text: string) {
@@ -24,7 +26,7 @@ function tidy(text: string) {
   return lines.filter(Boolean).join('\n');
 }
 
-function scriptOf(tactics: readonly string[]) {
+export function scriptOf(tactics: readonly string[]) {
   return ['program "case.lam"', ...tactics.filter(Boolean), 'qed'].map((line) => `${line};`).join('\n');
 }
 

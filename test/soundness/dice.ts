@@ -25,6 +25,17 @@ export class Dice {
     return options[this.below(options.length)];
   }
 
+  /** An index, with odds in proportion to its weight; -1 if there is none. */
+  weighted(weights: readonly number[]) {
+    let rest = (this.below(SIDES) / SIDES) * weights.reduce((sum, weight) => sum + weight, 0);
+    return weights.findIndex((weight) => (rest -= weight) < 0);
+  }
+
+  shuffled<T>(items: readonly T[]) {
+    const left = [...items];
+    return items.map(() => left.splice(this.below(left.length), 1)[0]);
+  }
+
   maybe(text: string, probability = 0.5) {
     return this.chance(probability) ? text : '';
   }

@@ -1,0 +1,36 @@
+// Programs derived from the grammar. The forms of types, expressions, statements and tactics are weighted tables, and
+// a new construct is a new entry: see `TYPES`, `OF_KIND`, `STEPS`, `COMPOUND`, `CALLS`, `DISCIPLINES` and `TACTICS`.
+import { scriptOf, type Case } from '../cases.js';
+import { Dice } from '../dice.js';
+import { KINDS } from './programs.js';
+import { World, type Feature } from './scope.js';
+import { tacticsFor } from './scripts.js';
+import { lines, plain } from './text.js';
+
+function indented(text: string) {
+  let depth = 0;
+  const indent = (line: string) => {
+    if (line.startsWith('}')) depth--;
+    return '  '.repeat(line.endsWith('{') ? depth++ : depth) + line;
+  };
+  return plain(text).split('\n').filter(Boolean).map(indent).join('\n');
+}
+
+export function fromGrammar(seed: number, index: number): Case {
+  const d = new Dice(seed, index);
+  const kinds = Object.entries(KINDS);
+  const [kind, { features: chances, write }] = kinds[d.weighted(kinds.map(([, { weight }]) => weight))];
+  const features = new Set((Object.keys(chances) as Feature[]).filter((feature) => d.chance(chances[feature]!)));
+  if (features.has('tso')) features.delete('transactions');
+  const world = new World(d, features);
+  if (features.has('tso') || d.chance(0.01)) world.declarations.push(`memory ${features.has('tso') ? 'tso' : 'sc'};`);
+  write(world);
+  const { declarations, proofOnly, clients } = world;
+  return {
+    name: `grammar case ${index} of seed ${seed}`,
+    shape: [kind, ...features].join(' '),
+    program: indented(lines(...declarations, ...proofOnly)),
+    script: features.has('script') ? indented(scriptOf(tacticsFor(world))) : undefined,
+    explored: proofOnly.length + clients.length > 0 ? indented(lines(...declarations, ...clients)) : undefined,
+  };
+}
