@@ -4,8 +4,8 @@ import { evaluateWith } from './expressions.js';
 import { mentions, namesOf } from './mentions.js';
 import { upTo } from './program.js';
 import type { Step } from './step.js';
-import type { Expr, TypeExpr } from './syntax.js';
-import { FiniteSet, Mapping, Skip, type Value } from './values.js';
+import type { Binding, Expr, TypeExpr } from './syntax.js';
+import { SetValue, Mapping, Skip, type Value } from './values.js';
 
 type Binder = Expr & { kind: 'binder' };
 
@@ -36,7 +36,8 @@ function range(step: Step, { binder, bindings, body }: Binder, name: string): re
     const other = isVariable(left) ? right : isVariable(right) ? left : undefined;
     if (!other || !isOutside(other) || !['in', '<', '<=', '>', '>='].includes(operator)) break;
     const value = evaluateWith(step, [], [], other);
-    if (operator === 'in') return (value as FiniteSet).members;
+    if (value instanceof SetValue)
+      return operator === 'in' && other === right && !value.inverted ? value.members : undefined;
     if (operator.startsWith('<') === (other === left)) low = value as bigint;
     else high = value as bigint;
     if (low !== undefined && high !== undefined) return upTo(Number(high - low) + 1).map((at) => low! + BigInt(at));
@@ -50,10 +51,10 @@ export function bind(step: Step, expr: Binder): Value {
   const { program } = step;
   const names = namesOf(bindings);
   const at = (values: readonly Value[]) => evaluateWith(step, names, values, body);
+  // One value stands for infinitely many, if the body does not look at it.
+  const isIdle = ({ name, type }: Binding) => !program.domain(type) && !mentions(program, body).has(name.text);
   const exact = bindings.map(({ name, type }) =>
-    !mentions(program, body).has(name.text) && !program.domain(type) && binder !== 'set'
-      ? [program.unspecified(type)]
-      : (program.domain(type) ?? range(step, expr, name.text)),
+    isIdle({ name, type }) ? [program.unspecified(type)] : (program.domain(type) ?? range(step, expr, name.text)),
   );
   const complete = exact.every(Boolean);
   const tuples = product(exact.map((values, index) => values ?? candidates(step, bindings[index].type)));
@@ -61,7 +62,8 @@ export function bind(step: Step, expr: Binder): Value {
   if (binder === 'forall' && results.includes(false)) return false;
   if (binder === 'exists' && results.includes(true)) return true;
   if (!complete) throw new Skip(`\`${binder}\` over all integers`);
-  if (binder === 'set') return new FiniteSet(tuples.filter((_, index) => results[index]).flat());
+  if (binder === 'set' && isIdle(bindings[0])) return new SetValue([], results[0] as boolean);
+  if (binder === 'set') return new SetValue(tuples.filter((_, index) => results[index]).flat());
   if (binder !== 'map') return binder === 'forall';
   if (!program.domain(bindings[0].type)) return new Mapping([], results[0]);
   return new Mapping(tuples.map(([key], index) => [key, results[index]]));

@@ -14,7 +14,7 @@ import type { Judge } from './behaviour.js';
 import type { Memory } from './memory.js';
 import { upTo, type Bounds } from './program.js';
 import type { Span } from './syntax.js';
-import { Data, FiniteSet, MAIN, Mapping, NOBODY, opaqueNamed, Seq, Skip, threadNamed, type Value } from './values.js';
+import { Data, SetValue, MAIN, Mapping, NOBODY, opaqueNamed, Seq, Skip, threadNamed, type Value } from './values.js';
 
 /** The program after the front end, or nothing if that refuses it. */
 export function elaborated(text: string): Program | undefined {
@@ -97,10 +97,12 @@ function converted(value: theirs.Value, type: Type, run: Run): Value {
   }
   const all = run.instance.domain(value.keyType);
   const rest = value.base.constant;
-  if (!all && (rest === undefined || (type.kind === 'set' && rest))) throw new Skip('a map or set given by a rule');
+  if (!all && rest === undefined) throw new Skip('a map or set given by a rule');
   const keys = all ?? value.indices();
   const key = (one: theirs.Value) => converted(one, value.keyType, run);
-  if (type.kind !== 'map') return new FiniteSet(keys.filter((one) => value.at(one, run)).map(key));
+  const inverted = !all && rest === true;
+  if (type.kind !== 'map')
+    return new SetValue(keys.filter((one) => value.at(one, run) !== inverted).map(key), inverted);
   const entries = keys.map((one) => [key(one), converted(value.at(one, run), type.value, run)] as const);
   return new Mapping(entries, all ? undefined : converted(rest!, type.value, run));
 }

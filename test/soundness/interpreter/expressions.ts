@@ -5,7 +5,7 @@ import { operate, slice } from './operators.js';
 import { construct } from './program.js';
 import type { Step } from './step.js';
 import type { Expr, TypeExpr } from './syntax.js';
-import { Data, equal, FiniteSet, Mapping, NOBODY, Seq, Skip, type Value } from './values.js';
+import { Data, equal, SetValue, Mapping, NOBODY, Seq, Skip, type Value } from './values.js';
 
 export function evaluate(step: Step, expr: Expr): Value {
   const of = (inner: Expr) => evaluate(step, inner);
@@ -45,7 +45,7 @@ export function evaluate(step: Step, expr: Expr): Value {
       return slice(of(expr.target) as Seq, bound(expr.from), bound(expr.to));
     }
     case 'setOf':
-      return new FiniteSet(expr.items.map(of));
+      return new SetValue(expr.items.map(of));
     case 'seqOf':
       return new Seq(expr.items.map(of));
     case 'if':
@@ -110,7 +110,7 @@ function apply(step: Step, name: string, operands: readonly Expr[]): Value {
     return step.valueOf(() => step.within(locals, () => evaluate(step, body)));
   }
   if (name === 'len') return BigInt((args[0] as Seq).items.length);
-  if (name === 'size') return BigInt((args[0] as FiniteSet).members.length);
+  if (name === 'size') return (args[0] as SetValue).inverted ? -1n : BigInt((args[0] as SetValue).members.length);
   throw new Error(`${name} is no function`);
 }
 

@@ -62,7 +62,8 @@ function initial(program: Program, choose: Choose): State {
     if (fact.kind !== 'binary') return;
     if (fact.operator === '&&') return [fact.left, fact.right].forEach(note);
     const name = fact.operator === '==' && fact.left.kind === 'name' ? fact.left.name.text : '';
-    if (definitions.has(name)) definitions.set(name, definitions.get(name) ?? fact.right);
+    if (definitions.has(name) && !mentions(program, fact.right).has(name))
+      definitions.set(name, definitions.get(name) ?? fact.right);
   };
   program.assumptions.forEach(note);
   const settle = (name: string, within: readonly string[]) => {
@@ -74,8 +75,7 @@ function initial(program: Program, choose: Choose): State {
   };
   for (const name of definitions.keys()) settle(name, []);
   if (!program.assumptions.every((fact) => equal(valueOf(fact), true))) throw BLOCKED;
-  const real = [...program.globals].filter(([, global]) => program.isReal(global, 'global')).map(([name]) => name);
-  const running: Memory = Object.fromEntries(real.sort().map((name) => [name, memory[name]]));
+  const running: Memory = Object.fromEntries(program.realGlobals.map((name) => [name, memory[name]]));
   const main = program.procedures.find(({ name }) => name.text === 'main');
   if (!main) return { ...state, memory: running };
   const thread = idle(MAIN, 1);

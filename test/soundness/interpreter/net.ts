@@ -67,7 +67,7 @@ export class FrontEnd extends Tally {
   /** At each layer, both judges find the same failures and the same values of the globals. */
   add(subject: Case) {
     return this.attempt(subject, async () => {
-      const text = withoutPermissions(subject.program);
+      const text = withoutPermissions(subject.explored ?? subject.program);
       const [declarations, theirs] = [parse(text), elaborated(text)];
       if (!declarations || !theirs) return this.count('invalid');
       const top = Math.max(1, ...declarations.map((one) => (one.kind === 'proc' ? layerOf(one) : 1)));
@@ -79,7 +79,10 @@ export class FrontEnd extends Tally {
           );
           const instance = `--threads ${bounds.threads} --ops ${bounds.ops} --layer ${layer}`;
           if (differences.length > 0)
-            return this.disagree({ ...subject, script: undefined }, [instance, ...differences].join('\n  '));
+            return this.disagree(
+              { ...subject, program: text, script: undefined },
+              [instance, ...differences].join('\n  '),
+            );
           agreed.push(expected);
         }
         this.count('compared');
@@ -107,13 +110,13 @@ export class FrontEnd extends Tally {
   }
 
   private compare(declarations: readonly Decl[], theirs: Parameters<typeof explorer>[0], bounds: Bounds) {
-    const ours = interpreter(new Program(declarations, bounds));
-    if (ours.starts.length === 0) throw new Skip('want of an initial state');
-    const expected = behaviourOf(ours, this.maxStates);
-    const names = Object.keys(ours.starts[0].memory);
+    const program = new Program(declarations, bounds);
+    const expected = behaviourOf(interpreter(program), this.maxStates);
+    const names = program.realGlobals;
     const explored = (reduced: boolean) =>
       behaviourOf(explorer(theirs, bounds, names, reduced), EXPLORER_STATES * this.maxStates);
     const differences = plainDifferences(expected, explored(false));
+    if (differences.length === 0 && expected.states === 0) throw new Skip('want of an initial state');
     // The reductions move the point at which a run meets a large value.
     if (differences.length === 0 && !expected.cut) differences.push(...reducedDifferences(expected, explored(true)));
     return { bounds, expected, differences };

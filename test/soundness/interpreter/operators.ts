@@ -1,6 +1,6 @@
 // The operators that evaluate both their operands.
 import type { BinaryOperator } from './syntax.js';
-import { equal, FiniteSet, Seq, type Value } from './values.js';
+import { equal, SetValue, Seq, type Value } from './values.js';
 
 function onIntegers(operator: BinaryOperator, a: bigint, b: bigint): Value {
   if (operator === '/' || operator === '%') {
@@ -17,20 +17,20 @@ function onIntegers(operator: BinaryOperator, a: bigint, b: bigint): Value {
   return operator === '>' ? a > b : a >= b;
 }
 
-function onSets(operator: BinaryOperator, a: FiniteSet, b: FiniteSet): Value {
-  if (operator === '+') return new FiniteSet([...a.members, ...b.members]);
-  if (operator === '<=') return a.members.every((member) => b.has(member));
-  if (operator === '-' || operator === '*')
-    return new FiniteSet(a.members.filter((member) => b.has(member) === (operator === '*')));
-  throw new Error(`sets have no ${operator}`);
+function onSets(operator: BinaryOperator, a: SetValue, b: SetValue): Value {
+  if (operator === '<=') return equal(onSets('-', a, b), new SetValue([]));
+  const keeps = (inA: boolean, inB: boolean) => (operator === '+' ? inA || inB : inA && inB === (operator === '*'));
+  const inverted = keeps(a.inverted, b.inverted);
+  const listed = [...a.members, ...b.members].filter((member) => keeps(a.has(member), b.has(member)) !== inverted);
+  return new SetValue(listed, inverted);
 }
 
 export function operate(operator: BinaryOperator, a: Value, b: Value): Value {
   if (operator === '==' || operator === '<==>') return equal(a, b);
   if (operator === '!=') return !equal(a, b);
-  if (operator === 'in') return (b as FiniteSet).has(a);
+  if (operator === 'in') return (b as SetValue).has(a);
   if (a instanceof Seq) return new Seq([...a.items, ...(b as Seq).items]);
-  return a instanceof FiniteSet ? onSets(operator, a, b as FiniteSet) : onIntegers(operator, a as bigint, b as bigint);
+  return a instanceof SetValue ? onSets(operator, a, b as SetValue) : onIntegers(operator, a as bigint, b as bigint);
 }
 
 export function slice({ items }: Seq, from = 0n, to = BigInt(items.length)) {

@@ -49,13 +49,17 @@ class Writer {
     );
   }
 
+  private swap() {
+    return `cas(${this.shared(0.4) ? this.global() : this.d.pick('l', 'l', 'l', 'w[a]', 'w[b]')}, ${this.int(0)}, ${this.int(0)})`;
+  }
+
   private bool(depth = 1): string {
     const inner = () => this.bool(depth - 1);
     if (depth > 0 && this.d.chance(0.65))
       return `${this.d.maybe('!', 0.15)}(${inner()} ${this.d.pick('&&', '&&', '||', '||', '==>', '==')} ${inner()})`;
     if (this.swaps > 0 && this.d.chance(0.4)) {
       this.swaps--;
-      return `cas(${this.shared(0.4) ? this.global() : this.d.pick('l', 'l', 'l', 'w[a]', 'w[b]')}, ${this.int(0)}, ${this.int(0)})`;
+      return this.swap();
     }
     return this.d.chance(0.15) ? 'ok' : `(${this.place(0.6)} ${this.d.pick('==', '!=', '<')} ${this.int(0)})`;
   }
@@ -75,7 +79,10 @@ class Writer {
 
   private condition() {
     this.swaps = Number(this.within !== 'transaction');
-    return this.bool(this.d.pick(1, 1, 2));
+    if (this.swaps === 0 || this.d.chance(0.7)) return this.bool(this.d.pick(1, 1, 2));
+    this.swaps = 0;
+    const operands = [this.bool(0), this.swap()];
+    return (this.d.chance(0.3) ? operands.reverse() : operands).join(` ${this.d.pick('&&', '||', '==>', '==')} `);
   }
 
   private call() {
@@ -86,8 +93,9 @@ class Writer {
 
   private loop(depth: number) {
     const [i, condition] = [`i${this.labels++}`, this.condition()];
+    const fresh = this.d.maybe(this.d.pick('var c: int; b := c; c := 2;', 'call b := Unset(a); a := 1 - a;'), 0.3);
     const jump = this.d.maybe(`if (a == 0) { ${this.d.pick('break;', 'continue;')} }`);
-    return `var ${i}: int = 0; while (${i} < 2 && ${condition}) { ${i} := ${i} + 1; ${jump} ${this.statement(depth - 1)} }`;
+    return `var ${i}: int = 0; while (${i} < 2 && (${condition})) { ${i} := ${i} + 1; ${fresh} ${jump} ${this.statement(depth - 1)} }`;
   }
 
   statement(depth = 1): string {
@@ -131,7 +139,8 @@ function program(d: Dice, setting: Setting) {
   const arm = (name: string) => {
     const writer = new Writer(d, setting);
     const body = d.several(1, 3, () => `  ${writer.statement()}`);
-    if (setting === 'tso') body.unshift(`  ${d.pick('x', 'x', 'y', 'm[0]')} := 1;`);
+    const store = () => `  ${d.pick('x', 'x', 'y', 'y', 'm[0]')} := 1;`;
+    if (setting === 'tso' || (setting !== 'guards' && d.chance(0.5))) body.unshift(store());
     return `proc ${name}() returns (a: int, b: int, ok: bool, n: map<int, int>, q: Pair) {
   var l: int = 0; var w: map<int, int> = map k: int :: 0;
   a, b, ok, n, q := 0, ${d.below(2)}, false, map k: int :: 0, Pair(0, 0);
@@ -157,6 +166,7 @@ action SWAP(s: int, t: int) returns (a: int, b: int) { a := x; x := s; b := t + 
 action PURE(s: int, t: int) returns (a: int, b: int) { a := t; b := s; }
 proc Swap(s: int, t: int) returns (a: int, b: int) { a := t; y := 1; b := s; }
 inline proc Inline(s: int, t: int) returns (a: int, b: int) { b := s + 1; if (t == 1) { a := s; return; } y := t; a := s + t; }
+inline proc Unset(s: int) returns (r: int) { if (s == 0) { r := 2; } }
 ${arm('One')}
 ${arm('Two')}
 proc main() {

@@ -1,7 +1,7 @@
 // The declarations of a program by name, and the values of its types in one instance.
 import { product, type Choose } from './choices.js';
 import type * as Ast from './syntax.js';
-import { Data, FiniteSet, MAIN, Mapping, NOBODY, opaqueNamed, Seq, Skip, threadNamed, type Value } from './values.js';
+import { Data, SetValue, MAIN, Mapping, NOBODY, opaqueNamed, Seq, Skip, threadNamed, type Value } from './values.js';
 
 /** As for `laminar explore`. */
 export interface Bounds {
@@ -65,6 +65,10 @@ export class Program {
     return !layers || (layers.low < layer && (scope === 'local' || layer <= layers.high));
   }
 
+  get realGlobals() {
+    return [...this.globals.keys()].filter((name) => this.isReal(this.globals.get(name)!, 'global')).sort();
+  }
+
   resolve(type: Ast.TypeExpr): Ast.TypeExpr {
     const alias = this.aliases.get(type.name.text);
     return alias ? this.resolve(alias) : type;
@@ -123,7 +127,7 @@ export class Program {
     const inner = (type: Ast.TypeExpr) => this.arbitrary(type, choose, [...within, name.text]);
     if (name.text === 'int') return BigInt(choose(upTo(this.bounds.values)));
     if (name.text === 'map') return this.constantMap(args[0], inner(args[1]));
-    if (name.text === 'set') return new FiniteSet(choose([false, true]) ? [inner(args[0])] : []);
+    if (name.text === 'set') return new SetValue(choose([false, true]) ? [inner(args[0])] : []);
     if (name.text === 'seq') return new Seq(choose([false, true]) ? [inner(args[0])] : []);
     const variants = this.datatypes.get(name.text);
     if (!variants) return choose(this.domain(given)!);

@@ -1,7 +1,7 @@
 // Values, all immutable. Two are equal exactly when they show alike.
 
 /** A string is a thread or a value of an opaque type. */
-export type Value = bigint | boolean | string | Data | Seq | FiniteSet | Mapping;
+export type Value = bigint | boolean | string | Data | Seq | SetValue | Mapping;
 
 /** The instance is beyond what can be compared. The message is the reason under which it is counted. */
 export class Skip extends Error {}
@@ -49,20 +49,24 @@ export class Seq extends Compound {
   }
 }
 
-export class FiniteSet extends Compound {
+/** With `inverted`, it has all the infinitely many values of its type but these. */
+export class SetValue extends Compound {
   readonly members: readonly Value[];
 
-  constructor(members: readonly Value[]) {
+  constructor(
+    members: readonly Value[],
+    readonly inverted = false,
+  ) {
     super();
     this.members = [...new Map(members.map((member) => [show(member), member])).values()];
   }
 
   has(value: Value) {
-    return this.members.some((member) => equal(member, value));
+    return this.members.some((member) => equal(member, value)) !== this.inverted;
   }
 
   show(blur: boolean) {
-    return `{${list(this.members, blur).sort()}}`;
+    return `${this.inverted ? 'all but ' : ''}{${list(this.members, blur).sort()}}`;
   }
 }
 
