@@ -1,12 +1,12 @@
 // The comparisons: the prover against the explorer, the explorer's reductions against its plain search, and the
 // translations of the memory models against the explorer's own.
 import { show } from '../../src/index.js';
-import type { SolverPool } from '../../src/solver/pool.js';
 import { outcomesOf } from '../support/outcomes.js';
 import type { Case } from './cases.js';
-import { prove } from './prove.js';
+import type { SolverPool } from './prove.js';
 import { search } from './search.js';
 import { Tally } from './tally.js';
+import { trial } from './trial.js';
 
 export class Soundness extends Tally {
   constructor(
@@ -16,21 +16,8 @@ export class Soundness extends Tally {
     super(title, ['cases', 'invalid', 'rejected', 'verified', 'explored completely', 'explored in part']);
   }
 
-  /** What is verified has no violation. */
   add(subject: Case, pool: SolverPool) {
-    return this.attempt(subject, async () => {
-      const { verdict, steps } = await prove(subject, pool);
-      this.count(verdict);
-      if (verdict !== 'verified') return;
-      const found = await search(subject, { maxStates: this.maxStates });
-      if (found.verdict === 'none') return this.count('explored completely');
-      if (found.verdict === 'incomplete') return this.count('explored in part');
-      const script = steps && ['program "case.lam";', ...steps].join('\n');
-      this.disagree(
-        { ...subject, script },
-        `verified, but the explorer says ${found.verdict}: ${found.diagnostics[0].message}`,
-      );
-    });
+    return this.attempt(subject, async () => this.record(await trial(subject, pool, { maxStates: this.maxStates })));
   }
 }
 

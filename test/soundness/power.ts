@@ -10,7 +10,10 @@ async function violates(subject: Case) {
 }
 
 async function passesWithout(family: Family, subject: Case, pool: SolverPool) {
-  return family.scripts === Boolean(subject.script) && (await prove(subject, pool, family)).verdict === 'verified';
+  return (
+    family.scripts === Boolean(subject.script) &&
+    (await prove(subject, pool, { without: family })).verdict === 'verified'
+  );
 }
 
 export async function exposes(subject: Case, family: Family, pool: SolverPool) {

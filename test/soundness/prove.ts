@@ -2,9 +2,10 @@
 import { ProgramError } from '../../src/api/errors.js';
 import { openProgram, proverFor } from '../../src/api/open.js';
 import { openProgramForScript, openScript } from '../../src/api/script.js';
+import { statesLinearizability } from '../../src/layers/trust.js';
 import { verify } from '../../src/layers/verify.js';
 import type { Obligation, Prover } from '../../src/logic/obligation.js';
-import type { SolverPool } from '../../src/solver/pool.js';
+import { SolverPool } from '../../src/solver/pool.js';
 import { applyTactic } from '../../src/tactics/apply.js';
 import { openProof } from '../../src/tactics/replay.js';
 import type { Case } from './cases.js';
@@ -16,7 +17,13 @@ export interface Judgement {
   readonly codes: readonly string[];
   /** The tactics that were accepted. */
   readonly steps?: readonly string[];
+  readonly linearizable?: boolean;
 }
+
+export type { SolverPool };
+
+/** One solver. `seconds` bounds the effort of each query. */
+export const newPool = (seconds?: number) => new SolverPool({ jobs: 1, timeout: seconds });
 
 /** Looks for no counterexample values, and takes the obligations of `without` as proved. */
 function thin(inner: Prover, without?: Family): Prover {
@@ -32,9 +39,39 @@ function thin(inner: Prover, without?: Family): Prover {
   };
 }
 
-async function proveLayers(text: string, pool: SolverPool, without?: Family): Promise<Judgement> {
+const HASTY_BUDGET = 15_000;
+const SMALL_QUERY = 1500;
+
+class Refuted extends Error {}
+
+/**
+ * The pool with little patience: small budgets, and second opinions only on small queries. `strict` ends the proof at
+ * its first counterexample. What this leaves unproved is rejected, except that a contradiction may go unnoticed.
+ */
+function hastened(pool: SolverPool, strict: boolean): SolverPool {
+  let last: Promise<unknown> = Promise.resolve();
+  const ask: SolverPool['ask'] = async (query, label) => {
+    if (query.isolated && query.script.length > SMALL_QUERY) return { result: 'exhausted', reason: 'in haste' };
+    const answer = await pool.ask({ ...query, budget: Math.min(query.budget, HASTY_BUDGET) }, label);
+    if (strict && answer.result === 'sat' && query.strategy === 'matching' && !query.isolated) throw new Refuted();
+    return answer;
+  };
+  const inTurn: SolverPool['ask'] = (...args) => (last = last.then(() => ask(...args))) as ReturnType<typeof ask>;
+  return Object.create(pool, { ask: { value: inTurn } });
+}
+
+export interface Manner {
+  /** The obligations to take as proved. */
+  readonly without?: Family;
+  readonly hasty?: boolean;
+}
+
+async function proveLayers(text: string, pool: SolverPool, { without, hasty }: Manner): Promise<Judgement> {
   const { program } = openProgram('case.lam', { sources: { 'case.lam': text } });
-  const { diagnostics, faults } = await verify(program, thin(proverFor(program, pool), without));
+  const proverOn = (strict: boolean) => thin(proverFor(program, hasty ? hastened(pool, strict) : pool), without);
+  // Mover types are inferred through `proveAll`, where a counterexample is an ordinary answer.
+  const prover = hasty ? { ...proverOn(true), proveAll: proverOn(false).proveAll } : proverOn(false);
+  const { diagnostics, faults } = await verify(program, prover);
   const overlooked = faults.flatMap((layer) => layer.diagnostics).filter(({ code }) => code === without?.overlooks);
   const codes = [
     ...new Set(
@@ -43,12 +80,18 @@ async function proveLayers(text: string, pool: SolverPool, without?: Family): Pr
         .map(({ code }) => code),
     ),
   ];
-  return { verdict: codes.length === 0 ? 'verified' : 'rejected', codes };
+  return { verdict: codes.length === 0 ? 'verified' : 'rejected', codes, linearizable: statesLinearizability(program) };
 }
 
 /** A refused tactic is left out and the rest go on, so one script stands for many. What is accepted is a script too. */
-async function proveByScript(text: string, script: string, pool: SolverPool, without?: Family): Promise<Judgement> {
+async function proveByScript(
+  text: string,
+  script: string,
+  given: SolverPool,
+  { without, hasty }: Manner,
+): Promise<Judgement> {
   const options = { sources: { 'case.lam': text, 'case.proof': script } };
+  const pool = hasty ? hastened(given, false) : given;
   const { tactics } = openScript('case.proof', options);
   const elaborated = openProgramForScript('case.lam', options);
   const opened = await openProof(elaborated, thin(proverFor(elaborated.program, pool), without));
@@ -61,13 +104,16 @@ async function proveByScript(text: string, script: string, pool: SolverPool, wit
     proof = result.proof;
     steps.push(script.slice(tactic.span.start, tactic.span.end));
   }
-  return proof.closed ? { verdict: 'verified', codes: [], steps } : { verdict: 'rejected', codes: ['step'], steps };
+  return proof.closed
+    ? { verdict: 'verified', codes: [], steps, linearizable: proof.closed.linearizable }
+    : { verdict: 'rejected', codes: ['step'], steps };
 }
 
-export async function prove({ program, script }: Case, pool: SolverPool, without?: Family): Promise<Judgement> {
+export async function prove({ program, script }: Case, pool: SolverPool, manner: Manner = {}): Promise<Judgement> {
   try {
-    return await (script ? proveByScript(program, script, pool, without) : proveLayers(program, pool, without));
+    return await (script ? proveByScript(program, script, pool, manner) : proveLayers(program, pool, manner));
   } catch (error) {
+    if (error instanceof Refuted) return { verdict: 'rejected', codes: [] };
     if (error instanceof ProgramError) return { verdict: 'invalid', codes: error.diagnostics.map(({ code }) => code) };
     throw error;
   }

@@ -1,20 +1,36 @@
-// The long mode: `npm run soundness -- [--cases N] [--mutants N] [--reductions N] [--relaxed N] [--seed N] [--witnesses]`.
+// The long mode: `npm run soundness -- [--cases N] [--mutants N] [--reductions N] [--relaxed N] [--seed N] [--witnesses]`,
+// or `npm run soundness -- [--grammar N] [--example-mutants N] [--batches N] [--from INDEX] [--jobs N] [--seed N]`.
 import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { SolverPool } from '../../src/solver/pool.js';
 import { FIRST_RELYING, generated, generatedFor, generatedWithGuards, mutant, ORIGINALS, outcomeFor } from './cases.js';
 import { Reductions, Soundness, Translations } from './compare.js';
+import { batchJobs, grammarJobs, mutantJobs, Net } from './nets.js';
 import { findWitnesses } from './power.js';
+import { newPool } from './prove.js';
 import type { Tally } from './tally.js';
+import { distribute, serve } from './workers.js';
 
 const PROGRESS_EVERY_MS = 15_000;
 
 const text = { type: 'string' } as const;
 const { values } = parseArgs({
-  options: { cases: text, mutants: text, reductions: text, relaxed: text, seed: text, witnesses: { type: 'boolean' } },
+  options: {
+    cases: text,
+    mutants: text,
+    reductions: text,
+    relaxed: text,
+    seed: text,
+    grammar: text,
+    'example-mutants': text,
+    batches: text,
+    from: text,
+    jobs: text,
+    witnesses: { type: 'boolean' },
+    worker: { type: 'boolean' },
+  },
 });
 
-function option(name: 'cases' | 'mutants' | 'reductions' | 'relaxed' | 'seed', otherwise: number) {
+function option(name: Exclude<keyof typeof values, 'witnesses' | 'worker'>, otherwise: number) {
   const given = values[name];
   if (given !== undefined && !/^\d+$/.test(given)) throw new Error(`--${name} takes a whole number`);
   return given === undefined ? otherwise : Number(given);
@@ -22,7 +38,7 @@ function option(name: 'cases' | 'mutants' | 'reductions' | 'relaxed' | 'seed', o
 
 const seed = option('seed', 1);
 const cases = option('cases', 2000);
-const pool = new SolverPool({ jobs: 1 });
+const pool = newPool();
 
 async function repeat<T extends Tally>(times: number, tally: T, add: (tally: T, index: number) => Promise<void>) {
   const started = Date.now();
@@ -72,6 +88,33 @@ async function compare() {
   console.log(`\nseed ${seed}\n${totals.join('\n')}`);
 }
 
+/** The nets that run in worker processes. */
+async function cast() {
+  const from = option('from', 0);
+  const nets = [
+    ['grammar', grammarJobs(seed, from)],
+    ['example-mutants', mutantJobs(seed)],
+    ['batches', batchJobs(seed, from)],
+  ] as const;
+  for (const [name, jobs] of nets) {
+    if (!values[name]) continue;
+    const net = new Net(name);
+    const started = Date.now();
+    let reported = started;
+    await distribute(jobs, option(name, 0), Math.max(option('jobs', 1), 1), (result) => {
+      const known = net.disagreements.length;
+      net.add(result);
+      for (const disagreement of net.disagreements.slice(known)) console.log(`\n${disagreement}\n`);
+      if (result.abandoned) console.log(`${result.abandoned}: abandoned after its time limit`);
+      if (Date.now() - reported < PROGRESS_EVERY_MS) return;
+      reported = Date.now();
+      console.log(`${net}`);
+    });
+    console.log(`\nseed ${seed}, ${Math.round((Date.now() - started) / 1000)} s\n${net.summary()}`);
+    if (net.disagreements.length > 0) process.exitCode = 1;
+  }
+}
+
 /** Any change to the generators renumbers the cases, so the quick mode needs its witnesses found again. */
 async function recordWitnesses() {
   const { witnesses, missing } = await findWitnesses(seed, option('cases', 20_000), pool);
@@ -83,7 +126,9 @@ async function recordWitnesses() {
 }
 
 try {
-  await (values.witnesses ? recordWitnesses() : compare());
+  if (values.worker) serve();
+  else if (values.grammar || values['example-mutants'] || values.batches) await cast();
+  else await (values.witnesses ? recordWitnesses() : compare());
 } finally {
   pool.close();
 }

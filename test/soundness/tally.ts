@@ -1,5 +1,6 @@
 // Counts what became of the cases, and keeps those on which two judges disagree.
 import type { Case } from './cases.js';
+import type { Trial } from './trial.js';
 
 export class Tally {
   readonly counts: Record<string, number> = {};
@@ -13,11 +14,20 @@ export class Tally {
   }
 
   count(outcome: string) {
-    this.counts[outcome]++;
+    this.counts[outcome] = (this.counts[outcome] ?? 0) + 1;
   }
 
-  disagree({ name, shape, program, script }: Case, what: string) {
-    this.disagreements.push([`${name} (${shape}): ${what}`, program, script ?? ''].join('\n\n'));
+  record({ outcomes, subject, disagreement }: Trial) {
+    for (const outcome of outcomes) this.count(outcome);
+    if (disagreement) this.disagree(subject, disagreement);
+  }
+
+  disagree({ name, shape, program, script, explored }: Case, what: string) {
+    this.disagreements.push(
+      [`${name} (${shape}): ${what}`, program, script, explored && `The explorer runs:\n${explored}`]
+        .filter(Boolean)
+        .join('\n\n'),
+    );
   }
 
   /** A crash is a disagreement too. */

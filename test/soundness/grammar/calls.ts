@@ -14,7 +14,7 @@ export interface Signature {
   readonly text: string;
 }
 
-export function signature(outer: Scope, setting: Setting, results = outer.d.below(2)): Signature {
+export function signature(outer: Scope, setting: Setting, results = outer.d.pick(0, 0, 1, 1, 1, 2)): Signature {
   const { d, world } = outer;
   const scope = new Scope(world, setting);
   const inputs = d.several(0, d.chance(0.2) ? 2 : 1, () => scope.declare(scope.type()));
@@ -22,6 +22,9 @@ export function signature(outer: Scope, setting: Setting, results = outer.d.belo
   const list = (variables: Variable[]) => variables.map(({ name, type }) => `${name}: ${world.spell(type)}`).join(', ');
   return { scope, inputs, outputs, text: `(${list(inputs)})${results > 0 ? ` returns (${list(outputs)})` : ''}` };
 }
+
+export const receiving = (targets: readonly Variable[]) =>
+  targets.length > 0 ? `${targets.map(({ name }) => name).join(', ')} := ` : '';
 
 /** Assigns each output. */
 export const results = ({ scope, outputs }: Signature) =>
@@ -57,7 +60,7 @@ function action(s: Scope, depth: number, outputs?: number): Callee {
 function procedure(s: Scope, depth: number, modifier = '', outputs?: number): Callee {
   const { d, world } = s;
   const within = ['', 'inline '].includes(modifier) ? 'procedure' : 'mover';
-  const noGlobals = within === 'mover' && d.chance(0.6);
+  const noGlobals = within === 'mover' && (s.has('tso') || d.chance(0.5));
   const made = signature(
     s,
     { within, stepwise: true, jumps: d.chance(0.2) ? ['return'] : [], quiet: s.setting.quiet, noGlobals },
@@ -72,7 +75,8 @@ function procedure(s: Scope, depth: number, modifier = '', outputs?: number): Ca
   );
   const modifies =
     within === 'mover' && globals.length > 0 ? ` modifies ${globals.map((one) => one.name).join(', ')};` : '';
-  const contract = `${requires ? ` requires ${requires};` : ''}${ensures ? ` ensures ${ensures};` : ''}${modifies}`;
+  const layer = d.maybe('@1', 0.25);
+  const contract = `${requires ? ` requires${layer} ${requires};` : ''}${ensures ? ` ensures${layer} ${ensures};` : ''}${modifies}`;
   world.declarations.push(`${modifier}proc ${name}${made.text}${contract} ${text}`);
   if (modifier !== 'inline ') world.procedures.push(name);
   if (modifier === '') world.tactics.push(`inline ${name}`);
@@ -115,12 +119,12 @@ function invocation(s: Scope, { name, inputs, outputs, requires, ensures }: Call
       ...targets.map((target) => `var ${target.name}: ${target.type.text};`),
       requires && s.d.slip(true, false) ? assumption(s, bound(requires, inputs.length)) : '',
     ),
-    text: `${targets.map((target) => `${target.name} := `).join('')}${name}(${args.join(', ')})`,
+    text: `${receiving(targets)}${name}(${args.join(', ')})`,
     facts: ensures && s.sees(ensures) ? [bound(ensures, parameters.length)] : [],
   };
 }
 
-/** `mover`: the callee is no yield, and may not be the fragment's last step. */
+/** `moves`: the call is a step of the fragment, and no yield. */
 function call(s: Scope, callee: Callee, moves: boolean) {
   const { before, text, facts } = invocation(s, callee);
   const pause = moves ? beforeStep(s) : '';
@@ -137,7 +141,7 @@ function recursion(s: Scope) {
   const { d, world } = s;
   const name = world.fresh('P');
   const scope = new Scope(world, { within: 'mover', stepwise: true, jumps: [], noGlobals: true });
-  const n = scope.declare(INT).name;
+  const n = scope.add({ name: 'n', type: INT }).name;
   const body = braces(statements(scope.inner(), 0), `call ${name}(${n} - ${d.slip(1, 0)});`);
   world.declarations.push(
     `${d.pick('left', 'both')} proc ${name}(${n}: int) decreases ${n}; ${braces(`if (${n} > 0) ${body}`)}`,
@@ -151,8 +155,8 @@ export const CALLS: Statements = {
   action: [2, (s, n) => may(s, inProcedure(s) || s.setting.within === 'action') && call(s, action(s, n), true)],
   procedure: [1, (s, n) => may(s) && call(s, procedure(s, n), false)],
   inline: [2, (s, n) => may(s) && call(s, procedure(s, n, 'inline '), true)],
-  mover: [0.7, (s, n) => may(s) && call(s, procedure(s, n, s.d.pick('left ', 'right ', 'both ')), true)],
-  recursion: [0.2, (s) => may(s) && recursion(s)],
+  mover: [1, (s, n) => may(s) && call(s, procedure(s, n, s.d.pick('left ', 'right ', 'both ')), true)],
+  recursion: [0.4, (s) => may(s) && recursion(s)],
   async: [
     1,
     (s, n) => {

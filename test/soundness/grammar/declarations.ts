@@ -85,7 +85,9 @@ export function declareTypes(world: World, depth: number) {
 function bound(world: World) {
   const type = world.d.pick(...world.types.filter(({ kind }) => kind === 'opaque' || kind === 'thread'));
   if (!type) return undefined;
-  const names = world.d.several(1, type === THREAD ? 5 : 2, () => constant(world, type));
+  const names = world.d.several(1, type === THREAD ? 6 : 2, () => world.fresh('c'));
+  world.declarations.push(`const ${names.join(', ')}: ${type.text};`);
+  world.values.push(...names.map((name) => ({ name, type })));
   return `(forall k: ${type.text} :: ${[...names, ...(type === THREAD ? ['nobody'] : [])].map((name) => `k == ${name}`).join(' || ')})`;
 }
 
@@ -109,10 +111,10 @@ export function declareTheory(world: World) {
     const type = s.type();
     constant(world, type, d.chance(0.3) ? expression(s, type, 1, true) : '');
   }
-  if (d.chance(0.15)) func(world, false);
+  if (d.chance(0.2)) func(world, false);
   const speaks = (text: string) => /\b[cf]\d/.test(plain(text));
   const about = () => preferably(() => formula(topLevel(world, true)), speaks);
-  const axioms = [d.chance(0.04) && bound(world), d.chance(0.3) && world.values.length > 0 && about()].filter(
+  const axioms = [d.chance(0.06) && bound(world), d.chance(0.3) && world.values.length > 0 && about()].filter(
     (one) => typeof one === 'string',
   );
   world.declarations.push(...axioms.map((axiom) => `${d.pick('axiom', 'axiom', 'init')} ${axiom};`));
@@ -134,6 +136,13 @@ export function declareGlobal(
   return { ...variable, value };
 }
 
+/** Two globals in one declaration. */
+export function declarePair(world: World) {
+  const [type, names] = [topLevel(world).type(), [world.fresh('x'), world.fresh('x')]];
+  world.declarations.push(`var ${names.join(', ')}: ${type.text};`);
+  world.values.push(...names.map((name) => ({ name, type, shared: true, writable: true })));
+}
+
 /** Invariants, relies and functions over the globals. */
 export function declareClaims(world: World) {
   const { d } = world;
@@ -147,7 +156,7 @@ export function declareClaims(world: World) {
   if (d.chance(0.12) && !world.features.has('script')) {
     const fact = sharedFormula(d.chance(0.3) ? new Scope(world) : topLevel(world));
     world.stable.push(fact);
-    world.declarations.push(`rely old(${fact}) ==> ${fact};`);
+    world.declarations.push(`rely${d.maybe('@1', 0.2)} old(${fact}) ==> ${fact};`);
   }
   if (d.chance(0.08) && !world.features.has('transactions')) func(world, true);
 }

@@ -78,7 +78,7 @@ export function quantified(s: Scope, body: (inner: Scope) => string) {
   const func = world.functions.find(
     ({ inputs, shared }) => !shared && inputs.length === 1 && inputs[0] === bound[0].type,
   );
-  const trigger = func && bound.length === 1 ? d.maybe(` trigger ${func.name}(${bound[0].name})`) : '';
+  const trigger = func && bound.length === 1 ? ` trigger ${func.name}(${bound[0].name})`.repeat(d.below(3)) : '';
   const bindings = bound.map(({ name, type }) => `${name}: ${world.spell(type)}`).join(', ');
   return `(${word} ${bindings}${trigger} :: ${[...ranges, body(inner)].join(` ${connective} `)})`;
 }

@@ -2,7 +2,7 @@
 import { expression, formula, quantified } from './expressions.js';
 import type { Scope } from './scope.js';
 import { derive, nearly, oneOf, twin, type Production } from './text.js';
-import { BOOL } from './types.js';
+import { BOOL, type Type } from './types.js';
 
 const CONJECTURES: Record<string, Production<[Scope, number]>> = {
   any: [2, (s, depth) => expression(s, BOOL, depth + 1)],
@@ -15,6 +15,7 @@ const CONJECTURES: Record<string, Production<[Scope, number]>> = {
       return `(${term} ${oneOf(s.d, '==', '!=')} ${twin(s.d, term)})`;
     },
   ],
+  census: [3, census],
   follows: [
     1,
     (s, depth) => {
@@ -23,6 +24,36 @@ const CONJECTURES: Record<string, Production<[Scope, number]>> = {
     },
   ],
 };
+
+/** All values of a small type. Of any other, a few. */
+function inhabitants(s: Scope, type: Type): string[] {
+  if (type.kind === 'bool') return ['false', 'true'];
+  if (type.kind === 'data' && type.variants.every(({ fields }) => fields.length === 0))
+    return type.variants.map(({ name }) => name);
+  if (type.kind === 'thread' && s.d.chance(0.7))
+    return ['nobody', ...s.world.values.filter((one) => one.type === type).map(({ name }) => name)];
+  if (type.kind !== 'set') return s.d.several(1, 2, () => expression(s, type, 0, true));
+  const subsets = inhabitants(s, type.of)
+    .slice(0, 3)
+    .reduce((all: string[][], member) => all.flatMap((set) => [set, [...set, member]]), [[]]);
+  return subsets.map((members) => `{${members.join(', ')}}`);
+}
+
+/** That a list of values leaves one out, or does not. The answer depends on how many values their type has. */
+function census(s: Scope) {
+  const { d } = s;
+  const [main] = s.world.types;
+  const type = main.kind === 'map' ? main.key : main.kind === 'set' ? d.pick(main, main.of) : main;
+  const all = inhabitants(s, type);
+  const listed = all.slice(all.length > 1 && d.chance(0.2) ? 1 : 0);
+  const every = `each: ${type.text} ::`;
+  return d.pick(
+    `((set ${every} true) != {${listed.join(', ')}})`,
+    `((set ${every} true) - {${listed.join(', ')}} != {})`,
+    `((map ${every} 0)${listed.map((value) => `[${value} := 1]`).join('')} != (map ${every} 1))`,
+    `(exists ${every} ${listed.map((value) => `each != ${value}`).join(' && ')})`,
+  );
+}
 
 function compare(s: Scope, depth: number, operator: string) {
   const type = s.d.chance(0.7) ? s.world.types[0] : s.type();

@@ -22,6 +22,8 @@ export function fromGrammar(seed: number, index: number): Case {
   const [kind, { features: chances, write }] = kinds[d.weighted(kinds.map(([, { weight }]) => weight))];
   const features = new Set((Object.keys(chances) as Feature[]).filter((feature) => d.chance(chances[feature]!)));
   if (features.has('tso')) features.delete('transactions');
+  // Few programs have a weak model, and its tactics need their share.
+  if (features.has('tso') && d.chance(0.4)) features.add('script');
   const world = new World(d, features);
   if (features.has('tso') || d.chance(0.01)) world.declarations.push(`memory ${features.has('tso') ? 'tso' : 'sc'};`);
   write(world);

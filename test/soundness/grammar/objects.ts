@@ -1,5 +1,5 @@
 // Procedures that refine actions. The action is generated, and the procedure is one of many ways to perform it.
-import { results, signature, type Signature } from './calls.js';
+import { receiving, results, signature, type Signature } from './calls.js';
 import { declareGlobal } from './declarations.js';
 import { Scope, type World } from './scope.js';
 import { ISOLATIONS, statements } from './statements.js';
@@ -136,7 +136,7 @@ const DISCIPLINES: Record<string, Production<[World], Discipline>> = {
       return {
         layer: '@2',
         exclusive: true,
-        perform: (o) => `call ${world.d.chance(0.8) ? delegate(o, '@1') : delegate(o, '@0', ';')};`,
+        perform: (o) => `call ${world.d.chance(0.7) ? delegate(o, '@1') : delegate(o, '@0', ';')};`,
       };
     },
   ],
@@ -155,6 +155,7 @@ const DISCIPLINES: Record<string, Production<[World], Discipline>> = {
           'linearize self;',
           `ghost { call ${o.call(o.name.toUpperCase())}; }`,
         );
+        if (ghost.includes('linearize')) world.declarations.push(`invariant !${o.name}[nobody].done;`);
         if (ghost.includes(sync)) world.declarations.push(`ghost action ${sync}() { ${copy} }`);
         return lines(text, d.slip(/ghost.*:= [A-Z]/.test(ghost) ? `ghost { ${copy} }` : ghost, ''));
       };
@@ -183,7 +184,7 @@ const DISCIPLINES: Record<string, Production<[World], Discipline>> = {
     1.5,
     (world) => {
       if (!ordinary(world)) return undefined;
-      const key = world.types[0].kind === 'map' && world.d.chance(0.5);
+      const key = world.types[0].kind === 'map';
       const guard = ` guarded_by ${key ? 'key :: ' : ''}${world.d.slip('holder == self', 'holder != nobody', 'true')}`;
       world.declarations.push('var holder@[0,1]: Thread = nobody;');
       declareGlobal(world, '', guard, world.types[0]);
@@ -222,7 +223,13 @@ const DISCIPLINES: Record<string, Production<[World], Discipline>> = {
 function operation(world: World, { perform, layer = '', abstract = new Map(), exclusive, ghostResults }: Discipline) {
   const { d } = world;
   const name = world.fresh('Op');
-  const made = signature(new Scope(world), { within: 'action', stepwise: true, jumps: [], noSelf: d.chance(0.8) });
+  const made = signature(new Scope(world), {
+    within: 'action',
+    stepwise: true,
+    jumps: [],
+    noSelf: d.chance(0.8),
+    isolated: world.features.has('transactions'),
+  });
   const s = new Scope(world, {
     within: 'procedure',
     stepwise: true,
@@ -242,7 +249,7 @@ function operation(world: World, { perform, layer = '', abstract = new Map(), ex
   const code = lines(d.maybe(effect, 0.85), results(made));
   world.declarations.push(`action ${name.toUpperCase()}${made.text} ${braces(renamed(code, abstract))}`);
   const call = (callee: string) =>
-    `${made.outputs.map((one) => `${one.name} := `).join('')}${callee}(${made.inputs.map((one) => one.name).join(', ')})`;
+    `${receiving(made.outputs)}${callee}(${made.inputs.map((one) => one.name).join(', ')})`;
   const aside = () => (!layer && d.chance(0.25) ? lines('yield;', braces(statements(s.inner(), 0)), 'yield;') : '');
   const body = braces(aside(), perform({ world, name, made, s, code: nearly(d, code), call }), aside());
   const head = ghostResults ? made.text.replace(/(returns \([^:]+)/, '$1@1') : made.text;

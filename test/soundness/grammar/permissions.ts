@@ -31,7 +31,8 @@ export function dispenser(s: Scope) {
   const [name, linear] = [world.fresh('Get'), mark(world)];
   world.declarations.push(`export proc ${name}() returns (${linear} u: int) { call u := ${source(s)}(); }`);
   const body = braces(
-    `var ${linear} u, ${linear} w: int;`,
+    `var ${linear} u: int;`,
+    `var ${linear} w: int;`,
     `call u := ${name}();`,
     `call w := ${name}();`,
     'assert u != w;',

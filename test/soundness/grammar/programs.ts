@@ -1,6 +1,13 @@
 // Whole programs. A kind of program fixes only which declarations there are, and the grammar fills them.
 import { inputFact, results, signature } from './calls.js';
-import { declareClaims, declareGhost, declareGlobal, declareTheory, declareTypes } from './declarations.js';
+import {
+  declareClaims,
+  declareGhost,
+  declareGlobal,
+  declarePair,
+  declareTheory,
+  declareTypes,
+} from './declarations.js';
 import { conjecture } from './formulas.js';
 import { declareObject } from './objects.js';
 import { dispenser, mark, token } from './permissions.js';
@@ -56,6 +63,7 @@ function state(world: World, depth: number) {
   declareTypes(world, depth);
   const always = declareTheory(world);
   const globals = d.several(1, d.pick(1, 2), () => declareGlobal(world));
+  if (d.chance(0.04)) declarePair(world);
   declareClaims(world);
   const ghost = d.chance(world.features.has('script') ? 0.15 : 0.03) ? [declareGhost(world)] : [];
   const initial = globals.flatMap(({ name, value }) => (value ? [`(${name} == ${plain(value)})`] : []));

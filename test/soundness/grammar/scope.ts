@@ -70,6 +70,8 @@ export interface Setting {
   readonly jumps: readonly string[];
   /** Whether it must leave the globals as they are. */
   readonly quiet?: boolean;
+  /** Whether it is part of a transaction, or may become one. */
+  readonly isolated?: boolean;
   readonly noSelf?: boolean;
   readonly noGlobals?: boolean;
   /** Whether each statement has one shared access at most. */

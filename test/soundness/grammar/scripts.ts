@@ -29,7 +29,7 @@ const TACTICS: Record<string, Production<[World, Site]>> = {
       const s = topLevel(world);
       return (
         global &&
-        `abstract read ${global.name} as ${s.declare(global.type).name} :: ${world.d.pick('true', formula(s, 0))}`
+        `abstract read ${global.name} as ${s.declare(global.type).name} :: ${world.d.pick('true', formula(s, 0))}${world.d.maybe(` at ${site.label}`)}`
       );
     },
   ],

@@ -75,14 +75,15 @@ function loop(s: Scope, depth: number) {
   const before = inProcedure(s) && s.moved ? pause(s) : '';
   const exits = label ? ['break', `break ${label}`, `continue ${label}`] : ['break', 'continue'];
   const inner = s.inner({ jumps: [...s.setting.jumps, ...exits] });
+  const layer = d.maybe('@1', 0.3);
   const claimed = s.facts.length > 0 && d.chance(0.5) ? [d.pick(...s.facts)] : [];
   if (d.slip(true, false)) inner.facts = [...claimed];
   if (counter) inner.add({ name: counter, type: INT });
   const condition = counter ? `${counter} < 2` : d.pick('*', formula(s.inner({ noGlobals: true }), 0));
   const body = lines(counter ? `${counter} := ${counter} + ${d.slip(1, 0)};` : '', statements(inner, depth));
   const end = inProcedure(s) && (inner.moved || !counter) ? pause(inner) : '';
-  const clauses = claimed.map((fact) => ` invariant ${fact};`).join('');
-  const measure = counter && !/\byield\b/.test(body + end) ? ` decreases ${nearly(d, `2 - ${counter}`)};` : '';
+  const clauses = claimed.map((fact) => ` invariant${layer} ${fact};`).join('');
+  const measure = counter && !/\byield\b/.test(body + end) ? ` decreases${layer} ${nearly(d, `2 - ${counter}`)};` : '';
   const text = `while (${condition})${clauses}${measure} ${braces(body, end)}`;
   if (label) world.sites.push({ label, text, scope: s.inner() });
   if (inProcedure(s) && /\b(yield|call|par)\b/.test(text)) preempt(s, 0);
@@ -99,6 +100,7 @@ function transaction(s: Scope, depth: number) {
   const claimed = d.chance(0.2) ? preempt(s, 1) : (preempt(s, 0), []);
   const inner = s.inner({
     within: 'transaction',
+    isolated: true,
     stepwise: false,
     jumps: [],
     accesses: kind === 'ignore_war' ? { left: 3 } : undefined,

@@ -103,7 +103,7 @@ export function assignment(s: Scope, test?: (variable: Variable) => boolean) {
 export function swap(s: Scope) {
   const { d } = s;
   const inner = operands(s);
-  const target = s.setting.within !== 'transaction' && location(inner);
+  const target = !s.setting.isolated && location(inner);
   if (!target) return undefined;
   const apart = inner.inner();
   apart.variables = apart.variables.filter((one) => one !== target.root);
@@ -159,10 +159,13 @@ export const STEPS: Statements = {
   havoc: [
     0.7,
     (s) => {
-      const target = location(operands(s));
-      if (!target) return undefined;
-      const text = step(s, `havoc ${target.text};`);
-      s.wrote(target.root);
+      const inner = operands(s);
+      const first = location(inner);
+      if (!first) return undefined;
+      const second = s.d.chance(0.3) && location(inner, (one) => one !== first.root);
+      const targets = second ? [first, second] : [first];
+      const text = step(s, `havoc ${targets.map((target) => target.text).join(', ')};`);
+      for (const { root } of targets) s.wrote(root);
       return text;
     },
   ],

@@ -1,0 +1,197 @@
+// The constructs of the language, and those that a case has, read from its syntax trees.
+import type { Case } from './cases.js';
+import { declarationsOf, tacticsOf } from './syntax.js';
+
+/**
+ * For each kind of node, its variations. `field?` is a field that must occur both present and absent, `field+` a list
+ * that must occur with several items, and `field=a,b` a field that must take each of these values.
+ */
+const FORMS: Record<string, Record<string, string>> = {
+  declaration: {
+    import: '',
+    type: 'alias?',
+    datatype: 'constructors+',
+    const: 'value? names+',
+    memory: 'model=sc,tso',
+    var: 'values? guard? variables+',
+    axiom: '',
+    init: '',
+    invariant: 'layers?',
+    rely: 'layers?',
+    function: 'body? inputs? inputs+',
+    permissions: '',
+    action: 'modifier? modifier=left,right,both,atomic,ghost layers? inputs? outputs? outputs+',
+    proc: 'modifier? modifier=left,right,both,export,inline layers? inputs? outputs? outputs+ refines? requires? ensures? measures? modifies? body?',
+  },
+  statement: {
+    var: 'values? variables+',
+    assign: 'targets+ label?',
+    havoc: 'targets+',
+    assert: 'layers?',
+    assume: '',
+    yield: 'layers? formula?',
+    atomic: '',
+    ghost: '',
+    block: 'label?',
+    if: 'condition? else?',
+    while: 'condition? invariants? measures? label?',
+    break: 'target?',
+    continue: 'target?',
+    return: '',
+    fence: '',
+    transaction: 'isolation=serializable,snapshot,ignore_war invariants?',
+    linearize: '',
+    call: '',
+    async: '',
+    par: '',
+  },
+  expression: {
+    int: '',
+    bool: '',
+    self: '',
+    nobody: '',
+    name: 'name=committed',
+    apply: 'name=old,len,size,cas,seen,pending,buffered,drained,issued,latest,writes,written,wrote,original',
+    unary: 'operator=!,-',
+    binary: 'operator=<==>,==>,||,&&,==,!=,<,<=,>,>=,in,+,-,*,/,%',
+    is: '',
+    field: 'name=pending,done',
+    index: '',
+    update: '',
+    slice: 'from? to?',
+    setOf: 'items?',
+    seqOf: 'items?',
+    if: '',
+    let: '',
+    binder: 'binder=forall,exists,set,map triggers? triggers+ bindings+',
+  },
+  tactic: {
+    program: '',
+    invariant: '',
+    assert: '',
+    abstractRead: '',
+    abstractWrite: '',
+    abstractReads: 'labels?',
+    drain: 'pattern=empty,single,last,merge given?',
+    abstract: '',
+    mutex: 'protects? owner?',
+    rwlock: '',
+    introduce: 'type? updates?',
+    hide: 'updates?',
+    hoist: '',
+    split: '',
+    reduce: 'procedures?',
+    check: 'procedures?',
+    inline: '',
+    reduceLoop: 'summary?',
+    reduceProc: 'summary?',
+    annot: 'what=pre,post,decreases',
+    annotMover: '',
+    annotLoop: '',
+    propagate: '',
+    auto: '',
+    qed: '',
+  },
+  // These nodes have no kind, and go by the field that holds them.
+  part: {
+    type: 'name=int,bool,Thread,set,seq,map',
+    args: 'name=set,seq,map',
+    variables: 'layers? linear?',
+    outputs: 'layers? linear?',
+    linear: 'mode=linear,linear_in,linear_out domain?',
+    constructors: 'fields?',
+    guard: 'key?',
+    call: 'args? results?',
+    arms: 'commit? results?',
+    updates: 'before?',
+    label: 'within?',
+    requires: 'layers?',
+    ensures: 'layers?',
+    invariants: 'layers?',
+    measures: 'layers?',
+  },
+};
+
+type Node = Readonly<Record<string, unknown>>;
+type Variation = readonly [name: string, test: (node: Node) => boolean];
+
+const present = (value: unknown) => (Array.isArray(value) ? value.length > 0 : Boolean(value));
+const wordOf = (value: unknown) => (value as { text?: string } | undefined)?.text ?? value;
+
+function variationsOf(entry: string): Variation[] {
+  const [, field, sign, values] = /^(\w+)([?+=])(.*)$/.exec(entry)!;
+  if (sign === '=') return values.split(',').map((value) => [value, (node) => wordOf(node[field]) === value]);
+  if (sign === '+') return [[`with several ${field}`, (node) => (node[field] as unknown[]).length > 1]];
+  return [
+    [`with ${field}`, (node) => present(node[field])],
+    [`without ${field}`, (node) => !present(node[field])],
+  ];
+}
+
+const VARIATIONS = new Map(
+  Object.entries(FORMS).flatMap(([sort, kinds]) =>
+    Object.entries(kinds).map(([kind, entries]) => [
+      `${sort} ${kind}`,
+      entries.split(' ').filter(Boolean).flatMap(variationsOf),
+    ]),
+  ),
+);
+
+const SHADOWING = 'a name that hides another';
+
+export const CONSTRUCTS = [
+  ...[...VARIATIONS].flatMap(([form, variations]) => [form, ...variations.map(([name]) => `${form} ${name}`)]),
+  SHADOWING,
+];
+
+function namesDeclaredBy(node: Node) {
+  const bindings = [node.variables, node.bindings, node.inputs, node.outputs].flatMap((list) => (list as Node[]) ?? []);
+  return [...bindings, ...(node.kind === 'let' ? [node] : [])].map(({ name }) => wordOf(name)).filter(Boolean);
+}
+
+function visit(value: unknown, field: string, scope: unknown[], found: Set<string>) {
+  if (typeof value !== 'object' || field === 'span' || field === 'head') return;
+  if (Array.isArray(value)) {
+    const inner = [...scope];
+    for (const item of value) visit(item, field, inner, found);
+    return;
+  }
+  const node = value as Node;
+  const sort = { declaration: field, tactic: field, statements: 'statement' }[field] ?? 'expression';
+  const form = node.kind ? `${sort} ${node.kind}` : `part ${field}`;
+  if (node.kind || VARIATIONS.has(form)) found.add(form);
+  for (const [name, test] of VARIATIONS.get(form) ?? []) if (test(node)) found.add(`${form} ${name}`);
+  const declared = namesDeclaredBy(node);
+  if (declared.some((name) => scope.includes(name))) found.add(SHADOWING);
+  // A variable is in scope for the rest of its list.
+  const inner = node.kind === 'var' ? scope : [...scope];
+  for (const [key, child] of Object.entries(node))
+    visit(child, key, key === 'body' ? [...inner, ...declared] : inner, found);
+  inner.push(...declared);
+}
+
+export function constructsOf({ program, script }: Case) {
+  const found = new Set<string>();
+  visit(declarationsOf(program), 'declaration', [], found);
+  if (script) visit(tacticsOf(script), 'tactic', [], found);
+  return [...found];
+}
+
+/** How many cases have each construct. */
+export class Coverage {
+  readonly counts = new Map<string, number>();
+
+  add(constructs: readonly string[]) {
+    for (const construct of constructs) this.counts.set(construct, (this.counts.get(construct) ?? 0) + 1);
+  }
+
+  get missing() {
+    return CONSTRUCTS.filter((construct) => !this.counts.has(construct));
+  }
+
+  toString() {
+    const { missing } = this;
+    const covered = `${CONSTRUCTS.length - missing.length} of ${CONSTRUCTS.length} constructs`;
+    return missing.length === 0 ? covered : `${covered}; missing: ${missing.join('; ')}`;
+  }
+}
