@@ -134,17 +134,30 @@ class Writer {
   }
 }
 
+function bodies(d: Dice, setting: Setting) {
+  // Both threads read 0 only if the statement in the middle does not wait for the store buffer.
+  if (setting === 'tso' && d.chance(0.5))
+    return [
+      ['y := 1;', d.chance(0.15) ? 'fence;' : new Writer(d, setting).statement(), 'q.v := x;'],
+      ['x := 1;', 'atomic { a := y; }'],
+    ];
+  const body = () => {
+    const writer = new Writer(d, setting);
+    const stores = setting === 'tso' || (setting !== 'guards' && d.chance(0.5));
+    const first = stores ? [`${d.pick('x', 'x', 'y', 'y', 'm[0]')} := 1;`] : [];
+    return [...first, ...d.several(1, d.pick(2, 3), () => writer.statement())];
+  };
+  return [body(), body()];
+}
+
 function program(d: Dice, setting: Setting) {
   const guard = (text: string) => (setting === 'guards' ? d.maybe(`guarded_by ${text}`) : '');
-  const arm = (name: string) => {
-    const writer = new Writer(d, setting);
-    const body = d.several(1, 3, () => `  ${writer.statement()}`);
-    const store = () => `  ${d.pick('x', 'x', 'y', 'y', 'm[0]')} := 1;`;
-    if (setting === 'tso' || (setting !== 'guards' && d.chance(0.5))) body.unshift(store());
+  const [one, two] = bodies(d, setting);
+  const arm = (name: string, body: readonly string[]) => {
     return `proc ${name}() returns (a: int, b: int, ok: bool, n: map<int, int>, q: Pair) {
   var l: int = 0; var w: map<int, int> = map k: int :: 0;
   a, b, ok, n, q := 0, ${d.below(2)}, false, map k: int :: 0, Pair(0, 0);
-${body.join('\n')}
+  ${body.join('\n  ')}
   q.u := q.u + 2 * l + w[0];
 }`;
   };
@@ -167,8 +180,8 @@ action PURE(s: int, t: int) returns (a: int, b: int) { a := t; b := s; }
 proc Swap(s: int, t: int) returns (a: int, b: int) { a := t; y := 1; b := s; }
 inline proc Inline(s: int, t: int) returns (a: int, b: int) { b := s + 1; if (t == 1) { a := s; return; } y := t; a := s + t; }
 inline proc Unset(s: int) returns (r: int) { if (s == 0) { r := 2; } }
-${arm('One')}
-${arm('Two')}
+${arm('One', one)}
+${arm('Two', two)}
 proc main() {
   var a1, b1, a2, b2: int; var ok1, ok2: bool; var n1, n2: map<int, int>; var q1, q2: Pair;
   par ${results(1)} := One() | ${results(2)} := Two();

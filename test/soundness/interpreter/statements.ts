@@ -107,9 +107,12 @@ export function runWhole(step: Step, statement: Stmt): Jump | undefined {
       step.watching = true;
       return;
     }
-    case 'assume':
-      if (!step.valueOf(() => evaluate(step, statement.formula))) throw BLOCKED;
+    case 'assume': {
+      // In a transaction, each of its reads is a step.
+      const test = () => evaluate(step, statement.formula);
+      if (!(step.transaction ? test() : step.valueOf(test))) throw BLOCKED;
       return;
+    }
     case 'fence':
       return void step.perform(() => step.fence());
     case 'yield':
