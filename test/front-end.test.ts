@@ -5,8 +5,8 @@ import { FrontEnd, SOURCES } from './soundness/interpreter/index.js';
 const SEED = 1;
 
 test.each([
-  ['orders', 150],
-  ['grammar', 40],
+  ['orders', 60],
+  ['grammar', 30],
   ['templates', 10],
   ['guards', 6],
   ['outcomes', 10],

@@ -80,7 +80,7 @@ export class FrontEnd extends Tally {
           const instance = `--threads ${bounds.threads} --ops ${bounds.ops} --layer ${layer}`;
           if (differences.length > 0)
             return this.disagree(
-              { ...subject, program: text, script: undefined },
+              { name: subject.name, shape: subject.shape, program: text },
               [instance, ...differences].join('\n  '),
             );
           agreed.push(expected);
@@ -91,8 +91,7 @@ export class FrontEnd extends Tally {
       } catch (error) {
         if (!(error instanceof Skip)) throw error;
         this.count('skipped');
-        const reason = `skipped for ${error.message}`;
-        this.counts[reason] = (this.counts[reason] ?? 0) + 1;
+        this.count(`skipped for ${error.message}`);
       }
     });
   }

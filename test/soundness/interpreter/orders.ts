@@ -88,7 +88,8 @@ class Writer {
   private call() {
     const kinds = { procedure: ['Swap', 'Inline', 'SWAP', 'PURE'], atomic: ['SWAP', 'PURE'], transaction: ['Inline'] };
     const callee = this.d.pick(...kinds[this.within]);
-    return `call ${this.d.pick(`${this.place(0.5)}, l`, `l, ${this.place(0.5)}`, 'a, b', 'b, a')} := ${callee}(${this.int()}, ${this.int(0)});`;
+    const first = this.shared(0.5) ? this.d.pick('x', 'y') : this.int();
+    return `call ${this.d.pick(`${this.place(0.5)}, l`, `l, ${this.place(0.5)}`, 'a, b', 'b, a')} := ${callee}(${first}, ${this.int(0)});`;
   }
 
   private loop(depth: number) {
@@ -108,6 +109,7 @@ class Writer {
       () => `${d.pick('a', 'b')} := if ${this.condition()} then ${this.int(0)} else ${this.int(0)};`,
       () =>
         `${d.pick(`a, ${d.pick('b', 'n[a]')}`, `${this.place()}, ok`).replace(/ok$/, 'q.u')} := ${this.int()}, ${this.int()};`,
+      () => this.call(),
       () => this.call(),
       () => d.pick(`havoc ${this.place()};`, `assert ${this.bool()} || b < 2;`, `assume ${this.bool()} || b == 0;`),
     ];
