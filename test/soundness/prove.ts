@@ -40,7 +40,7 @@ function thin(inner: Prover, without?: Family): Prover {
 }
 
 const HASTY_BUDGET = 15_000;
-const SMALL_QUERY = 1500;
+const SMALL_QUERY = 700;
 
 class Refuted extends Error {}
 
@@ -53,11 +53,22 @@ function hastened(pool: SolverPool, strict: boolean): SolverPool {
   const ask: SolverPool['ask'] = async (query, label) => {
     if (query.isolated && query.script.length > SMALL_QUERY) return { result: 'exhausted', reason: 'in haste' };
     const answer = await pool.ask({ ...query, budget: Math.min(query.budget, HASTY_BUDGET) }, label);
-    if (strict && answer.result === 'sat' && query.strategy === 'matching' && !query.isolated) throw new Refuted();
+    // A stretch of a procedure is tried with only a part of what is known.
+    if (strict && answer.result === 'sat' && !label.startsWith('a stretch')) throw new Refuted();
     return answer;
   };
   const inTurn: SolverPool['ask'] = (...args) => (last = last.then(() => ask(...args))) as ReturnType<typeof ask>;
   return Object.create(pool, { ask: { value: inTurn } });
+}
+
+/** A model is an ordinary answer to a check of consistency, and to `proveAll`, which infers mover types. */
+function impatient(program: Parameters<typeof proverFor>[0], pool: SolverPool): Prover {
+  const [strict, lenient] = [true, false].map((mode) => proverFor(program, hastened(pool, mode)));
+  return {
+    prove: (obligations) => (obligations.some(({ consistency }) => consistency) ? lenient : strict).prove(obligations),
+    proveAll: (obligations) => lenient.proveAll(obligations),
+    diagnose: (...args) => lenient.diagnose(...args),
+  };
 }
 
 export interface Manner {
@@ -68,10 +79,8 @@ export interface Manner {
 
 async function proveLayers(text: string, pool: SolverPool, { without, hasty }: Manner): Promise<Judgement> {
   const { program } = openProgram('case.lam', { sources: { 'case.lam': text } });
-  const proverOn = (strict: boolean) => thin(proverFor(program, hasty ? hastened(pool, strict) : pool), without);
-  // Mover types are inferred through `proveAll`, where a counterexample is an ordinary answer.
-  const prover = hasty ? { ...proverOn(true), proveAll: proverOn(false).proveAll } : proverOn(false);
-  const { diagnostics, faults } = await verify(program, prover);
+  const prover = hasty ? impatient(program, pool) : proverFor(program, pool);
+  const { diagnostics, faults } = await verify(program, thin(prover, without));
   const overlooked = faults.flatMap((layer) => layer.diagnostics).filter(({ code }) => code === without?.overlooks);
   const codes = [
     ...new Set(

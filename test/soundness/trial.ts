@@ -41,7 +41,7 @@ async function attempt(given: Case, pool: SolverPool, { maxStates, hasty }: Effo
   if (ghost) return wrong(`linearizable, but the running program has no result \`${ghost}\``);
   const searches = [];
   for (const instance of instancesFor(declarations)) {
-    const found = await search(subject, { ...instance, maxStates });
+    const found = await search(subject, { ...instance, maxStates, seconds: hasty ? 1 : undefined });
     if (found.verdict === 'violation' || found.verdict === 'invalid') {
       const message = `${found.verdict} (${JSON.stringify(instance)}): ${found.diagnostics[0].message}`;
       return wrong(`verified, but the explorer says ${message}`);

@@ -1,8 +1,8 @@
 // The top level of a program, apart from its procedures and actions.
 import { expression, formula } from './expressions.js';
-import { preferably, sharedFormula } from './formulas.js';
+import { sharedFormula } from './formulas.js';
 import { Scope, type Variable, type World } from './scope.js';
-import { derive, namesIn, plain, type Production } from './text.js';
+import { derive, namesIn, plain, preferably, type Production } from './text.js';
 import { BOOL, INT, mapOf, partsOf, seqOf, setOf, THREAD, type Type, type Variant } from './types.js';
 
 /** The scope of a formula at the top level. */
@@ -56,14 +56,19 @@ function opaque(world: World, text: string) {
   return type;
 }
 
+/** A collection, whose members are often collections of the same kind. */
+function nested(world: World, depth: number, of: (member: Type) => Type) {
+  return of(depth > 1 && world.d.chance(0.5) ? of(anyType(world, 0)) : anyType(world, depth - 1));
+}
+
 const TYPES: Record<string, Production<[World, number], Type>> = {
   int: [4, () => INT],
   bool: [1.5, () => BOOL],
   thread: [2, () => THREAD],
   opaque: [1.5, (world) => named(world, (text) => opaque(world, text))],
   datatype: [1.5, (world) => named(world, (text) => datatype(world, text))],
-  set: [2.5, (world, depth) => depth > 0 && setOf(anyType(world, depth - 1))],
-  seq: [2.5, (world, depth) => depth > 0 && seqOf(anyType(world, depth - 1))],
+  set: [2.5, (world, depth) => depth > 0 && nested(world, depth, setOf)],
+  seq: [2.5, (world, depth) => depth > 0 && nested(world, depth, seqOf)],
   map: [2.5, (world, depth) => depth > 0 && mapOf(anyType(world, 0), anyType(world, depth - 1))],
 };
 

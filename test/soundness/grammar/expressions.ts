@@ -1,6 +1,6 @@
 // Expressions of a given type. A new form is one more entry in a table.
 import type { Scope } from './scope.js';
-import { choice, derive, oneOf, type Production } from './text.js';
+import { choice, derive, namesIn, oneOf, plain, preferably, type Production } from './text.js';
 import { BOOL, INT, isListable, same, type Type, type TypeOf } from './types.js';
 
 /** `typed` says that the context tells the type, as `{}` and `[]` need. */
@@ -71,7 +71,7 @@ export function quantified(s: Scope, body: (inner: Scope) => string) {
   const inner = under(s);
   const listable = world.types.filter(isListable);
   const bound = d.several(1, d.chance(0.15) ? 2 : 1, () =>
-    inner.declare(d.chance(0.15) ? s.type() : (d.pick(...listable) ?? d.pick(INT, BOOL))),
+    inner.declare(d.chance(0.15) ? s.type() : (d.pick(...listable) ?? INT)),
   );
   const [word, connective] = d.pick(['forall', '==>'], ['exists', '&&']);
   const ranges = bound.filter(({ type }) => type === INT).map(({ name }) => `0 <= ${name} && ${name} < 2`);
@@ -80,7 +80,7 @@ export function quantified(s: Scope, body: (inner: Scope) => string) {
   );
   const trigger = func && bound.length === 1 ? ` trigger ${func.name}(${bound[0].name})`.repeat(d.below(3)) : '';
   const bindings = bound.map(({ name, type }) => `${name}: ${world.spell(type)}`).join(', ');
-  return `(${word} ${bindings}${trigger} :: ${[...ranges, body(inner)].join(` ${connective} `)})`;
+  return `(${word} ${bindings}${trigger} :: ${[...ranges, preferably(() => body(inner), (text) => namesIn(plain(text)).includes(bound[0].name))].join(` ${connective} `)})`;
 }
 
 const ANY: Forms = {

@@ -1,7 +1,7 @@
 // Formulas with a purpose: those that may well be valid, and those that speak of the shared state.
 import { expression, formula, quantified } from './expressions.js';
 import type { Scope } from './scope.js';
-import { derive, nearly, oneOf, twin, type Production } from './text.js';
+import { derive, nearly, oneOf, preferably, twin, type Production } from './text.js';
 import { BOOL, type Type } from './types.js';
 
 const CONJECTURES: Record<string, Production<[Scope, number]>> = {
@@ -63,20 +63,13 @@ function compare(s: Scope, depth: number, operator: string) {
 /** Something to ask the solver, which the generator has no reason to believe. */
 export const conjecture = (s: Scope, depth: number) => derive(s.d, CONJECTURES, s, depth);
 
-/** Tries a few times for a text that passes the test. */
-export function preferably(make: () => string, test: (text: string) => boolean) {
-  let text = make();
-  for (let tries = 0; tries < 5 && !test(text); tries++) text = make();
-  return text;
-}
-
-export function sharedFormula(s: Scope) {
-  const joined = (inner: Scope) => `(${formula(inner, 0)} ${oneOf(s.d, '&&', '||', '==>')} ${formula(inner)})`;
-  const make = s.d.pick(formula, formula, joined, (outer: Scope) => quantified(outer, joined));
-  return preferably(
-    () => make(s),
-    (text) => s.isShared(text),
-  );
+/** A formula that reads a global, if any is in reach. */
+export function sharedFormula(s: Scope, depth = s.d.pick(0, 0, 1, 2)): string {
+  const { d } = s;
+  if (depth === 0) return preferably(() => formula(s, d.pick(0, 0, 0, 1)), (text) => s.isShared(text));
+  if (d.chance(depth === 1 ? 0.7 : 0.2)) return quantified(s, (inner) => sharedFormula(inner, depth - 1));
+  const parts = d.shuffled([formula(s, 0), sharedFormula(s, depth - 1)]);
+  return `(${parts.join(` ${oneOf(d, '&&', '||', '==>')} `)})`;
 }
 
 /** A formula that is believed here, or nearly so. Mostly it is the latest. */

@@ -1,9 +1,10 @@
 // Procedures that refine actions. The action is generated, and the procedure is one of many ways to perform it.
-import { receiving, results, signature, type Signature } from './calls.js';
+import { receiving, signature, type Signature } from './calls.js';
 import { declareGlobal } from './declarations.js';
+import { expression } from './expressions.js';
 import { Scope, type World } from './scope.js';
 import { ISOLATIONS, statements } from './statements.js';
-import { assignment, labelled } from './steps.js';
+import { assignment, labelled, operands } from './steps.js';
 import { braces, derive, lines, nearly, renamed, type Production } from './text.js';
 
 interface Operation {
@@ -181,7 +182,7 @@ const DISCIPLINES: Record<string, Production<[World], Discipline>> = {
     },
   ],
   guarded: [
-    1.5,
+    2,
     (world) => {
       if (!ordinary(world)) return undefined;
       const key = world.types[0].kind === 'map';
@@ -196,7 +197,7 @@ const DISCIPLINES: Record<string, Production<[World], Discipline>> = {
     },
   ],
   library: [
-    0.3,
+    0.5,
     (world) => {
       if (!layered(world) || !ordinary(world)) return undefined;
       world.declarations.push('import "std/lock.lam";');
@@ -245,8 +246,8 @@ function operation(world: World, { perform, layer = '', abstract = new Map(), ex
     assignment(scope, ({ shared }) => shared === true) ?? '',
     braces(statements(scope.inner(), 1, 0, 1)),
   );
-  scope.variables.push(...made.outputs);
-  const code = lines(d.maybe(effect, 0.85), results(made));
+  const answers = made.outputs.map(({ name, type }) => `${name} := ${expression(operands(scope), type, 1, true)};`);
+  const code = lines(d.maybe(effect, 0.85), ...answers);
   world.declarations.push(`action ${name.toUpperCase()}${made.text} ${braces(renamed(code, abstract))}`);
   const call = (callee: string) =>
     `${receiving(made.outputs)}${callee}(${made.inputs.map((one) => one.name).join(', ')})`;

@@ -13,7 +13,7 @@ import { declareObject } from './objects.js';
 import { dispenser, mark, token } from './permissions.js';
 import { Scope, type Feature, type Setting, type World } from './scope.js';
 import { indivisible, statements } from './statements.js';
-import { assertion, assignment, local } from './steps.js';
+import { assertion, assignment, claims, local } from './steps.js';
 import { braces, plain } from './text.js';
 
 export interface Kind {
@@ -73,7 +73,7 @@ function state(world: World, depth: number) {
 export const KINDS: Record<string, Kind> = {
   /** One question about values. */
   values: {
-    weight: 30,
+    weight: 36,
     features: {},
     write(world) {
       const { d } = world;
@@ -85,16 +85,16 @@ export const KINDS: Record<string, Kind> = {
     },
   },
   sequential: {
-    weight: 18,
-    features: { script: 0.15, tso: 0.04, transactions: 0.08, linear: 0.03 },
+    weight: 15,
+    features: { script: 0.12, tso: 0.025, transactions: 0.08, linear: 0.03 },
     write(world) {
       const { initial } = state(world, world.d.pick(0, 1, 1));
       main(world, initial, 3);
     },
   },
   concurrent: {
-    weight: 35,
-    features: { threads: 1, script: 0.12, tso: 0.04, transactions: 0.08, linear: 0.06 },
+    weight: 28,
+    features: { threads: 1, script: 0.08, tso: 0.025, transactions: 0.08, linear: 0.06 },
     write(world) {
       const { d } = world;
       const { always, initial } = state(world, d.pick(0, 0, 1));
@@ -109,11 +109,24 @@ export const KINDS: Record<string, Kind> = {
       else if (d.chance(0.3)) exported(world, always);
     },
   },
-  object: {
-    weight: 17,
-    features: { threads: 1, script: 0.2, tso: 0.04, transactions: 0.1 },
+  /** Claims across yields and nothing else, so that the verdict turns on interference. */
+  claims: {
+    weight: 8,
+    features: { threads: 1 },
     write(world) {
-      declareTypes(world, world.d.pick(0, 0, 1));
+      declareTypes(world, world.d.pick(0, 0, 0, 1));
+      declareGlobal(world);
+      const s = new Scope(world, BODY);
+      const { name, type } = s.declare(s.type());
+      world.declarations.push(`export proc Claim(${name}: ${type.text}) ${braces(claims(s, world.d.pick(1, 2, 2))!)}`);
+      writer(world);
+    },
+  },
+  object: {
+    weight: 14,
+    features: { threads: 1, script: 0.2, tso: 0.025, transactions: 0.1 },
+    write(world) {
+      declareTypes(world, world.d.pick(0, 1));
       declareTheory(world);
       declareObject(world);
     },

@@ -1,6 +1,6 @@
 // What the generator knows at a place in a program: the names in scope, and the formulas that it believes there.
 import type { Dice } from '../dice.js';
-import { namesIn, plain } from './text.js';
+import { lookalikes, namesIn, plain } from './text.js';
 import { same, THREAD, type Type } from './types.js';
 
 export interface Variable {
@@ -83,10 +83,6 @@ export interface Setting {
 const STEMS = ['t', 'a', 'b', 'k', 'r'];
 const ODD = ['left', 'type', 'read', 'condition', 'swapped', 'owner', 'ß', 'select', 'Int'];
 
-/** Names that a tool could derive from this one, for a copy of the variable. */
-const lookalikes = (name: string) =>
-  name === 'self' ? ['other'] : [`other_${name}`, `old_${name}`, name.replace(/'*$/, '_2$&'), `${name}'`];
-
 export class Scope {
   readonly d: Dice;
   variables: Variable[];
@@ -133,9 +129,13 @@ export class Scope {
   /** Declares a name that often hides another, or looks like one. */
   declare(type: Type, writable = false): Variable {
     const { d } = this;
-    const near = d.pick(...this.readable().filter((one) => same(one.type, type)))?.name;
+    const alike = this.readable().filter((one) => same(one.type, type));
+    const near = alike[d.weighted(alike.map(({ shared }) => (shared ? 1 : 4)))]?.name;
     let name = d.pick(...(d.chance(0.08) ? ODD : STEMS));
-    if (near && d.chance(0.4)) name = d.pick(...lookalikes(near), ...(near === 'self' || writable ? [] : [near]));
+    if (near && d.chance(0.6)) {
+      const names = [...lookalikes(near), ...(near === 'self' || writable ? [] : [near])];
+      name = d.chance(0.5) ? names[0] : d.pick(...names);
+    }
     while (this.own.has(name)) name += "'";
     return this.add({ name, type, writable });
   }

@@ -19,7 +19,7 @@ function variable({ scope, text }: Site, shared?: boolean) {
 const TACTICS: Record<string, Production<[World, Site]>> = {
   invariant: [1, (world) => `invariant ${sharedFormula(topLevel(world))}`],
   assert: [2, (_, { label, scope }) => `assert ${claim(scope)} at ${label}`],
-  check: [1, (world) => world.d.pick('check', `check ${procedure(world)}`, 'propagate', `reduce ${procedure(world)}`)],
+  check: [2, (world) => world.d.pick('check', `check ${procedure(world)}`, 'propagate', `reduce ${procedure(world)}`)],
   auto: [0.3, () => 'auto'],
   read: [1.5, (_, site) => variable(site, true) && `abstract read ${variable(site, true).name} at ${site.label}`],
   reads: [
@@ -46,9 +46,9 @@ const TACTICS: Record<string, Production<[World, Site]>> = {
     1,
     (world, { label, scope }) => `split ${world.d.maybe(`${procedure(world)}.`, 0.3)}${label} on ${formula(scope)}`,
   ],
-  hoist: [4, (_, site) => isLoop(site) && `hoist ${site.label}`],
-  loop: [6, ({ d }, site) => isLoop(site) && `reduce loop ${site.label}${d.maybe(` to ${braces(code(site))}`)}`],
-  annotLoop: [4, (_, site) => isLoop(site) && `annot inv ${site.label}, ${claim(site.scope)}`],
+  hoist: [10, (_, site) => isLoop(site) && `hoist ${site.label}`],
+  loop: [12, ({ d }, site) => isLoop(site) && `reduce loop ${site.label}${d.maybe(` to ${braces(code(site))}`)}`],
+  annotLoop: [10, (_, site) => isLoop(site) && `annot inv ${site.label}, ${claim(site.scope)}`],
   summary: [0.5, (world) => `reduce proc ${procedure(world)}${world.d.maybe(' to { }')}`],
   annot: [0.7, (world) => `annot ${world.d.pick('pre', 'post')} ${procedure(world)}, ${formula(topLevel(world))}`],
   annotMover: [0.3, (world) => `annot mover ${procedure(world)}, ${world.d.pick('left', 'right', 'both', 'atomic')}`],
@@ -66,10 +66,13 @@ const TACTICS: Record<string, Production<[World, Site]>> = {
       variable(site, true) && `hide ${variable(site, true).name}${d.maybe(` { at ${site.label} { } }`, 0.3)}`,
   ],
   drain: [
-    12,
-    ({ d, features }, { label, scope }) =>
-      features.has('tso') &&
-      `drain ${d.pick('empty', 'single', 'last', 'merge')} ${label}${d.maybe(` given ${claim(scope)}`, 0.2)}`,
+    30,
+    ({ d, features, sites }) => {
+      const stores = sites.filter(({ text }) => /^[xyz]\b/.test(text));
+      if (!features.has('tso') || stores.length === 0) return undefined;
+      const { label, scope } = d.pick(...stores);
+      return `drain ${d.pick('empty', 'single', 'last', 'merge')} ${label}${d.maybe(` given ${belief(scope) ?? 'true'}`, 0.3)}`;
+    },
   ],
 };
 
@@ -82,7 +85,9 @@ export function tacticsFor(world: World) {
     d.maybe('propagate'),
   ];
   if (sites.length === 0) return tactics;
-  for (const extra of d.several(0, 2, () => derive(d, TACTICS, world, d.pick(...sites))))
+  for (const extra of d.several(0, 2, () =>
+    derive(d, TACTICS, world, sites[d.weighted(sites.map((site) => (isLoop(site) ? 5 : 1)))]),
+  ))
     tactics.splice(d.below(tactics.length), 0, extra);
   return tactics;
 }

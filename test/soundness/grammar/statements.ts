@@ -131,7 +131,6 @@ function buffer(s: Scope) {
     `drained(self) <= issued(self)`,
     `writes(self, latest(self, ${x}), ${x}) ==> written(self, latest(self, ${x}), ${x}) == ${value}`,
   );
-  s.facts.push(`(${x} == ${value})`);
   return lines(before, labelled(s, `${x} := ${value};`), `assert@1 ${nearly(d, claim)};`);
 }
 
@@ -159,5 +158,5 @@ const COMPOUND: Statements = {
     },
   ],
   transaction: [14, transaction],
-  buffer: [4, buffer],
+  buffer: [20, buffer],
 };

@@ -2,7 +2,7 @@
 import { expression, formula } from './expressions.js';
 import { belief, conjecture, sharedFormula } from './formulas.js';
 import type { Scope, Variable } from './scope.js';
-import { braces, conjunction, lines, namesIn, nearly, plain, twin, type Production } from './text.js';
+import { braces, conjunction, lines, namesIn, nearly, plain, preferably, twin, type Production } from './text.js';
 import { BOOL, type Type } from './types.js';
 
 export type Statements = Record<string, Production<[s: Scope, depth: number]>>;
@@ -99,15 +99,22 @@ export function assignment(s: Scope, test?: (variable: Variable) => boolean) {
   return text;
 }
 
+/** A formula that mostly spends the statement's one access. */
+function formulaOnce(s: Scope) {
+  const text = preferably(() => formula(operands(s), 0), (made) => s.isShared(made));
+  if (s.isShared(text) && s.setting.accesses) s.setting.accesses.left = 0;
+  return text;
+}
+
 /** A condition with a `cas` in it, and what follows if it is true. */
 export function swap(s: Scope) {
   const { d } = s;
   const inner = operands(s);
-  const target = !s.setting.isolated && location(inner);
+  const target = !s.setting.isolated && ((d.chance(0.5) && location(inner, ({ shared }) => !shared)) || location(inner));
   if (!target) return undefined;
   const apart = inner.inner();
   apart.variables = apart.variables.filter((one) => one !== target.root);
-  const beside = d.chance(0.5) && formula(apart, 0);
+  const beside = d.chance(0.6) && (target.root.shared ? formula(apart, 0) : formulaOnce(apart));
   const [expected, value] = [0, 1].map(() => expression(apart, target.type, 0, true));
   const cas = `cas(${target.text}, ${expected}, ${value})`;
   const text = beside ? d.pick(`${beside} && ${cas}`, `!(${beside} ==> !${cas})`, `!(${beside} || !${cas})`) : cas;
@@ -133,10 +140,10 @@ export function assertion(s: Scope) {
 }
 
 /** Waits for a formula, claims it over a yield, and relies on it. Then it does the same with its twins. */
-function claims(s: Scope) {
+export function claims(s: Scope, depth?: number) {
   if (!inProcedure(s) || !s.variables.some(({ shared }) => shared)) return undefined;
-  let fact = sharedFormula(s);
-  const rounds = s.d.several(1, 3, (round) => {
+  let fact = sharedFormula(s, depth);
+  const rounds = s.d.several(depth ? 2 : 1, 3, (round) => {
     if (round > 0) fact = twin(s.d, fact);
     const text = assumption(s, fact);
     preempt(s, 0);
@@ -172,15 +179,17 @@ export const STEPS: Statements = {
   cas: [
     1.5,
     (s) => {
+      if (s.setting.isolated) return undefined;
+      const declared = s.d.chance(0.5) ? local(s) : '';
       const made = swap(s);
-      if (!made) return undefined;
+      if (!made) return declared || undefined;
       const before = s.isShared(made.text) ? beforeStep(s) : '';
       const name = s.world.fresh('ok');
       s.add({ name, type: BOOL, writable: true });
       s.wrote(made.target.root);
       learn(s, made.target, made.value, `${name} ==> `);
       return lines(
-        before,
+ declared,        before,
         `var ${name}: bool;`,
         labelled(s, `${name} := ${made.text};`),
         s.d.chance(0.7) ? (assertion(s) ?? '') : '',
@@ -200,7 +209,7 @@ export const STEPS: Statements = {
     },
   ],
   yield: [0.7, (s) => inProcedure(s) && pause(s)],
-  claims: [1.5, claims],
+  claims: [1, (s) => claims(s)],
   fence: [1, (s) => inProcedure(s) && (s.has('tso') || s.d.chance(0.1)) && lines(beforeStep(s), 'fence;')],
   jump: [
     1.5,

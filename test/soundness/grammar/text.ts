@@ -11,13 +11,22 @@ export function choice(chosen: string, others: readonly string[]) {
 
 export const oneOf = (d: Dice, ...options: string[]) => choice(d.pick(...options), options);
 
-/** The text with one choice made otherwise. */
+/** Names that a tool could derive from this one for a copy of the variable. The likeliest is first. */
+export const lookalikes = (name: string) =>
+  name === 'self' ? ['other'] : [`other_${name}`, `old_${name}`, name.replace(/'*$/, '_2$&'), `${name}'`];
+
+const confusable = (a: string, b: string) => lookalikes(a).includes(b) || lookalikes(b).includes(a);
+
+/** The text with one choice made otherwise. Names that look alike are the likeliest to change places. */
 export function twin(d: Dice, text: string) {
-  const found = d.pick(...text.matchAll(CHOICE));
-  if (!found) return text;
-  const options = found[1].split('¦');
-  const other = choice(d.pick(...options.slice(1)), options);
-  return text.slice(0, found.index) + other + text.slice(found.index + found[0].length);
+  const changes = [...text.matchAll(CHOICE)].flatMap((found) => {
+    const options = found[1].split('¦');
+    const weight = (other: string) => (confusable(options[0], other) ? 8 : 1 / (options.length - 1));
+    return options.slice(1).map((other) => ({ found, made: choice(other, options), weight: weight(other) }));
+  });
+  if (changes.length === 0) return text;
+  const { found, made } = changes[d.weighted(changes.map(({ weight }) => weight))];
+  return text.slice(0, found.index) + made + text.slice(found.index + found[0].length);
 }
 
 /** Mostly the text, and sometimes its twin. */
@@ -58,3 +67,11 @@ export function derive<Args extends unknown[], Made>(
   }
   throw new Error(`none of ${Object.keys(productions).join(', ')} applies`);
 }
+
+/** Tries a few times for a text that passes the test. */
+export function preferably(make: () => string, test: (text: string) => boolean) {
+  let text = make();
+  for (let tries = 0; tries < 5 && !test(text); tries++) text = make();
+  return text;
+}
+
