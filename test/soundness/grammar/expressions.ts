@@ -62,8 +62,14 @@ function literal(s: Scope, type: Type, depth: number, typed: boolean): string {
   }
 }
 
+/** Its operands mostly differ, since `a < a` asks nothing. */
 function infix(s: Scope, type: Type, depth: number, ...operators: string[]) {
-  return `(${expression(s, type, depth)} ${oneOf(s.d, ...operators)} ${expression(s, type, depth, true)})`;
+  const left = expression(s, type, depth);
+  const right = preferably(
+    () => expression(s, type, depth, true),
+    (text) => plain(text) !== plain(left) || s.d.chance(0.2),
+  );
+  return `(${left} ${oneOf(s.d, ...operators)} ${right})`;
 }
 
 export function quantified(s: Scope, body: (inner: Scope) => string) {
@@ -80,7 +86,13 @@ export function quantified(s: Scope, body: (inner: Scope) => string) {
   );
   const trigger = func && bound.length === 1 ? ` trigger ${func.name}(${bound[0].name})`.repeat(d.below(3)) : '';
   const bindings = bound.map(({ name, type }) => `${name}: ${world.spell(type)}`).join(', ');
-  return `(${word} ${bindings}${trigger} :: ${[...ranges, preferably(() => body(inner), (text) => namesIn(plain(text)).includes(bound[0].name))].join(` ${connective} `)})`;
+  return `(${word} ${bindings}${trigger} :: ${[
+    ...ranges,
+    preferably(
+      () => body(inner),
+      (text) => namesIn(plain(text)).includes(bound[0].name),
+    ),
+  ].join(` ${connective} `)})`;
 }
 
 const ANY: Forms = {
@@ -185,9 +197,12 @@ const OF_KIND: { [Kind in Type['kind']]?: Forms<TypeOf<Kind>> } = {
     slice: [
       5,
       (s, type, n) => {
-        const [from, to] = s.d.pick([true, true], [true, false], [false, true]);
-        const bound = (given: boolean) => (given ? expression(s, INT, n - 1) : '');
-        return `${expression(s, type, n)}[${bound(from)}..${bound(to)}]`;
+        const bound = (given: boolean) => (given ? expression(s, INT, s.d.pick(0, 0, n)) : '');
+        const cut = () => {
+          const [from, to] = s.d.pick([true, true], [true, false], [false, true]);
+          return `[${bound(from)}..${bound(to)}]`;
+        };
+        return expression(s, type, s.d.pick(0, n)) + s.d.several(1, 2, cut).join('');
       },
     ],
   },

@@ -16,6 +16,14 @@ const CONJECTURES: Record<string, Production<[Scope, number]>> = {
     },
   ],
   census: [3, census],
+  inhabited: [
+    8,
+    (s, depth) => {
+      const [type] = s.world.types;
+      const empty = { set: '{}', seq: '[]' }[type.kind as string];
+      return empty && `(${expression(s, type, depth)} != ${empty})`;
+    },
+  ],
   follows: [
     1,
     (s, depth) => {
@@ -66,9 +74,13 @@ export const conjecture = (s: Scope, depth: number) => derive(s.d, CONJECTURES, 
 /** A formula that reads a global, if any is in reach. */
 export function sharedFormula(s: Scope, depth = s.d.pick(0, 0, 1, 2)): string {
   const { d } = s;
-  if (depth === 0) return preferably(() => formula(s, d.pick(0, 0, 0, 1)), (text) => s.isShared(text));
+  if (depth === 0)
+    return preferably(
+      () => formula(s, d.pick(0, 0, 0, 1)),
+      (text) => s.isShared(text),
+    );
   if (d.chance(depth === 1 ? 0.7 : 0.2)) return quantified(s, (inner) => sharedFormula(inner, depth - 1));
-  const parts = d.shuffled([formula(s, 0), sharedFormula(s, depth - 1)]);
+  const parts = [d.chance(0.7) ? sharedFormula(s, 0) : formula(s, 0), sharedFormula(s, depth - 1)];
   return `(${parts.join(` ${oneOf(d, '&&', '||', '==>')} `)})`;
 }
 

@@ -11,10 +11,10 @@ import {
 import { conjecture } from './formulas.js';
 import { declareObject } from './objects.js';
 import { dispenser, mark, token } from './permissions.js';
-import { Scope, type Feature, type Setting, type World } from './scope.js';
+import { Scope, type Feature, type Setting, type Variable, type World } from './scope.js';
 import { indivisible, statements } from './statements.js';
-import { assertion, assignment, claims, local } from './steps.js';
-import { braces, plain } from './text.js';
+import { assertion, assignment, claims, local, location } from './steps.js';
+import { braces, plain, preferably } from './text.js';
 
 export interface Kind {
   readonly weight: number;
@@ -53,7 +53,9 @@ function exported(world: World, facts: string[]) {
 /** A procedure that only writes, so that the claims of the others meet interference. */
 function writer(world: World) {
   const s = new Scope(world, { within: 'action', jumps: [] });
-  const body = indivisible(s, () => assignment(s, ({ shared }) => shared === true) ?? '');
+  const isGlobal = ({ shared }: Variable) => shared === true;
+  const write = () => (world.d.chance(0.4) ? `havoc ${location(s, isGlobal)!.text};` : assignment(s, isGlobal)!);
+  const body = indivisible(s, write);
   world.declarations.push(`export proc ${world.fresh('Write')}() ${braces(`atomic ${braces(body)}`)}`);
 }
 
@@ -80,7 +82,13 @@ export const KINDS: Record<string, Kind> = {
       declareTypes(world, d.pick(1, 2, 2));
       declareTheory(world);
       const s = new Scope(world, BODY);
-      const locals = d.several(0, 3, () => local(s, s.type(), d.chance(0.2)));
+      // With an arbitrary value of the main type, most conjectures are plainly false.
+      const type = () =>
+        preferably(
+          () => s.type(),
+          (one) => one !== world.types[0] && !('of' in one),
+        );
+      const locals = d.several(0, 3, () => local(s, d.chance(0.8) ? type() : s.type(), d.chance(0.2)));
       world.declarations.push(`proc main() ${braces(...locals, `assert ${conjecture(s, d.pick(1, 2, 2, 3))};`)}`);
     },
   },
@@ -101,7 +109,7 @@ export const KINDS: Record<string, Kind> = {
       if (world.features.has('linear')) {
         if (d.chance(0.3))
           world.declarations.push(`permissions cells(n: int): set<int> { ${d.slip('{n, n + 2}', '{}')} }`);
-        if (d.chance(0.4)) dispenser(new Scope(world));
+        else if (d.chance(0.5)) dispenser(new Scope(world));
       }
       if (d.chance(0.25)) main(world, d.slip(always, initial), 2);
       else exported(world, always);
@@ -115,9 +123,9 @@ export const KINDS: Record<string, Kind> = {
     features: { threads: 1 },
     write(world) {
       declareTypes(world, world.d.pick(0, 0, 0, 1));
-      declareGlobal(world);
+      declareGlobal(world, '', '', world.types[0]);
       const s = new Scope(world, BODY);
-      const { name, type } = s.declare(s.type());
+      const { name, type } = s.declare(world.types[0].kind === 'map' ? s.type() : world.types[0]);
       world.declarations.push(`export proc Claim(${name}: ${type.text}) ${braces(claims(s, world.d.pick(1, 2, 2))!)}`);
       writer(world);
     },

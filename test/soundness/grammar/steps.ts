@@ -101,7 +101,10 @@ export function assignment(s: Scope, test?: (variable: Variable) => boolean) {
 
 /** A formula that mostly spends the statement's one access. */
 function formulaOnce(s: Scope) {
-  const text = preferably(() => formula(operands(s), 0), (made) => s.isShared(made));
+  const text = preferably(
+    () => formula(operands(s), 0),
+    (made) => s.isShared(made),
+  );
   if (s.isShared(text) && s.setting.accesses) s.setting.accesses.left = 0;
   return text;
 }
@@ -110,7 +113,8 @@ function formulaOnce(s: Scope) {
 export function swap(s: Scope) {
   const { d } = s;
   const inner = operands(s);
-  const target = !s.setting.isolated && ((d.chance(0.5) && location(inner, ({ shared }) => !shared)) || location(inner));
+  const target =
+    !s.setting.isolated && ((d.chance(0.5) && location(inner, ({ shared }) => !shared)) || location(inner));
   if (!target) return undefined;
   const apart = inner.inner();
   apart.variables = apart.variables.filter((one) => one !== target.root);
@@ -189,7 +193,8 @@ export const STEPS: Statements = {
       s.wrote(made.target.root);
       learn(s, made.target, made.value, `${name} ==> `);
       return lines(
- declared,        before,
+        declared,
+        before,
         `var ${name}: bool;`,
         labelled(s, `${name} := ${made.text};`),
         s.d.chance(0.7) ? (assertion(s) ?? '') : '',

@@ -68,10 +68,9 @@ export function derive<Args extends unknown[], Made>(
   throw new Error(`none of ${Object.keys(productions).join(', ')} applies`);
 }
 
-/** Tries a few times for a text that passes the test. */
-export function preferably(make: () => string, test: (text: string) => boolean) {
-  let text = make();
-  for (let tries = 0; tries < 5 && !test(text); tries++) text = make();
-  return text;
+/** Tries a few times for something that passes the test. */
+export function preferably<Made>(make: () => Made, test: (made: Made) => boolean) {
+  let made = make();
+  for (let tries = 0; tries < 5 && !test(made); tries++) made = make();
+  return made;
 }
-
