@@ -8,11 +8,11 @@ import type { Trial } from './trial.js';
 const ORDERS = 3;
 const SECONDS = 5;
 // A larger program would spend the time of the batch on its own proof.
-const LONGEST = 600;
+const LONGEST = 400;
 
-/** The longest type in the text that is built from a declared one. */
+/** The longest type that a binder ranges over and that involves a declared one. There its number of values matters. */
 function typeIn(program: string) {
-  const types = program.match(/\b(?:set|seq|map)<[\w<>, ]*\b[TU]\b[\w<>, ]*>/g) ?? [];
+  const types = program.match(/(?<=: )[\w<>, ]*\b[TU]\b[\w<>, ]*(?= ::)/g) ?? [];
   return types.sort((a, b) => b.length - a.length)[0];
 }
 

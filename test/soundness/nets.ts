@@ -33,12 +33,13 @@ function* distinct(cases: Iterable<Case>, effort: Effort, seconds: number): Gene
   }
 }
 
-export function* grammarCases(seed: number, from = 0) {
+function* grammarCases(seed: number, from = 0) {
   for (let index = from; ; index++) yield fromGrammar(seed, index);
 }
 
-export const grammarJobs = (seed: number, from = 0) =>
-  distinct(grammarCases(seed, from), { maxStates: 300, hasty: true }, 10);
+export const GRAMMAR_EFFORT: Effort = { maxStates: 300, hasty: true };
+
+export const grammarJobs = (seed: number, from = 0) => distinct(grammarCases(seed, from), GRAMMAR_EFFORT, 10);
 
 export const mutantJobs = (seed: number, paths?: string[]) =>
   distinct(allMutants(seed, paths), { maxStates: 5000 }, 90);
@@ -88,15 +89,14 @@ export class Net extends Tally {
     }
   }
 
-  summary() {
+  summary(withConstructs: boolean) {
     const { cases, invalid, verified, rejected = 0, failed = 0 } = this.counts;
     const share = (count: number) => `${((100 * count) / cases).toFixed(1)}%`;
     return [
       this,
       `${share(verified)} verified, ${share(rejected + failed)} rejected, ${share(invalid)} ill-formed`,
       `${(this.cpuMs / cases).toFixed(1)} ms of processor time for each case`,
-      `the well-formed cases have ${this.all}`,
-      `the verified cases have ${this.verified}`,
+      ...(withConstructs ? [`the well-formed cases have ${this.all}`, `the verified cases have ${this.verified}`] : []),
     ].join('\n');
   }
 }

@@ -1,9 +1,11 @@
 // The long mode: `npm run soundness -- [--cases N] [--mutants N] [--reductions N] [--relaxed N] [--seed N] [--witnesses]`,
-// or `npm run soundness -- [--grammar N] [--example-mutants N] [--batches N] [--from INDEX] [--jobs N] [--seed N]`.
+// or `npm run soundness -- [--grammar N] [--example-mutants N] [--batches N] [--from INDEX] [--jobs N] [--seed N]`,
+// or `npm run soundness -- --cover [--cases N]`.
 import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { FIRST_RELYING, generated, generatedFor, generatedWithGuards, mutant, ORIGINALS, outcomeFor } from './cases.js';
 import { Reductions, Soundness, Translations } from './compare.js';
+import { findCover } from './cover.js';
 import { batchJobs, grammarJobs, mutantJobs, Net } from './nets.js';
 import { findWitnesses } from './power.js';
 import { newPool } from './prove.js';
@@ -26,11 +28,12 @@ const { values } = parseArgs({
     from: text,
     jobs: text,
     witnesses: { type: 'boolean' },
+    cover: { type: 'boolean' },
     worker: { type: 'boolean' },
   },
 });
 
-function option(name: Exclude<keyof typeof values, 'witnesses' | 'worker'>, otherwise: number) {
+function option(name: Exclude<keyof typeof values, 'witnesses' | 'cover' | 'worker'>, otherwise: number) {
   const given = values[name];
   if (given !== undefined && !/^\d+$/.test(given)) throw new Error(`--${name} takes a whole number`);
   return given === undefined ? otherwise : Number(given);
@@ -110,7 +113,7 @@ async function cast() {
       reported = Date.now();
       console.log(`${net}`);
     });
-    console.log(`\nseed ${seed}, ${Math.round((Date.now() - started) / 1000)} s\n${net.summary()}`);
+    console.log(`\nseed ${seed}, ${Math.round((Date.now() - started) / 1000)} s\n${net.summary(name === 'grammar')}`);
     if (net.disagreements.length > 0) process.exitCode = 1;
   }
 }
@@ -125,8 +128,17 @@ async function recordWitnesses() {
   process.exitCode = 1;
 }
 
+/** Any change to the grammar renumbers its cases likewise. */
+async function recordCover() {
+  const { indices, coverage } = await findCover(seed, option('cases', 60_000), pool);
+  writeFileSync('test/soundness/cover.json', `${JSON.stringify({ seed, indices })}\n`);
+  console.log(`${indices.length} verified cases have ${coverage}; now run \`npm run format\``);
+  if (coverage.missing.length > 0) process.exitCode = 1;
+}
+
 try {
   if (values.worker) serve();
+  else if (values.cover) await recordCover();
   else if (values.grammar || values['example-mutants'] || values.batches) await cast();
   else await (values.witnesses ? recordWitnesses() : compare());
 } finally {

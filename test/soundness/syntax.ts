@@ -9,7 +9,7 @@ import { SourceFile } from '../../src/syntax/source.js';
 export type { Decl };
 
 /** The files that declare the trees. */
-export const TREE_SOURCES = { program: 'src/syntax/ast.ts', script: 'src/syntax/script-ast.ts' };
+export const TREE_SOURCES = ['src/syntax/ast.ts', 'src/syntax/script-ast.ts'];
 
 export const declarationsOf = (text: string): Decl[] =>
   parseProgram(new SourceFile('case.lam', text), new Diagnostics());

@@ -31,10 +31,16 @@ function instancesFor(declarations: readonly Decl[]): ExploreOptions[] {
   return [{ partialOrder: false, ops: 1 }, ...(hasClients ? [{}] : []), ...(hasOpaque ? [{ values: 1 }] : [])];
 }
 
+/** The case with only these tactics. */
+export const withSteps = (subject: Case, steps?: readonly string[]): Case => ({
+  ...subject,
+  script: steps && ['program "case.lam";', ...steps].join('\n'),
+});
+
 async function attempt(given: Case, pool: SolverPool, { maxStates, hasty }: Effort): Promise<Trial> {
   const { verdict, steps, linearizable } = await prove(given, pool, { hasty });
   if (verdict !== 'verified') return { outcomes: [verdict], subject: given };
-  const subject = { ...given, script: steps && ['program "case.lam";', ...steps].join('\n') };
+  const subject = withSteps(given, steps);
   const wrong = (disagreement: string) => ({ outcomes: [verdict], subject, disagreement });
   const declarations = declarationsOf(subject.program);
   const ghost = linearizable && ghostResult(declarations);

@@ -23,7 +23,7 @@ const TACTICS: Record<string, Production<[World, Site]>> = {
   auto: [0.3, () => 'auto'],
   read: [1.5, (_, site) => variable(site, true) && `abstract read ${variable(site, true).name} at ${site.label}`],
   reads: [
-    1,
+    3,
     (world, site) => {
       const global = variable(site, true);
       const s = topLevel(world);

@@ -5,6 +5,7 @@ import { PERMISSIONS } from './permissions.js';
 import type { Scope } from './scope.js';
 import {
   assertion,
+  assignment,
   beforeStep,
   inProcedure,
   labelled,
@@ -134,6 +135,21 @@ function buffer(s: Scope) {
   return lines(before, labelled(s, `${x} := ${value};`), `assert@1 ${nearly(d, claim)};`);
 }
 
+/** A store that is waited for, with the tactics that make it one action. */
+function flushed(s: Scope) {
+  const { d, world } = s;
+  const store = inProcedure(s) && s.has('tso') && s.has('script') && assignment(s, ({ shared }) => shared === true);
+  if (!store) return undefined;
+  const { label } = world.sites.at(-1)!;
+  const given = d.maybe(` given ${d.slip('buffered(self) <= 1', 'buffered(self) == 0')}`, 0.4);
+  world.tactics.push(
+    `assert !pending(self) at ${label}`,
+    `drain ${d.pick('single', 'single', 'merge', 'empty')} ${label}${given}`,
+  );
+  world.tactics.push('reduce', 'invariant forall t: Thread :: !pending(t)');
+  return lines(store, d.slip('fence;', ''));
+}
+
 const COMPOUND: Statements = {
   if: [3, branch],
   while: [1.2, loop],
@@ -159,4 +175,5 @@ const COMPOUND: Statements = {
   ],
   transaction: [14, transaction],
   buffer: [20, buffer],
+  flushed: [40, flushed],
 };
