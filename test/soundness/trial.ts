@@ -28,7 +28,7 @@ export interface Effort {
 function instancesFor(declarations: readonly Decl[]): ExploreOptions[] {
   const hasOpaque = declarations.some((one) => one.kind === 'import' || (one.kind === 'type' && !one.alias));
   const hasClients = declarations.some((one) => one.kind === 'proc' && one.modifier === 'export');
-  return [{ partialOrder: false, ops: 1 }, ...(hasClients ? [{}] : []), ...(hasOpaque ? [{ values: 1 }] : [])];
+  return [{ partialOrder: false, ops: 1 }, ...(hasOpaque ? [{ values: 1 }] : []), ...(hasClients ? [{}] : [])];
 }
 
 /** The case with only these tactics. */
@@ -55,7 +55,8 @@ async function attempt(given: Case, pool: SolverPool, { maxStates, hasty }: Effo
     searches.push(found);
   }
   const ran = searches.some(({ stats }) => stats.transitions > 0);
-  const extent = searches.some((found) => found.verdict === 'none') ? 'completely' : 'in part';
+  // The last search has the most calls.
+  const extent = searches.at(-1)!.verdict === 'none' ? 'completely' : 'in part';
   return { outcomes: [verdict, `explored ${extent}`, ...(ran ? [] : ['without a step'])], subject };
 }
 
