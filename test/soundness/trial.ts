@@ -28,20 +28,26 @@ export interface Effort {
 function instancesFor(declarations: readonly Decl[]): ExploreOptions[] {
   const hasOpaque = declarations.some((one) => one.kind === 'import' || (one.kind === 'type' && !one.alias));
   const hasClients = declarations.some((one) => one.kind === 'proc' && one.modifier === 'export');
-  return [{ partialOrder: false, ops: 1 }, ...(hasClients ? [{}] : []), ...(hasOpaque ? [{ values: 1 }] : [])];
+  return [{ partialOrder: false, ops: 1 }, ...(hasOpaque ? [{ values: 1 }] : []), ...(hasClients ? [{}] : [])];
 }
+
+/** The case with only these tactics. */
+export const withSteps = (subject: Case, steps?: readonly string[]): Case => ({
+  ...subject,
+  script: steps && ['program "case.lam";', ...steps].join('\n'),
+});
 
 async function attempt(given: Case, pool: SolverPool, { maxStates, hasty }: Effort): Promise<Trial> {
   const { verdict, steps, linearizable } = await prove(given, pool, { hasty });
   if (verdict !== 'verified') return { outcomes: [verdict], subject: given };
-  const subject = { ...given, script: steps && ['program "case.lam";', ...steps].join('\n') };
+  const subject = withSteps(given, steps);
   const wrong = (disagreement: string) => ({ outcomes: [verdict], subject, disagreement });
   const declarations = declarationsOf(subject.program);
   const ghost = linearizable && ghostResult(declarations);
   if (ghost) return wrong(`linearizable, but the running program has no result \`${ghost}\``);
   const searches = [];
   for (const instance of instancesFor(declarations)) {
-    const found = await search(subject, { ...instance, maxStates });
+    const found = await search(subject, { ...instance, maxStates, seconds: hasty ? 1 : undefined });
     if (found.verdict === 'violation' || found.verdict === 'invalid') {
       const message = `${found.verdict} (${JSON.stringify(instance)}): ${found.diagnostics[0].message}`;
       return wrong(`verified, but the explorer says ${message}`);
@@ -49,7 +55,8 @@ async function attempt(given: Case, pool: SolverPool, { maxStates, hasty }: Effo
     searches.push(found);
   }
   const ran = searches.some(({ stats }) => stats.transitions > 0);
-  const extent = searches.some((found) => found.verdict === 'none') ? 'completely' : 'in part';
+  // The last search has the most calls.
+  const extent = searches.at(-1)!.verdict === 'none' ? 'completely' : 'in part';
   return { outcomes: [verdict, `explored ${extent}`, ...(ran ? [] : ['without a step'])], subject };
 }
 

@@ -5,6 +5,7 @@ import { PERMISSIONS } from './permissions.js';
 import type { Scope } from './scope.js';
 import {
   assertion,
+  assignment,
   beforeStep,
   inProcedure,
   labelled,
@@ -131,8 +132,22 @@ function buffer(s: Scope) {
     `drained(self) <= issued(self)`,
     `writes(self, latest(self, ${x}), ${x}) ==> written(self, latest(self, ${x}), ${x}) == ${value}`,
   );
-  s.facts.push(`(${x} == ${value})`);
   return lines(before, labelled(s, `${x} := ${value};`), `assert@1 ${nearly(d, claim)};`);
+}
+
+/** A store that is waited for, with the tactics that make it one action. */
+function flushed(s: Scope) {
+  const { d, world } = s;
+  const store = inProcedure(s) && s.has('tso') && s.has('script') && assignment(s, ({ shared }) => shared === true);
+  if (!store) return undefined;
+  const { label } = world.sites.at(-1)!;
+  const given = d.maybe(` given ${d.slip('buffered(self) <= 1', 'buffered(self) == 0')}`, 0.4);
+  world.tactics.push(
+    `assert !pending(self) at ${label}`,
+    `drain ${d.pick('single', 'single', 'merge', 'empty')} ${label}${given}`,
+  );
+  world.tactics.push('reduce', 'invariant forall t: Thread :: !pending(t)');
+  return lines(store, d.slip('fence;', ''));
 }
 
 const COMPOUND: Statements = {
@@ -159,5 +174,6 @@ const COMPOUND: Statements = {
     },
   ],
   transaction: [14, transaction],
-  buffer: [4, buffer],
+  buffer: [20, buffer],
+  flushed: [40, flushed],
 };
