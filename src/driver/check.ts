@@ -50,6 +50,7 @@ export interface CheckOptions extends SolverOptions, CrossCheckOptions, ReadOpti
   readonly onFile?: (file: FileReport) => void;
 }
 
+const DEMANDS = ['strict', 'requireLinearizable', 'crossCheck'] as const;
 const NO_WORK = { obligations: 0, solverQueries: 0, cached: 0 };
 
 function unchecked(path: string, diagnostics: readonly Finding[]): FileReport {
@@ -166,7 +167,9 @@ async function checkProgram(path: string, pool: SolverPool, options: CheckOption
     diagnostics: diagnostics.map(findingOf),
     stats,
     model: modelOf(program),
-    ...(shard && { share: { ...dealer.share, atomic: linearizable } }),
+    ...(shard && {
+      share: { ...dealer.share, demands: DEMANDS.filter((demand) => options[demand]), atomic: linearizable },
+    }),
     ...(crossChecker && { crossCheck: crossChecker.summary }),
     ...(steps && { steps }),
   };

@@ -36,6 +36,8 @@ function requireCover(parts: readonly FileReport[]): void {
   const shares = parts.map(({ share }) => share!);
   const [{ build, allUnits, allObligations }] = shares;
   if (shares.some((share) => share.build !== build)) refuse(`${path} was checked by different versions of Laminar`);
+  if (new Set(shares.map(({ demands }) => String(demands))).size > 1)
+    refuse('the shards differ in --strict, --require-linearizable or --cross-check');
   if (shares.some((share) => share.allUnits !== allUnits || share.allObligations !== allObligations))
     refuse(`the shards found different obligations in ${path}`);
   const taken = shares.flatMap((share) => share.taken).sort((a, b) => a - b);

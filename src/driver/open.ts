@@ -90,7 +90,12 @@ export function theoryOf(program: Program): Theory {
 /** `path` says where in the cache to look first. */
 export function proverFor(program: Program, pool: SolverPool, hooks?: ProverHooks, path = ''): CountingProver {
   const axioms = axiomsOf(program);
-  const prover = new SmtProver(pool, new Theory(axioms), hooks, claimOf);
+  const prover = new SmtProver(
+    pool,
+    new Theory(axioms, { guardsIndexes: pool.options.solver === 'z3' }),
+    hooks,
+    claimOf,
+  );
   const { cache } = pool;
   return cache ? new CachingProver(prover, { cache, path, axioms, hooks, breakdowns: () => pool.breakdowns }) : prover;
 }

@@ -21,6 +21,8 @@ export interface Share {
   /** A hash of the texts that were checked, and one of the Laminar that checked them. */
   readonly content: string;
   readonly build: string;
+  /** The options under which it was checked, of those that can change a verdict. */
+  readonly demands?: readonly string[];
   /** Whether its exported procedures are linearizable, provided that every shard passes. */
   readonly atomic?: boolean;
 }

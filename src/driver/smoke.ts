@@ -26,7 +26,7 @@ export async function smokeTest(
       const query = {
         script: String(script),
         scope: theory,
-        strategy: script.within(strategy),
+        strategy,
         isolated: false,
         budget: BUDGETS[strategy],
       };

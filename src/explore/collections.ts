@@ -1,4 +1,5 @@
 // Sets, maps and sequences.
+import { isInfinite } from '../core/sizes.js';
 import { THREAD } from '../core/types.js';
 import type { Run } from './run.js';
 import { constantBase, Sequence, Table, Unevaluable, type Value } from './values.js';
@@ -42,7 +43,8 @@ export function membersOf(set: Table, run: Run): Value[] | undefined {
 
 export function sizeOf(set: Table, run: Run): bigint {
   const members = membersOf(set, run);
-  if (!members && set.base.constant !== true) throw new Unevaluable('the size of a set that may be infinite is taken');
+  if (!members && !(set.base.constant === true && isInfinite(set.keyType)))
+    throw new Unevaluable('the size of a set that may be infinite is taken');
   const infinite = !members || (set.keyType === THREAD && members.includes(run.instance.outsider));
   return infinite ? -1n : BigInt(members.length);
 }

@@ -1,4 +1,5 @@
 // One run of one step. Whatever is arbitrary gets its value when it is first looked at, by asking a chooser.
+import { isInfinite } from '../core/sizes.js';
 import { BOOL, THREAD, type MapType, type SetType, type Type } from '../core/types.js';
 import type { Guard } from '../lower/guards/guard.js';
 import type { Span } from '../source/source.js';
@@ -230,7 +231,11 @@ export class Run {
     const { indices, complete } = this.telling(a, b);
     if (!indices.every((index) => test(a.at(index, this), b.at(index, this)))) return false;
     if (complete) return true;
-    if (a.base.constant !== undefined && b.base.constant !== undefined) return test(a.base.constant, b.base.constant);
+    if (a.base.constant !== undefined && b.base.constant !== undefined) {
+      const elsewhere = test(a.base.constant, b.base.constant);
+      // The entries may cover a finite type of keys that is not listed.
+      if (elsewhere || indices.length === 0 || isInfinite(a.keyType)) return elsewhere;
+    }
     // The empty set lies within any other, and any within the full one.
     if (
       a.type.kind === 'set' &&

@@ -5,7 +5,6 @@ import { FALSE, type Term } from '../logic/term.js';
 import type { Strategy } from './backend.js';
 import { CrossChecker } from './cross-check.js';
 import type { SolverPool } from './pool.js';
-import { Script } from './script.js';
 import type { Answer, Query } from './session.js';
 import { StretchProver } from './stretches.js';
 import type { Theory } from './theory.js';
@@ -201,8 +200,16 @@ export class SmtProver implements Prover {
     if (answer.result === 'sat' && !pruned) return FAILED;
     if (answer.result === 'broken') return { status: 'unknown', reason: answer.reason };
     const whole = pruned ? this.theory.script(formula, true).script : script;
-    const alone = (strategy: Strategy, budget: number, text = String(whole)): Promise<Answer> =>
-      this.refute({ script: text, strategy: whole.within(strategy), isolated: true, budget }, label);
+    const alone = async (strategy: Strategy, budget: number, text = String(whole)): Promise<Answer> => {
+      if (strategy !== 'search' || whole.searchable)
+        return this.refute({ script: text, strategy, isolated: true, budget }, label);
+      const weaker = this.theory.weakened(formula);
+      const found = await this.refute(
+        { script: String(weaker), strategy: weaker.within(strategy), isolated: true, budget },
+        label,
+      );
+      return found.result === 'sat' ? { result: 'incomplete' } : found;
+    };
     if (answer.result === 'exhausted') {
       const search = await alone('search', FIRST_TRY);
       if (search.result === 'unsat' || search.result === 'sat') return search.result === 'unsat' ? PROVED : FAILED;
@@ -210,7 +217,7 @@ export class SmtProver implements Prover {
     } else {
       // The solver may have picked a trigger that the goal has only in a branch not taken. A search finds that by luck alone.
       if (whole.quantified && (await alone('eager', SECOND_GLANCE)).result === 'unsat') return PROVED;
-      const reworded = String(this.theory.script(formula, true, new Script(true)).script);
+      const reworded = String(this.theory.script(formula, true, true).script);
       if (reworded !== String(whole) && (await alone('matching', secondOpinion, reworded)).result === 'unsat')
         return PROVED;
       if ((await alone('search', secondOpinion)).result === 'unsat') return PROVED;
@@ -245,7 +252,8 @@ export class SmtProver implements Prover {
     const query = { script: String(script), isolated: false, budget: CONSISTENCY };
     let answer = await this.ask({ ...query, strategy: 'matching' }, claim);
     if (answer.result === 'incomplete' || answer.result === 'exhausted')
-      answer = await this.ask({ ...query, strategy: script.within('search') }, claim);
+      // Where a search is unsound, it can only find a contradiction that holds of infinite types.
+      answer = await this.ask({ ...query, strategy: 'search' }, claim);
     if (answer.result === 'broken') return { status: 'unknown', reason: answer.reason };
     return answer.result === 'unsat' ? FAILED : PROVED;
   }

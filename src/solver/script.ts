@@ -1,10 +1,10 @@
 // Writes terms as SMT-LIB that Z3 and cvc5 both read.
-import { FALSE, isBinder, keyType, postOrder, type Binder, type Term } from '../logic/term.js';
 import { generated } from '../core/build.js';
 import type { Func } from '../core/program.js';
-import { isInfinite, plainSize } from '../core/sizes.js';
-import { BOOL, INT, memoize, typesWithin, type Type } from '../core/types.js';
+import { BOOL, INT, memoize, type Type } from '../core/types.js';
+import { FALSE, isBinder, keyType, postOrder, valueType, type Binder, type Term } from '../logic/term.js';
 import type { Strategy } from './backend.js';
+import { isCounted, isSearchable } from './finite.js';
 import { boxOf, Symbols } from './symbols.js';
 import { usableTriggers } from './triggers.js';
 
@@ -21,14 +21,20 @@ const FUNCTIONS: Readonly<Record<string, string>> = {
 // Longer text gets a name, which bounds the nesting that the solver's parser meets.
 const INLINE_UP_TO = 400;
 const STORES_READ = 4;
-const SMALL_TYPE = 256;
-
 const sizeOf = memoize((set: Type): Func => ({ name: 'size', inputs: [generated('s', set)], result: INT }));
 
-/** Whether Z3 is right about the number of values. It takes each opaque type, and each large one, for infinite. */
-function isCounted(type: Type): boolean {
-  return isInfinite(type) || plainSize(type) <= SMALL_TYPE;
+export interface Dialect {
+  /** A quantifier that reads an updated map reads the map before the update. It then matches more terms, which finds some proofs and slows others. */
+  readonly readThrough?: boolean;
+  /** An item out of range is a function of its own. Older versions of Z3 read it from the sequence that a slice came from. */
+  readonly guardsIndexes?: boolean;
 }
+
+const outOfRange = memoize((list: Type): Func => ({
+  name: 'beyond',
+  inputs: [generated('s', list), generated('i', INT)],
+  result: valueType(list),
+}));
 
 export class Script {
   private readonly commands: string[] = [];
@@ -42,13 +48,9 @@ export class Script {
   /** Whether the solver will meet a quantifier. */
   quantified = false;
   /** Whether the solver may search for instances. If they are arrays, it brings in constant ones of its own. */
-  private searchable = true;
+  searchable = true;
 
-  /**
-   * With `readThrough`, a quantifier that reads an updated map reads the map before the update. It then matches more
-   * terms, which finds some proofs and slows others.
-   */
-  constructor(private readonly readThrough = false) {}
+  constructor(private readonly dialect: Dialect = {}) {}
 
   assert(formula: Term): void {
     this.commands.push(`(assert ${this.term(formula)})`);
@@ -96,7 +98,7 @@ export class Script {
     return name;
   }
 
-  private node(term: Term, textOf: (arg: Term) => string): string {
+  private node(term: Term, textOf: (arg: Term) => string, inTrigger = false): string {
     if (isBinder(term)) return term.head.op === 'lambda' ? this.lifted(term) : this.quantifier(term);
     const { head, type } = term;
     const { symbols } = this;
@@ -140,8 +142,11 @@ export class Script {
         return `(as seq.empty ${symbols.sort(type)})`;
       case 'unit':
         return `(seq.unit ${this.boxed(term.args[0].type, args[0], 'in')})`;
-      case 'nth':
-        return this.boxed(type, call('seq.nth'), 'out');
+      case 'nth': {
+        const item = this.boxed(type, call('seq.nth'), 'out');
+        if (!this.dialect.guardsIndexes || inTrigger) return item;
+        return `(ite (and (<= 0 ${args[1]}) (< ${args[1]} (seq.len ${args[0]}))) ${item} ${call(symbols.func(outOfRange(term.args[0].type)))})`;
+      }
       case 'take':
         return `(seq.extract ${args[0]} 0 ${args[1]})`;
       case 'drop':
@@ -170,7 +175,7 @@ export class Script {
     const harmless = isCounted(key) || defaults.get(sort) === value;
     if (harmless && !this.spelledOut.has(value)) return `((as const ${sort}) ${valueText})`;
     this.spelledOut.add(array);
-    this.rangeOver(key);
+    this.searchable &&= isSearchable(key);
     this.quantified = true;
     const [name, some] = [symbols.name(array, 'constant'), symbols.name({}, 'key')];
     const holdsAt = (at: string): string => `(= (select ${name} ${at}) ${valueText})`;
@@ -183,7 +188,7 @@ export class Script {
     return name;
   }
 
-  /** The text of a term under binders. With `share`, a repeated part is written once. */
+  /** The text of a term under binders. With `share`, a repeated part is written once; a trigger cannot have that. */
   private open(root: Term, share: boolean): string {
     const order = postOrder([root], (term) => term.loose > 0 && !isBinder(term));
     const uses = useCounts(order);
@@ -193,9 +198,9 @@ export class Script {
     let depth = 0;
     for (const term of order) {
       let text =
-        share && this.readThrough && term.head.op === 'select'
+        share && this.dialect.readThrough && term.head.op === 'select'
           ? this.read(term.args[0], textOf(term.args[1]), textOf)
-          : this.node(term, textOf);
+          : this.node(term, textOf, !share);
       if (share && term.args.length > 0 && uses.get(term)! > 1) {
         const name = this.symbols.name({}, 'l');
         lets += `(let ((${name} ${text})) `;
@@ -213,13 +218,8 @@ export class Script {
     return `(ite (= ${key} ${textOf(at)}) ${textOf(value)} ${this.read(before, key, textOf, depth + 1)})`;
   }
 
-  private rangeOver(type: Type): void {
-    const arrays = [...typesWithin([type])].filter(({ kind }) => kind === 'set' || kind === 'map');
-    this.searchable &&= arrays.every((array) => isCounted(keyType(array)));
-  }
-
   private sorted(variables: readonly Term[]): string {
-    for (const { type } of variables) this.rangeOver(type);
+    this.searchable &&= variables.every(({ type }) => isSearchable(type));
     return `(${variables.map((variable) => `(${this.symbols.name(variable, 'x')} ${this.symbols.sort(variable.type)})`).join(' ')})`;
   }
 

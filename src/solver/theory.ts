@@ -1,6 +1,8 @@
-import { isBinder, postOrder, type Term } from '../logic/term.js';
 import type { Func } from '../core/program.js';
-import { Script } from './script.js';
+import { and } from '../logic/simplify.js';
+import { isBinder, postOrder, type Term } from '../logic/term.js';
+import { forSearch } from './finite.js';
+import { Script, type Dialect } from './script.js';
 import { usableTriggers } from './triggers.js';
 
 function functionsIn(terms: readonly Term[]): Func[] {
@@ -23,15 +25,26 @@ function cuesOf(axiom: Term): Func[][] {
 export class Theory {
   private readonly axioms: { readonly formula: Term; readonly cues: readonly (readonly Func[])[] }[];
 
-  constructor(axioms: readonly Term[]) {
+  constructor(
+    axioms: readonly Term[],
+    private readonly dialect: Dialect = {},
+  ) {
     this.axioms = axioms.map((formula) => ({ formula, cues: cuesOf(formula) }));
+  }
+
+  /** A script with all the axioms that is unsatisfiable only if the formula is, for one that may not be searched as it is. */
+  weakened(formula: Term): Script {
+    const script = new Script(this.dialect);
+    script.assert(forSearch(and([formula, ...this.axioms.map((axiom) => axiom.formula)])));
+    return script;
   }
 
   /**
    * A script that asserts the formula with the axioms that can matter to it, or with `all` of them. Leaving an axiom out
    * can lose a proof, but never makes one.
    */
-  script(formula: Term, all: boolean, script = new Script()): { script: Script; pruned: boolean } {
+  script(formula: Term, all: boolean, readThrough = false): { script: Script; pruned: boolean } {
+    const script = new Script({ ...this.dialect, readThrough });
     script.assert(formula);
     const left = new Set(this.axioms);
     for (let size = Infinity; left.size < size;) {

@@ -156,6 +156,7 @@ describe('shards', () => {
     expect(() => merge([first, ofThree])).toThrow('runs of 2 and 3 shards');
     expect(() => merge([first, edited])).toThrow('another text');
     expect(() => merge([first, { ...second, files: [] }])).toThrow('did not check a.lam');
+    expect(() => merge([first, withShare({ demands: ['strict'] })])).toThrow('differ in --strict');
     expect(() => merge([first, withShare({ build: 'other' })])).toThrow('different versions');
     expect(() => merge([first, withShare({ taken: first.files[0].share!.taken })])).toThrow('each of the');
     expect(() => merge([first, withShare({ content: undefined })])).toThrow('does not say what it covers');

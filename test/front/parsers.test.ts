@@ -8,7 +8,7 @@ import { show } from '../../src/index.js';
 import { arbitrary, translate } from '../../src/logic/translate.js';
 import { printExpr } from '../../src/core/print/expression.js';
 import { readProgram } from '../../src/front/lam/read.js';
-import { findingOf } from '../../src/report/report.js';
+import { findingOf } from '../../src/report/finding.js';
 import { Diagnostics } from '../../src/source/diagnostic.js';
 import { parseScript } from '../../src/front/lam/syntax/script-parser.js';
 import { SourceFile } from '../../src/source/source.js';

@@ -38,6 +38,11 @@ test('a trigger in a branch that is not taken matches at the second query, with 
   expect(queries.map((query) => query.includes(':smt.mbqi true'))).toEqual([false, false]);
 });
 
+test.skipIf(spawnSync('z3', ['--version']).error)('a native Z3 knows nothing of an item before a slice', async () => {
+  const { files } = await check('test/programs/types/wrong-index-before-a-slice.lam', { solver: 'z3' });
+  expect(files[0].verdict).toBe('failed');
+});
+
 describe('a solver that misbehaves', () => {
   test.each([
     ['hangs', 'for (;;);', 'no answer within 2 s'],

@@ -1,11 +1,17 @@
 // The families of obligations, so that a test can switch one off and see whether anything notices.
+import { wordingOf, type Reason } from '../../src/explain/obligations.js';
 import type { Obligation } from '../../src/logic/obligation.js';
 import { FIRST_RELYING } from './cases.js';
+
+export function described(obligation: Obligation) {
+  const { code, claim } = wordingOf(obligation as Obligation<Reason>);
+  return { code, claim, condition: (obligation.reason as { condition?: string; kind: string }).condition };
+}
 
 export interface Family {
   readonly scripts: boolean;
   /** The obligations that count as proved. */
-  readonly waives?: (obligation: Obligation & { condition?: string }) => boolean;
+  readonly waives?: (obligation: ReturnType<typeof described>) => boolean;
   /** The code of the faults, found without the solver, that are overlooked. */
   readonly overlooks?: string;
   /** The index of the first case that can need it. Default: 0. */

@@ -4,7 +4,7 @@ import { globalsOf, isGlobal } from '../../core/footprint.js';
 import { SELF, type Variable } from '../../core/program.js';
 import { run, stepOfAction, type Run } from '../../logic/action.js';
 import type { State } from '../../logic/execute.js';
-import { isUnspecified, occurring, postOrder, type Term } from '../../logic/term.js';
+import { integerValue, occurring, postOrder, type Term } from '../../logic/term.js';
 import { arbitrary, translate } from '../../logic/translate.js';
 import type { CheckerReason } from '../../rules/layers/checker/conditions.js';
 import type { Detail, Party } from '../../source/diagnostic.js';
@@ -22,6 +22,12 @@ const evaluate = (values: readonly Shown[], { values: state }: State): Named[] =
 
 const UNSPECIFIED =
   'An index out of range, a division by zero and a field of another constructor give unspecified values.';
+
+/** Whether its operator has operands for which the language leaves the value open. */
+function isUnspecified({ head, args }: Term): boolean {
+  if (head.op === 'div' || head.op === 'mod') return !integerValue(args[1]);
+  return head.op === 'nth' || (head.op === 'field' && head.variant.datatype.constructors.length > 1);
+}
 
 function perform({ action, from }: Contrast, state: State): Run {
   const unknown = arbitrary();

@@ -34,7 +34,8 @@ export function readProgram(
   // A transaction that is still there is judged by its translation.
   checkHelping(program, diagnostics, isTransaction);
   checkLending(program, diagnostics);
-  checkLinearity(program, diagnostics);
+  // A permission that is lent to a child would also be missed at the end.
+  if (!diagnostics.all.some(({ code }) => code === 'linear')) checkLinearity(program, diagnostics);
   const invalid = diagnostics.all.some(({ code }) => isInvalid(code));
   return { sources, result: invalid ? undefined : { ...elaborated, program } };
 }

@@ -2,13 +2,12 @@
 import { equal, ref } from '../../core/build.js';
 import { exitsOf, sameExit } from '../../core/exits.js';
 import { footprintOf, globalsOf, isGlobal, readsOf, touched } from '../../core/footprint.js';
-import { NOBODY, SELF, type Expr, type Fact, type Procedure, type Variable } from '../../core/program.js';
-import { THREAD, typesWithin } from '../../core/types.js';
+import { SELF, type Expr, type Fact, type Procedure, type Variable } from '../../core/program.js';
 import { allStatements } from '../../core/walk.js';
 import { someValue } from '../../logic/existence.js';
 import { Path } from '../../logic/path.js';
 import { split } from '../../logic/split.js';
-import { isUnspecified, postOrder, type Term } from '../../logic/term.js';
+import { TRUE } from '../../logic/term.js';
 import { arbitrary } from '../../logic/translate.js';
 import type { ScriptObligation } from './reasons.js';
 import { preservation, simulation } from './simulation.js';
@@ -139,22 +138,11 @@ export async function addVariable(
   return replace('add variable', contents, next, replacements, [variable], extension(init, variable, starts));
 }
 
-/** Whether the formula means the same in every initial state, whatever the constants and the opaque types are. */
-function speaksOnlyOf(variable: Term, formula: Term): boolean {
-  return postOrder([formula]).every(
-    (term) =>
-      (term.head.op === 'variable' ? term === variable : term.head.op !== 'apply' || term.head.func === NOBODY) &&
-      !isUnspecified(term) &&
-      ![...typesWithin([term.type])].some((type) => type.kind === 'opaque' && type !== THREAD),
-  );
-}
-
-/** Every old initial state has a value for the variable. Facts about it alone need only be consistent, which is checked apart. */
+/** Every old initial state has a value for the variable. */
 function extension(init: readonly Fact[], variable: Variable, starts: readonly Fact[]): ScriptObligation[] {
   const state = arbitrary();
-  const wanted = invariantOf(starts)(state);
-  if (speaksOnlyOf(state(variable), wanted)) return [];
-  const [hypothesis, goal] = [invariantOf(init)(state), someValue(state(variable), wanted)];
+  const [hypothesis, goal] = [invariantOf(init)(state), someValue(state(variable), invariantOf(starts)(state))];
+  if (goal === TRUE) return [];
   return [
     {
       reason: { kind: 'extension', variable, starts, state },
