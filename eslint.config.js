@@ -1,33 +1,7 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import ts from 'typescript-eslint';
-
-// A stage imports only from the stages before it.
-const STAGES = [
-  'syntax',
-  'format',
-  'program',
-  'civl',
-  'logic',
-  'solver',
-  'kernel',
-  'layers',
-  'tactics',
-  'infer',
-  'smoke',
-  'explore',
-  'report',
-  'api',
-  'tui',
-  'lsp',
-  'cli',
-];
-
-// The explorer is a witness against the prover, so the two share nothing but the typed program.
-const forbidden = (stage) =>
-  stage === 'explore'
-    ? STAGES.filter((other) => !['syntax', 'program', stage].includes(other))
-    : STAGES.slice(STAGES.indexOf(stage) + 1);
+import { layout } from './scripts/imports.js';
 
 export default ts.config(
   { ignores: ['dist'] },
@@ -41,25 +15,10 @@ export default ts.config(
   },
   {
     files: ['src/**/*.{ts,tsx}'],
-    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
-  },
-  ...STAGES.map((stage) => ({
-    files: [`src/${stage}/**`],
+    plugins: { laminar: { rules: { layout } } },
     rules: {
-      'no-restricted-imports': [
-        'error',
-        {
-          patterns: [
-            {
-              regex: `^(\\.\\./)+(${forbidden(stage).join('|')})/`,
-              message: `${stage}/ may not import from that stage.`,
-            },
-            ...(stage === 'kernel'
-              ? []
-              : [{ regex: 'kernel/proof/(?!index)', message: 'Only the kernel can make a proof state.' }]),
-          ],
-        },
-      ],
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'laminar/layout': 'error',
     },
-  })),
+  },
 );

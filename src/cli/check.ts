@@ -1,4 +1,5 @@
-import { checkOn, type CheckOptions } from '../driver/check.js';
+import { checkOn } from '../driver/check.js';
+import type { CheckOptions } from '../driver/file.js';
 import { withPool } from '../driver/open.js';
 import type { Format } from '../report/formats.js';
 import { exitStatus, type Report } from '../report/report.js';

@@ -1,15 +1,15 @@
 // What each command does, once its arguments are parsed. Each returns the exit status.
+import { movers, type MoversOptions } from '../api/movers.js';
+import { show, type ShowOptions } from '../api/show.js';
 import { withEnoughStack } from '../driver/deep-stack.js';
 import { isStackOverflow, ProgramError, UsageError } from '../driver/errors.js';
 import type { ExploreOptions } from '../driver/explore.js';
 import { EXPLORE_STATUS, type SavedSchedule } from '../report/exploration.js';
-import { readText, UnreadableFile } from '../source/files.js';
-import { movers, type MoversOptions } from '../api/movers.js';
-import { show, type ShowOptions } from '../api/show.js';
 import { formatMovers } from '../report/movers.js';
 import { EXIT_STATUS, verdictOf } from '../report/report.js';
 import { inert, printable, printableLines, toJson } from '../report/style.js';
 import { formatExploration, formatFinding } from '../report/text.js';
+import { readText, UnreadableFile } from '../source/files.js';
 import type { ProveOptions } from '../tui/prove.js';
 import { writeOutput } from './output.js';
 import { colorsFor, print, StatusLine } from './terminal.js';
@@ -86,7 +86,7 @@ export async function exploreCommand(
 ): Promise<number> {
   if (save && /\.(lam|proof|bpl)$/i.test(save))
     throw new UsageError(`--save would overwrite source; give it a name such as bug.json, not ${save}`);
-  const { explore } = await import('../driver/explore.js');
+  const { explore } = await import('../api/explore.js');
   const status = new StatusLine();
   const onProgress = (states: number, depth: number): void => status.set(`${states} states, depth ${depth}`);
   const settings = {

@@ -1,12 +1,11 @@
 // `laminar fmt`.
+import { format } from '../api/format.js';
 import { withEnoughStack } from '../driver/deep-stack.js';
 import { filesIn, isFolder } from '../driver/discover.js';
 import { UsageError } from '../driver/errors.js';
-import { format } from '../api/format.js';
 import { extensionOf } from '../driver/open.js';
 import { printable } from '../report/style.js';
-import { readText } from '../source/files.js';
-import { canonicalPath } from '../front/lam/syntax/load.js';
+import { canonicalPath, readText } from '../source/files.js';
 import { whyUnwritable, writeSource } from '../source/write.js';
 import { guarded } from './commands.js';
 

@@ -1,6 +1,7 @@
 // `laminar infer`.
+import { infer } from '../api/infer.js';
 import { UsageError } from '../driver/errors.js';
-import { infer, type InferOptions } from '../driver/infer.js';
+import type { InferOptions } from '../driver/infer.js';
 import { under } from '../report/model.js';
 import { printable, styleOf } from '../report/style.js';
 import { formatFinding } from '../report/text.js';

@@ -2,7 +2,7 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { readFileSync } from 'node:fs';
 import { EXPLORE_DEFAULTS } from '../explore/defaults.js';
-import type { Shard } from '../driver/shard.js';
+import type { Shard } from '../report/share.js';
 import { inert, printable, printableLines } from '../report/style.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import { packagePath } from '../source/installation.js';

@@ -1,10 +1,9 @@
+import { merge } from '../api/merge.js';
 import { UsageError } from '../driver/errors.js';
-import { merge } from '../driver/merge.js';
-import { canonicalPath } from '../front/lam/syntax/load.js';
 import type { Finding } from '../report/finding.js';
 import { formatReport, type Format } from '../report/formats.js';
 import { EXIT_STATUS, exitStatus, type FileReport, type Report } from '../report/report.js';
-import { readText, UnreadableFile } from '../source/files.js';
+import { canonicalPath, readText, UnreadableFile } from '../source/files.js';
 import { destinationOf, writeOutput } from './output.js';
 import { colorsFor, print } from './terminal.js';
 

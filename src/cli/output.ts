@@ -5,7 +5,7 @@ import { EXTENSIONS, inputsOf } from '../driver/discover.js';
 import { UsageError } from '../driver/errors.js';
 import { extensionOf } from '../driver/open.js';
 import type { Format } from '../report/formats.js';
-import { canonicalPath } from '../front/lam/syntax/load.js';
+import { canonicalPath } from '../source/files.js';
 import { whyUnwritable, writeAtomically } from '../source/write.js';
 
 function writing<Result>(path: string, work: (existing: Stats | undefined) => Result): Result {

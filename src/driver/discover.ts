@@ -1,9 +1,10 @@
 // Which files a list of paths stands for.
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { Diagnostics } from '../source/diagnostic.js';
-import { canonicalPath, loadSources, readSource, resolveImport, type Overlay } from '../front/lam/syntax/load.js';
+import { loadSources, readSource, resolveImport, type Overlay } from '../front/lam/syntax/load.js';
 import { parseProgram } from '../front/lam/syntax/parser.js';
+import { Diagnostics } from '../source/diagnostic.js';
+import { canonicalPath } from '../source/files.js';
 import { extensionOf } from './open.js';
 import { openScript } from './script.js';
 

@@ -9,8 +9,7 @@ import { Transitions } from '../explore/transitions.js';
 import type { Exploration, SavedSchedule } from '../report/exploration.js';
 import { findingOf } from '../report/finding.js';
 import { modelOf } from '../report/model.js';
-import { withEnoughStack } from './deep-stack.js';
-import { isStackOverflow, ProgramError, UsageError } from './errors.js';
+import { UsageError } from './errors.js';
 import { extensionOf, openProgram, requireLayer, type ReadOptions } from './open.js';
 import { openScript } from './script.js';
 
@@ -109,31 +108,6 @@ export async function searchBriefly(
     // What was found so far stands.
   }
   return exploration;
-}
-
-/** Searches the interleavings of a finite instance of a program, or of the program that a script names. */
-export async function explore(path: string, options: ExploreOptions = {}): Promise<Exploration> {
-  try {
-    return await withEnoughStack(
-      () => exploreProgram(path, openRunnable(path, options), options),
-      'explore',
-      path,
-      options,
-    );
-  } catch (error) {
-    const stats = { states: 0, transitions: 0 };
-    if (isStackOverflow(error))
-      return {
-        path,
-        verdict: 'incomplete',
-        reason: 'the program or one of its values is nested too deeply',
-        diagnostics: [],
-        notes: [],
-        stats,
-      };
-    if (!(error instanceof ProgramError)) throw error;
-    return { path, verdict: 'invalid', diagnostics: error.diagnostics, notes: [], stats };
-  }
 }
 
 /** Reads the text of a file that `--save` wrote. */

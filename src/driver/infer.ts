@@ -11,9 +11,8 @@ import { verdictOf, type Verdict } from '../report/report.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import { Diagnostics, type Diagnostic } from '../source/diagnostic.js';
 import { legible } from '../source/encoding.js';
-import { withEnoughStack } from './deep-stack.js';
 import { verify } from './layers.js';
-import { extensionOf, openProgram, proverFor, theoryOf, withPool, type ReadOptions } from './open.js';
+import { extensionOf, openProgram, proverFor, theoryOf, type ReadOptions } from './open.js';
 import { withSuggestions } from './suggestions.js';
 
 export interface InferOptions extends SolverOptions, ReadOptions {
@@ -118,14 +117,4 @@ function withoutValues(prover: Prover): Prover {
     prove: (obligations) => prover.prove(obligations),
     proveAll: (obligations) => prover.proveAll(obligations),
   };
-}
-
-/** Proposes the yields, formulas, measures and guards that a layered program lacks. It writes nothing. */
-export function infer(path: string, options: InferOptions = {}): Promise<Inference> {
-  return withEnoughStack(
-    () => withPool(new SolverPool(options), (pool) => inferOn(pool, path, options)),
-    'infer',
-    path,
-    options,
-  );
 }

@@ -84,7 +84,7 @@ function axiomsOf(program: Program): Term[] {
 }
 
 export function theoryOf(program: Program): Theory {
-  return new Theory(axiomsOf(program));
+  return new Theory(axiomsOf(program), program.types);
 }
 
 /** `path` says where in the cache to look first. */
@@ -92,7 +92,7 @@ export function proverFor(program: Program, pool: SolverPool, hooks?: ProverHook
   const axioms = axiomsOf(program);
   const prover = new SmtProver(
     pool,
-    new Theory(axioms, { guardsIndexes: pool.options.solver === 'z3' }),
+    new Theory(axioms, program.types, { guardsIndexes: pool.options.solver === 'z3' }),
     hooks,
     claimOf,
   );

@@ -1,31 +1,9 @@
 // Splits the work on a file between machines that do not talk to each other.
+import type { Shard, Share } from '../report/share.js';
 import { digest } from '../solver/cache/digest.js';
 import { BUILD } from '../solver/cache/identity.js';
 import { SourceFile } from '../source/source.js';
-
-/** The `index`-th of `count` shares, from 1. */
-export interface Shard {
-  readonly index: number;
-  readonly count: number;
-}
-
-/** Over all shards, `units` adds up to `allUnits`, and `obligations` to `allObligations`. */
-export interface Share {
-  readonly units: number;
-  readonly allUnits: number;
-  /** Those that are known before any solving, which leaves out those of scripts and of mover inference. */
-  readonly obligations: number;
-  readonly allObligations: number;
-  /** The positions of this shard's units, from 0. */
-  readonly taken: readonly number[];
-  /** A hash of the texts that were checked, and one of the Laminar that checked them. */
-  readonly content: string;
-  readonly build: string;
-  /** The options under which it was checked, of those that can change a verdict. */
-  readonly demands?: readonly string[];
-  /** Whether its exported procedures are linearizable, provided that every shard passes. */
-  readonly atomic?: boolean;
-}
+import { UsageError } from './errors.js';
 
 /** The same wherever the files lie, and whichever line ends they were checked out with. */
 export function contentOf(files: readonly SourceFile[]): string {
@@ -61,4 +39,13 @@ export class Dealer {
     counts.obligations += obligations;
     return true;
   }
+}
+
+/** Nothing, if the shard is the whole. */
+export function validShard(shard: Shard | undefined): Shard | undefined {
+  if (!shard) return undefined;
+  const { index, count } = shard;
+  if (!Number.isInteger(index) || !Number.isInteger(count) || index < 1 || index > count)
+    throw new UsageError(`there is no shard ${index}/${count}: the index runs from 1 to the count`);
+  return count > 1 ? { index, count } : undefined;
 }

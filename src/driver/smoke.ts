@@ -2,7 +2,7 @@
 import { atLayer } from '../explain/wording.js';
 import { withEndlessThreads } from '../logic/infinity.js';
 import { FALSE, TRUE, type Term } from '../logic/term.js';
-import type { Contents } from '../rules/scripts/state.js';
+import type { Contents } from '../rules/scripts/index.js';
 import { probesOfLayers, probesOfState } from '../smoke/probes.js';
 import { Smoke } from '../smoke/smoke.js';
 import { SolverPool } from '../solver/pool.js';
@@ -25,7 +25,7 @@ export async function smokeTest(
     for (const strategy of ['matching', 'search'] as const) {
       const query = {
         script: String(script),
-        scope: theory,
+        scope: theory.scope,
         strategy,
         isolated: false,
         budget: BUDGETS[strategy],

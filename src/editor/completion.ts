@@ -2,9 +2,10 @@
 import type { IToken } from 'chevrotain';
 import { MEMORY_MODELS } from '../front/lam/syntax/ast.js';
 import { endOf, Word } from '../front/lam/syntax/lexer.js';
-import { DRAIN_PATTERNS, TACTIC_WORDS } from '../front/lam/syntax/script-ast.js';
+import { TACTIC_WORDS } from '../front/lam/syntax/script-ast.js';
 import { surfaceOf } from '../lower/surface.js';
 import { ISOLATIONS } from '../lower/transactions/transaction.js';
+import { expectedAfter } from '../tactics/completion.js';
 import { analyse, tokensOf, type Analysis, type Subject } from './analysis.js';
 import { localsAround } from './resolve.js';
 import { scanLocals } from './scanned-locals.js';
@@ -96,25 +97,11 @@ function inScript(analysis: Analysis, tokens: readonly IToken[], offset: number)
   const text = spelled(tactic.slice(-200));
   const procedures = declared(analysis, ['procedure']);
   const labels = [...labelsOf(analysis).map(candidateOf), ...procedures];
-  const rules: [RegExp, readonly Candidate[]][] = [
-    [/^$/, keywords((start === 0 ? ['program'] : TACTIC_WORDS).join(' '))],
-    [/^reduce $/, [...keywords('loop proc'), ...procedures]],
-    [/^annot $/, keywords('pre post mover decreases inv')],
-    [/^annot mover \S+ , $/, keywords('left right both atomic')],
-    [/^(hoist|split|reduce loop|annot inv) (\S+ \. )?$/, labels],
-    [/^((inline|check|reduce( proc)?) (\S+ , )*|annot \w+ )$/, procedures],
-    [/^abstract $/, [...keywords('read write'), ...labels]],
-    [/(^abstract \S+ \.|\b(at|before)( \S+ [,.])*) $/, labels],
-    [/^(reduce (loop|proc)|abstract) (?!read |write )(\S+ \. )?\S+ $/, keywords('to')],
-    [/^split (\S+ \. )?\S+ $/, keywords('on')],
-    [/^abstract (read|write) (\S+ , )*[^\s,]+ $/, keywords('at')],
-    [/^drain $/, keywords(DRAIN_PATTERNS.join(' '))],
-    [/^drain \w+ (\S+ [,.] )*$/, labels],
-    [/^drain \w+ (\S+ [,.] )*\S+ $/, keywords('given')],
-    [/^rwlock $/, keywords('readers')],
-  ];
-  const rule = rules.find(([pattern]) => pattern.test(text));
-  if (rule) return [...rule[1]];
+  if (tactic.length === 0) return keywords((start === 0 ? ['program'] : TACTIC_WORDS).join(' '));
+  const { keywords: next, names } = expectedAfter(tactic.map(({ image }) => image));
+  const joining = next.flatMap(keywords);
+  if (names !== 'formula') return [...joining, ...(names === 'procedures' ? procedures : names ? labels : [])];
+
   const word = tactic[0].image;
   if (depth === 1 && ['introduce', 'hide'].includes(word) && /[{}] $/.test(text)) return keywords('at before');
   const general = inProgram(analysis, tactic);
@@ -125,15 +112,10 @@ function inScript(analysis: Analysis, tokens: readonly IToken[], offset: number)
   // In `assert e at L`, the label comes after the formula, so any local may be meant.
   const places = word === 'assert' ? allEntities(analysis.declarations).filter((e) => e.kind === 'procedure') : named;
   const introduced = analysis.tactics!.filter(({ span }) => span.start < offset).flatMap(introducedBy);
-  const joining = new Map([
-    ['mutex', 'protects as'],
-    ['rwlock', 'writer protects'],
-    ['assert', 'at'],
-  ]).get(word);
   return [
     ...[...places.flatMap((place) => localsAround(analysis, place)), ...introduced].map(candidateOf),
     ...general,
-    ...(joining ? keywords(joining) : []),
+    ...joining,
   ];
 }
 

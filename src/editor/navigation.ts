@@ -1,6 +1,6 @@
 // Go to definition, and the outline.
+import { canonicalPath } from '../source/files.js';
 import { excerpt, SourceFile, type Span } from '../source/source.js';
-import { canonicalPath } from '../front/lam/syntax/load.js';
 import { analyse, type Subject } from './analysis.js';
 import { extentOf, siteOf, touches, type Extent, type Site } from './positions.js';
 import { occurrenceAt } from './resolve.js';

@@ -1,5 +1,4 @@
 // Places as editors count them: from 0, and in UTF-16 units.
-import { memoize } from '../core/types.js';
 import type { Place } from '../report/finding.js';
 import type { SourceFile, Span } from '../source/source.js';
 
@@ -23,20 +22,9 @@ export interface Edit {
   readonly newText: string;
 }
 
-const lineStarts = memoize(({ text }: SourceFile): number[] => [
-  0,
-  ...Array.from(text.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length),
-]);
-
 function pointAt(file: SourceFile, offset: number): Point {
-  const starts = lineStarts(file);
-  let [low, high] = [0, starts.length - 1];
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (starts[middle] <= offset) low = middle;
-    else high = middle - 1;
-  }
-  return { line: low, character: offset - starts[low] };
+  const line = file.rowAt(offset);
+  return { line, character: offset - file.startOf(line) };
 }
 
 export function extentOf({ file, start, end }: Span): Extent {
@@ -50,7 +38,7 @@ export function siteOf(span: Span): Site {
 /** A report counts columns in code points. */
 export function spanOfPlace(file: SourceFile, { line, column, endLine, endColumn }: Place): Span {
   const offsetOf = (row: number, characters: number): number => {
-    let offset = lineStarts(file)[row - 1] ?? file.text.length;
+    let offset = file.startOf(row - 1);
     for (let passed = 1; passed < characters && offset < file.text.length; passed++)
       offset += file.text.codePointAt(offset)! > 0xffff ? 2 : 1;
     return offset;

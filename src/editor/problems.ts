@@ -1,7 +1,7 @@
 // Findings as an editor shows them: each one inside the buffer.
-import { canonicalPath } from '../front/lam/syntax/load.js';
 import { findingOf, type Finding, type Place } from '../report/finding.js';
 import { aligned } from '../report/style.js';
+import { canonicalPath } from '../source/files.js';
 import { SourceFile, type Span } from '../source/source.js';
 import { analyse, dependenciesOf, type Analysis, type Subject } from './analysis.js';
 import { extentOf, siteOf, spanOfPlace, type Extent, type Site } from './positions.js';

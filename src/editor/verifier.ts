@@ -1,9 +1,10 @@
 // The answers that need a solver, on one pool for all buffers.
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { checkOn, type Progress } from '../driver/check.js';
+import { checkOn } from '../driver/check.js';
+import type { Progress } from '../driver/file.js';
 import { extensionOf, proverFor } from '../driver/open.js';
-import { canonicalPath, readSource } from '../front/lam/syntax/load.js';
+import { readSource } from '../front/lam/syntax/load.js';
 import { neverMovesIn } from '../lower/tso/hopeless.js';
 import type { Model } from '../report/model.js';
 import type { Verdict } from '../report/report.js';
@@ -11,6 +12,7 @@ import { LayerMovers } from '../rules/layers/layer-movers.js';
 import { SolverUnavailable } from '../solver/backend.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import { Diagnostics } from '../source/diagnostic.js';
+import { canonicalPath } from '../source/files.js';
 import { analyse, linksOf, type Analysis, type Subject } from './analysis.js';
 import { describeStep, layersOf, MOVER_NAMES, type StepKey } from './hover.js';
 import { extentOf } from './positions.js';

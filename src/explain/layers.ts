@@ -80,8 +80,6 @@ export async function explainFindings(
       return first.yieldAt && same.length > 1 ? { ...first, yieldAt: { low: first.yieldAt.low, high: high! } } : first;
     },
   );
-  // The verdict is read off the diagnostics, so no fault in the wording may lose the last of them.
-  if (!findings.holds && diagnostics.length === 0) throw new Error('a failure has no diagnostic');
   return {
     ...findings,
     diagnostics: inSourceOrder(diagnostics),

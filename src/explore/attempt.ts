@@ -1,6 +1,6 @@
 // A transaction that has begun. One that would abort goes no further: its retry is a run in which it began later.
-import type { Isolation } from '../front/lam/syntax/ast.js';
 import type { Variable } from '../core/program.js';
+import type { Isolation } from '../lower/transactions/transaction.js';
 import { cellsKey, type Cell } from './environment.js';
 import { overlap, partOf, perform, placeKey, valueOf, writesKey, type Place, type Write } from './places.js';
 import type { Run } from './run.js';

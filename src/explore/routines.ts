@@ -4,9 +4,8 @@ import { footprintOf, globalsTouched, globalsWritten, isGlobal, readsOf } from '
 import { availabilityOf } from '../core/linearity.js';
 import type { Action, Call, Procedure, Stmt, Target, Variable } from '../core/program.js';
 import { allStatements, assignedBy, operandsOf } from '../core/walk.js';
-import type { Isolation } from '../front/lam/syntax/ast.js';
 import { surfaceOf } from '../lower/surface.js';
-import { isTransaction, type Transaction } from '../lower/transactions/transaction.js';
+import { isTransaction, type Isolation, type Transaction } from '../lower/transactions/transaction.js';
 import { isLocked } from '../lower/tso/drains.js';
 import type { Span } from '../source/source.js';
 import { executor, type Executor } from './actions.js';

@@ -1,6 +1,6 @@
 // Calls into a worker, which starts on demand and is replaced if it dies.
 import { Worker } from 'node:worker_threads';
-import type { Progress } from '../driver/check.js';
+import type { Progress } from '../driver/file.js';
 import type { SolverOptions } from '../solver/pool.js';
 import { packagePath } from '../source/installation.js';
 import { STACK_MB } from '../source/limits.js';

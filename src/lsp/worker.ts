@@ -1,14 +1,14 @@
 // The thread that analyses. Its stack is deep, and if it dies the server does not.
 import { parentPort, workerData } from 'node:worker_threads';
-import type { Progress } from '../driver/check.js';
+import { format } from '../api/format.js';
+import { isStackOverflow, ProgramError } from '../driver/errors.js';
+import type { Progress } from '../driver/file.js';
 import type { Subject } from '../editor/analysis.js';
 import { completion } from '../editor/completion.js';
 import { hover, type StepKey } from '../editor/hover.js';
 import { definition, outline } from '../editor/navigation.js';
 import { problems } from '../editor/problems.js';
 import { scriptsFor, Verifier, type Hooks } from '../editor/verifier.js';
-import { isStackOverflow, ProgramError } from '../driver/errors.js';
-import { format } from '../api/format.js';
 import type { SolverOptions } from '../solver/pool.js';
 
 const verifier = new Verifier((workerData as { readonly options: SolverOptions }).options);

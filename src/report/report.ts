@@ -1,10 +1,10 @@
 // Results as plain data. `--json` prints a `Report` as it is.
-import type { Shard, Share } from '../driver/shard.js';
 import type { CrossCheck } from '../solver/cross-check.js';
 import { isInvalid, type Diagnostic } from '../source/diagnostic.js';
 import type { Exploration } from './exploration.js';
 import type { Finding } from './finding.js';
 import type { Model } from './model.js';
+import type { Shard, Share } from './share.js';
 
 /** `partial`: one shard's share is proved, which says nothing of the rest. `error` is a fault in Laminar itself. */
 export type Verdict = 'verified' | 'partial' | 'failed' | 'invalid' | 'unknown' | 'error';

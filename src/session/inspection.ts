@@ -2,8 +2,8 @@
 import { statesLinearizability } from '../core/linearizable.js';
 import { lastLayer, topLayer } from '../core/program.js';
 import { outerStatements } from '../core/walk.js';
-import type { CheckOptions } from '../driver/check.js';
 import { asUsageError, ProgramError } from '../driver/errors.js';
+import type { CheckOptions } from '../driver/file.js';
 import { verify } from '../driver/layers.js';
 import { extensionOf, openProgram, proverFor, type ReadOptions } from '../driver/open.js';
 import { scriptsFor } from '../editor/verifier.js';

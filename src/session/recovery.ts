@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { canonicalPath } from '../front/lam/syntax/load.js';
+import { canonicalPath } from '../source/files.js';
 import { writeAtomically } from '../source/write.js';
 
 function folders(): string[] {

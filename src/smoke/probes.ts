@@ -19,8 +19,7 @@ import { TRUE as NOTHING, type Term } from '../logic/term.js';
 import { arbitrary, type Valuation } from '../logic/translate.js';
 import { checkerOf } from '../rules/layers/checker/checker.js';
 import { hasChecker, Layer, layersOf } from '../rules/layers/layer.js';
-import { invariantOf, sitesIn } from '../rules/scripts/sites.js';
-import type { Contents } from '../rules/scripts/state.js';
+import { invariantOf, sitesIn, type Contents } from '../rules/scripts/index.js';
 import { coexist, threadAt } from '../rules/threads.js';
 import type { Span } from '../source/source.js';
 

@@ -138,7 +138,7 @@ export class SmtProver implements Prover {
   private ask(query: Omit<Query, 'scope'>, label: string): Promise<Answer> {
     this.statistics.solverQueries++;
     const budget = Math.min(query.budget, this.pool.options.timeout * STEPS_PER_SECOND);
-    return this.pool.ask({ ...query, budget, scope: this.theory }, label, this.hooks.signal);
+    return this.pool.ask({ ...query, budget, scope: this.theory.scope }, label, this.hooks.signal);
   }
 
   /** For a query whose `unsat` is a proof. */
@@ -146,7 +146,7 @@ export class SmtProver implements Prover {
     const { crossChecker, signal } = this.hooks;
     const answer = await this.ask(query, label);
     return answer.result === 'unsat' && crossChecker
-      ? crossChecker.review({ ...query, scope: this.theory }, label, signal)
+      ? crossChecker.review({ ...query, scope: this.theory.scope }, label, signal)
       : answer;
   }
 

@@ -27,6 +27,8 @@ export class Theory {
 
   constructor(
     axioms: readonly Term[],
+    /** Stands for the program. A solver keeps nothing from one scope to the next. */
+    readonly scope: object,
     private readonly dialect: Dialect = {},
   ) {
     this.axioms = axioms.map((formula) => ({ formula, cues: cuesOf(formula) }));

@@ -1,4 +1,5 @@
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import type { Code } from './diagnostic.js';
 import { decode, encodingOf } from './encoding.js';
 import { MAX_FILE_BYTES } from './limits.js';
@@ -52,5 +53,13 @@ export function readText(path: string, regular = false): string {
     if (error instanceof UnreadableFile) throw error;
     const { code = '', message } = error as NodeJS.ErrnoException;
     throw new UnreadableFile('name', REASONS[code] ?? `cannot be read: ${message}`);
+  }
+}
+
+export function canonicalPath(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return resolve(path);
   }
 }

@@ -25,22 +25,31 @@ export class SourceFile {
     return { file: this, start, end };
   }
 
-  position(offset: number): Position {
+  /** The number of the line that has the offset, from 0. */
+  rowAt(offset: number): number {
     const starts = this.lineStarts();
-    let low = 0;
-    let high = starts.length - 1;
+    let [low, high] = [0, starts.length - 1];
     while (low < high) {
       const middle = (low + high + 1) >> 1;
       if (starts[middle] <= offset) low = middle;
       else high = middle - 1;
     }
-    return { line: low + 1, column: Array.from(this.text.slice(starts[low], offset)).length + 1 };
+    return low;
+  }
+
+  /** The offset at which a line, counted from 0, starts. Past the last, it is the end of the text. */
+  startOf(row: number): number {
+    return this.lineStarts()[row] ?? this.text.length;
+  }
+
+  position(offset: number): Position {
+    const row = this.rowAt(offset);
+    return { line: row + 1, column: Array.from(this.text.slice(this.startOf(row), offset)).length + 1 };
   }
 
   /** The text of a line, without its line end. */
   line(line: number): string {
-    const starts = this.lineStarts();
-    return legible(this.text.slice(starts[line - 1], starts[line]).replace(/[\r\n]+$/, ''));
+    return legible(this.text.slice(this.startOf(line - 1), this.startOf(line)).replace(/[\r\n]+$/, ''));
   }
 
   private lineStarts(): number[] {
@@ -58,7 +67,7 @@ export function encloses(outer: Span, inner: Span): boolean {
 }
 
 export function lineOf(span: Span): number {
-  return span.file.position(span.start).line;
+  return span.file.rowAt(span.start) + 1;
 }
 
 /** The source of a span on one line, shortened to fit in a message. */

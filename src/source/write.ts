@@ -13,7 +13,7 @@ import {
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { decode, encode, encodingOf, lineEndOf } from './encoding.js';
-import { canonicalPath } from '../front/lam/syntax/load.js';
+import { canonicalPath } from './files.js';
 
 /** Replaces a file in one step: a reader, or a crash, sees the old contents or the new. Links and permissions stay. */
 export function writeAtomically(path: string, contents: string | Uint8Array): void {

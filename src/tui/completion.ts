@@ -1,47 +1,20 @@
 import type { ProofSession } from '../session/proof-session.js';
-import { DRAIN_PATTERNS } from '../front/lam/syntax/script-ast.js';
+import { expectedAfter } from '../tactics/completion.js';
 import { inserted, type Draft } from './editor.js';
 import { COMMAND_HELP, TACTIC_HELP } from './help.js';
 import { PANES } from './prover-commands.js';
 
 /** The words that can follow the text, which is the current tactic up to the word being typed. */
-function candidatesAfter(
-  text: string,
-  { labels, loops, procedures, variables }: ReturnType<ProofSession['names']>,
-): readonly string[] {
-  const words = [...Object.keys(TACTIC_HELP), ...Object.keys(COMMAND_HELP)];
-  const rules: [RegExp, readonly string[]][] = [
-    [/^(help )?$/, words],
-    [/^show $/, Object.keys(PANES)],
-    [/^recover $/, ['discard']],
-    [/^(hoist|reduce loop|annot inv) (\S+\.)?$/, loops],
-    [/^reduce $/, ['loop', 'proc', ...procedures]],
-    [/^annot $/, ['pre', 'post', 'mover', 'decreases', 'inv']],
-    [/^annot mover \S+, ?$/, ['left', 'right', 'both', 'atomic']],
-    [/^(inline|check|reduce proc|annot \w+) (\S+, )*$/, procedures],
-    [/^abstract $/, ['read', 'write', ...labels]],
-    [/(^why|^split|\bat|\bbefore) (\S+, )*(\S+\.)?$/, labels],
-    [/^(reduce loop|abstract) (?!read |write )\S+ $/, ['to']],
-    [/^split \S+ $/, ['on']],
-    [/^abstract (read|write) (\S+, )*[^\s,]+ $/, ['at']],
-    [/^drain $/, DRAIN_PATTERNS],
-    [/^drain \w+ (\S+, )*(\S+\.)?$/, labels],
-    [/^drain \w+ (\S+, )*[^\s,]+ $/, ['given']],
-    [/^rwlock $/, ['readers']],
-  ];
-  const joining = { mutex: ['protects'], rwlock: ['writer', 'protects'], assert: ['at'] }[text.split(' ')[0]] ?? [];
-  return (
-    rules.find(([pattern]) => pattern.test(text))?.[1] ?? [
-      ...variables,
-      ...joining,
-      'self',
-      'nobody',
-      'forall',
-      'havoc',
-      'assume',
-      'assert',
-    ]
-  );
+function candidatesAfter(text: string, known: ReturnType<ProofSession['names']>): readonly string[] {
+  const tokens = text.match(/[,.]|[^\s,.]+/g) ?? [];
+  const [command] = tokens;
+  if (tokens.length === 0 || text === 'help ') return [...Object.keys(TACTIC_HELP), ...Object.keys(COMMAND_HELP)];
+  if (text === 'show ') return Object.keys(PANES);
+  if (text === 'recover ') return ['discard'];
+  if (command === 'why') return known.labels;
+  const { keywords, names } = expectedAfter(tokens);
+  if (names !== 'formula') return [...keywords, ...(names ? known[names] : [])];
+  return [...known.variables, ...keywords, 'self', 'nobody', 'forall', 'havoc', 'assume', 'assert'];
 }
 
 /** Extends the word before the cursor as far as all candidates agree, and lists them if there are several. */

@@ -1,7 +1,7 @@
-import { ProgramError, UsageError } from '../driver/errors.js';
-import { explore } from '../driver/explore.js';
+import { explore } from '../api/explore.js';
 import { movers, type MoversOptions } from '../api/movers.js';
 import { show } from '../api/show.js';
+import { ProgramError, UsageError } from '../driver/errors.js';
 import { formatMovers } from '../report/movers.js';
 import { explorationRows, findingRows, highlighted, row, rows, type Row } from './text.js';
 

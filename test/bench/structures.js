@@ -1,9 +1,23 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { BASELINE, laminar, median, once, printTable } from './measure.js';
 
-export const STRUCTURES = readdirSync('test/structures')
-  .map((name) => /'((?:examples|proofs)\/.+?)'/.exec(readFileSync(`test/structures/${name}`, 'utf8'))[1])
-  .sort();
+export const STRUCTURES = [
+  'examples/elimination-stack.lam',
+  'examples/labyrinth.lam',
+  'examples/lock-coupling-set.lam',
+  'examples/michael-scott-queue.lam',
+  'examples/ring-buffer.lam',
+  'examples/seqlock.lam',
+  'examples/treiber-stack.lam',
+  'examples/tso-spinlock.lam',
+  'proofs/buffer-pool.proof',
+  'proofs/hazard-pointer-stack.proof',
+  'proofs/obstruction-free-deque.proof',
+  'proofs/sorted-list.proof',
+  'proofs/treiber-stack.proof',
+  'proofs/tso-send-receive.proof',
+  'proofs/tso-spinlock.proof',
+];
 
 const linesOf = (text) => text.split('\n').filter((line) => !/^\s*(\/\/.*)?$/.test(line)).length;
 

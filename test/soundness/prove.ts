@@ -42,6 +42,9 @@ function thin(inner: Prover, without?: Family): Prover {
 const HASTY_BUDGET = 15_000;
 const SMALL_QUERY = 700;
 
+// A new context for each case would cost more than the proofs, and only datatypes need one. The batches test the real thing.
+let lastScope = {};
+
 class Refuted extends Error {}
 
 /**
@@ -52,7 +55,8 @@ function hastened(pool: SolverPool, strict: boolean): SolverPool {
   let last: Promise<unknown> = Promise.resolve();
   const ask: SolverPool['ask'] = async (query, label) => {
     if (query.isolated && query.script.length > SMALL_QUERY) return { result: 'exhausted', reason: 'in haste' };
-    const answer = await pool.ask({ ...query, budget: Math.min(query.budget, HASTY_BUDGET) }, label);
+    if (query.script.includes('declare-datatypes')) lastScope = query.scope;
+    const answer = await pool.ask({ ...query, scope: lastScope, budget: Math.min(query.budget, HASTY_BUDGET) }, label);
     // A stretch of a procedure is tried with only a part of what is known.
     if (strict && answer.result === 'sat' && !label.startsWith('a stretch')) throw new Refuted();
     return answer;

@@ -117,14 +117,18 @@ class Audit {
           : at === 'ensures'
             ? heldAtExit(procedure)
             : availabilityOf(procedure).before(at);
-      const terms = clausesAt({ procedure, at }).map((clause) => translate(this.withoutOld(clause), this.state));
-      const ids = [terms, [...held].map(this.state)].map((list) => list.map((term) => (this.terms.add(term), term.id)));
+      const formulas = clausesAt({ procedure, at }).map((clause) => this.withoutOld(clause));
+      // Simplification can drop a global that the formula reads.
+      const parts = formulas.map((formula) => [translate(formula, this.state), ...globalsOf(formula).map(this.state)]);
+      const [holding, ...said] = [[...held].map(this.state), ...parts].map((list) =>
+        list.map((term) => (this.terms.add(term), term.id)),
+      );
       // Everywhere but at the entry, a thread also knows what was required of its inputs.
       const given =
         at !== 'requires' &&
         procedure.requires.flatMap(({ formula }) => conjunctsOf(formula)).some((part) => globalsOf(part).length === 0);
       return known
-        .set(at, `${this.layer.program.procedures.indexOf(procedure)} ${ids[0]} ${ids[1].sort()} ${given}`)
+        .set(at, `${this.layer.program.procedures.indexOf(procedure)} ${said.join(';')} ${holding.sort()} ${given}`)
         .get(at)!;
     };
   });

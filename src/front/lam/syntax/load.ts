@@ -1,11 +1,10 @@
-import { realpathSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
-import type { Decl } from './ast.js';
 import type { Diagnostics } from '../../../source/diagnostic.js';
-import { readText, UnreadableFile, withinSize } from '../../../source/files.js';
+import { canonicalPath, readText, UnreadableFile, withinSize } from '../../../source/files.js';
 import { packagePath } from '../../../source/installation.js';
-import { parseProgram } from './parser.js';
 import { SourceFile, type Span } from '../../../source/source.js';
+import type { Decl } from './ast.js';
+import { parseProgram } from './parser.js';
 
 /** Texts that stand in for files on disk, by path. */
 export type Overlay = Readonly<Record<string, string>>;
@@ -18,14 +17,6 @@ export interface Sources {
 }
 
 /** One name for a file, however it was reached. */
-export function canonicalPath(path: string): string {
-  try {
-    return realpathSync.native(path);
-  } catch {
-    return resolve(path);
-  }
-}
-
 export function resolveImport(importer: string, path: string): string {
   if (path.startsWith('std/')) return packagePath('lang', path.endsWith('.lam') ? path : `${path}.lam`);
   return isAbsolute(path) ? path : join(dirname(importer), path);

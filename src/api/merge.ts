@@ -1,10 +1,10 @@
 // Joins the reports of shards, and proves on the way that each unit of work fell to exactly one of them.
 import { basename } from 'node:path';
 import { groupedBy } from '../core/lists.js';
+import { UsageError } from '../driver/errors.js';
 import type { Finding } from '../report/finding.js';
 import { EXIT_STATUS, verdictOf, type FileReport, type Report, type Verdict } from '../report/report.js';
 import { listed } from '../source/words.js';
-import { UsageError } from './errors.js';
 
 function refuse(why: string): never {
   throw new UsageError(`these reports prove nothing together: ${why}`);
