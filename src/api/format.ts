@@ -1,18 +1,22 @@
+import { ProgramError } from '../driver/errors.js';
+import { extensionOf, isForeign, type ReadOptions } from '../driver/open.js';
 import { formatSource } from '../front/lam/format/format.js';
-import { Diagnostics } from '../source/diagnostic.js';
 import { readSource } from '../front/lam/syntax/load.js';
 import { parseProgram } from '../front/lam/syntax/parser.js';
 import { parseScript } from '../front/lam/syntax/script-parser.js';
-import { ProgramError } from '../driver/errors.js';
-import { extensionOf, type ReadOptions } from '../driver/open.js';
+import { Diagnostics } from '../source/diagnostic.js';
 
 /** The formatted text of a program or a script, with its own line ends. Nothing is written, and no import is read. */
 export function format(path: string, options: ReadOptions = {}): string {
   const diagnostics = new Diagnostics();
   const extension = extensionOf(path);
   const file = readSource(path, diagnostics, options.sources);
-  if (file && extension === '.bpl')
-    diagnostics.error('unsupported', file.span(0), `${path} is a .bpl file; only .lam and .proof files are formatted`);
+  if (file && isForeign(path))
+    diagnostics.error(
+      'unsupported',
+      file.span(0),
+      `${path} is a ${extension} file; only .lam and .proof files are formatted`,
+    );
   const parse = extension === '.proof' ? parseScript : parseProgram;
   const text = file && !diagnostics.any ? formatSource(file, parse, diagnostics) : undefined;
   if (text === undefined) throw new ProgramError(diagnostics.all);

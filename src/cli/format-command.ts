@@ -3,7 +3,7 @@ import { format } from '../api/format.js';
 import { withEnoughStack } from '../driver/deep-stack.js';
 import { filesIn, isFolder } from '../driver/discover.js';
 import { UsageError } from '../driver/errors.js';
-import { extensionOf } from '../driver/open.js';
+import { isForeign } from '../driver/open.js';
 import { printable } from '../report/style.js';
 import { canonicalPath, readText } from '../source/files.js';
 import { whyUnwritable, writeSource } from '../source/write.js';
@@ -13,7 +13,7 @@ const WOULD_CHANGE = 1;
 
 /** A folder with nothing to format stands for itself, so that it is reported. */
 function filesOf(path: string): string[] {
-  const inside = isFolder(path) ? filesIn(path, new Set()).filter((file) => extensionOf(file) !== '.bpl') : [];
+  const inside = isFolder(path) ? filesIn(path, new Set()).filter((file) => !isForeign(file)) : [];
   return inside.length > 0 ? inside : [path];
 }
 

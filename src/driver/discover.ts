@@ -5,10 +5,10 @@ import { loadSources, readSource, resolveImport, type Overlay } from '../front/l
 import { parseProgram } from '../front/lam/syntax/parser.js';
 import { Diagnostics } from '../source/diagnostic.js';
 import { canonicalPath } from '../source/files.js';
-import { extensionOf } from './open.js';
+import { extensionOf, FRONT_ENDS, isForeign } from './open.js';
 import { openScript } from './script.js';
 
-export const EXTENSIONS = ['.lam', '.proof', '.bpl'];
+export const EXTENSIONS = ['.lam', '.proof', ...FRONT_ENDS.keys()];
 
 export function isFolder(path: string): boolean {
   try {
@@ -41,7 +41,7 @@ function namedBy(path: string, overlay?: Overlay): string[] {
   try {
     const program = extensionOf(path) === '.proof' ? openScript(path, { sources: overlay }).programPath : path;
     const ignored = new Diagnostics();
-    const root = extensionOf(program) === '.bpl' ? undefined : readSource(program, ignored, overlay);
+    const root = isForeign(program) ? undefined : readSource(program, ignored, overlay);
     const files = root?.text.includes('import')
       ? loadSources(root, ignored, overlay).files.map((file) => file.path)
       : [program];
@@ -61,7 +61,7 @@ function importsOf(path: string): string[] {
   try {
     if (extensionOf(path) === '.proof') return [openScript(path, {}).programPath];
     const ignored = new Diagnostics();
-    const file = extensionOf(path) === '.bpl' ? undefined : readSource(path, ignored);
+    const file = isForeign(path) ? undefined : readSource(path, ignored);
     const declarations = file?.text.includes('import') ? parseProgram(file, ignored) : [];
     return declarations.flatMap((decl) => (decl.kind === 'import' ? [resolveImport(path, decl.path)] : []));
   } catch {

@@ -12,7 +12,7 @@ import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import { Diagnostics, type Diagnostic } from '../source/diagnostic.js';
 import { legible } from '../source/encoding.js';
 import { verify } from './layers.js';
-import { extensionOf, openProgram, proverFor, theoryOf, type ReadOptions } from './open.js';
+import { extensionOf, isForeign, openProgram, proverFor, theoryOf, type ReadOptions } from './open.js';
 import { withSuggestions } from './suggestions.js';
 
 export interface InferOptions extends SolverOptions, ReadOptions {
@@ -51,9 +51,8 @@ function inOriginal(diagnostic: Diagnostic, { annotated }: Version): Diagnostic 
 
 function openSubject(path: string, options: ReadOptions): { subject: Subject; least: Version } {
   const diagnostics = new Diagnostics();
-  const file = ['.proof', '.bpl'].includes(extensionOf(path))
-    ? undefined
-    : readSource(path, diagnostics, options.sources);
+  const file =
+    extensionOf(path) === '.proof' || isForeign(path) ? undefined : readSource(path, diagnostics, options.sources);
   const subject = file && new Subject(loadSources(file, diagnostics, options.sources), options.sources);
   const least = diagnostics.any ? undefined : subject?.under(subject.least);
   if (subject && least) return { subject, least };

@@ -39,6 +39,19 @@ export function extensionOf(path: string): string {
   return extname(path).toLowerCase();
 }
 
+interface FrontEnd {
+  /** Nothing, if there are diagnostics. */
+  read(file: SourceFile, diagnostics: Diagnostics): Pick<Opened, 'program' | 'trusted'> | undefined;
+  readonly phrases: Phrases;
+}
+
+/** The languages other than Laminar's own, by extension. Their files stand alone, and no tool writes them. */
+export const FRONT_ENDS: ReadonlyMap<string, FrontEnd> = new Map([['.bpl', { read: readCivl, phrases: CIVL_PHRASES }]]);
+
+export function isForeign(path: string): boolean {
+  return FRONT_ENDS.has(extensionOf(path));
+}
+
 /** `namedAt` is where another file names this one. For a program that is only to be run, faults of linearity are let through. */
 export function openProgram(
   path: string,
@@ -50,25 +63,26 @@ export function openProgram(
   if (root && extensionOf(path) === '.proof') {
     diagnostics.error('syntax', namedAt ?? root.span(0), `${path} is a proof script, and a program is needed here`);
   }
-  if (root && extensionOf(path) === '.bpl')
+  if (root && isForeign(path))
     diagnostics.error(
       'unsupported',
       namedAt ?? root.span(0),
-      'a .bpl file can be read by `check`, `show` and `movers` only',
+      `a ${extensionOf(path)} file can be read by \`check\`, \`show\` and \`movers\` only`,
     );
   const reading = root && !diagnostics.any ? readProgram(root, diagnostics, sources, purpose) : undefined;
   if (!reading?.result || (diagnostics.any && purpose !== 'run')) throw new ProgramError(diagnostics.all);
   return { ...reading.result, files: reading.sources.files, phrases: LAM_PHRASES, syntax: reading.sources };
 }
 
-/** A layered program in either language. */
+/** A layered program in any language. */
 export function openLayered(path: string, options: ReadOptions): Opened {
-  if (extensionOf(path) !== '.bpl') return openProgram(path, options);
+  const frontEnd = FRONT_ENDS.get(extensionOf(path));
+  if (!frontEnd) return openProgram(path, options);
   const diagnostics = new Diagnostics();
   const file = readSource(path, diagnostics, options.sources);
-  const read = file && readCivl(file, diagnostics);
+  const read = file && frontEnd.read(file, diagnostics);
   if (!read) throw new ProgramError(diagnostics.all);
-  return { ...read, files: [file], phrases: CIVL_PHRASES };
+  return { ...read, files: [file], phrases: frontEnd.phrases };
 }
 
 export function requireLayer(program: Program, layer: number, last = lastLayer(program), what = 'layers'): void {

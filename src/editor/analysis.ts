@@ -1,7 +1,7 @@
 // All that is known of a buffer without a solver, however broken its text is.
 import { resolve } from 'node:path';
 import { memoize } from '../core/types.js';
-import { extensionOf } from '../driver/open.js';
+import { extensionOf, isForeign } from '../driver/open.js';
 import { wordUnfit } from '../explain/objections.js';
 import { elaborate, type Elaborated } from '../front/lam/elaborate/elaborate.js';
 import { readProgram } from '../front/lam/read.js';
@@ -86,7 +86,7 @@ function analyseScript(file: SourceFile, overlay: Overlay): Analysis {
   }
   const links = linksOf(file).slice(0, 1);
   const root = links[0] && readSource(links[0].path, diagnostics, overlay, links[0].span);
-  const foreign = root && ['.proof', '.bpl'].includes(extensionOf(root.path));
+  const foreign = root && (extensionOf(root.path) === '.proof' || isForeign(root.path));
   if (foreign) diagnostics.error('syntax', links[0].span, 'a script proves a .lam program');
   const program = root && !foreign ? analyseProgram(root, overlay, 'script') : undefined;
   const unfit = program?.valid ? unfitForScripts(program.valid.program).map(wordUnfit) : [];

@@ -9,7 +9,11 @@ import { SourceFile } from '../../src/source/source.js';
 export type { Decl };
 
 /** The files that declare the trees. */
-export const TREE_SOURCES = ['src/syntax/ast.ts', 'src/syntax/script-ast.ts'];
+export const TREE_SOURCES = [
+  'src/front/lam/syntax/ast.ts',
+  'src/front/lam/syntax/script-ast.ts',
+  'src/core/notation/precedence.ts',
+];
 
 export const declarationsOf = (text: string): Decl[] =>
   parseProgram(new SourceFile('case.lam', text), new Diagnostics());

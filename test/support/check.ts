@@ -1,9 +1,10 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
 import { checkOn } from '../../src/driver/check.js';
 import { formatReport } from '../../src/index.js';
 import { SolverPool } from '../../src/solver/pool.js';
+import { STRUCTURES } from '../bench/structures.js';
 
 // Starting a solver costs more than most checks, so the tests of one file share it.
 export const pool = new SolverPool({ jobs: 1 });
@@ -44,8 +45,8 @@ export function filesUnder(folder: string, extension: string) {
     .map((name) => join(folder, name));
 }
 
-/** Whether a test under structures/ covers this example or proof. */
+/** Whether this example or proof is a case study. Each has a test of its own. */
 export function isStructure(path: string) {
   const stem = path.replace(/\.\w+$/, '');
-  return filesUnder('test/structures', '.ts').some((test) => readFileSync(test, 'utf8').includes(`'${stem}.`));
+  return STRUCTURES.some((structure) => structure.startsWith(`${stem}.`));
 }

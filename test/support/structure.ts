@@ -7,7 +7,7 @@ type Bug = readonly [what: string, right: string, wrong: string, bounds?: Explor
 
 /**
  * A data structure is linearizable, and each bug is both rejected by `check` and exhibited by `explore`, which searches
- * the `finite` form of the source.
+ * the `finite` form of the source. `npm test` tries the first bug, and `npm run test:long` all.
  */
 export function testStructure(
   path: string,
@@ -29,14 +29,15 @@ export function testStructure(
     expect(await search(source)).toBe('none');
   });
 
-  test.each(bugs.map(([what, right, wrong, own]) => ({ what, right, wrong, own })))(
-    `${program} is wrong if it $what`,
-    async ({ right, wrong, own }) => {
-      expect(source).toContain(right);
-      const sources = { [program]: source.replace(right, wrong) };
-      const { verdict, text } = await checkBriefly(path, sources);
-      expect(verdict, text).toBe('failed');
-      expect(await search(sources[program], { ...own, deadlocks: false })).toBe('violation');
-    },
-  );
+  test.each(
+    bugs
+      .slice(0, process.env.ALL_BUGS ? undefined : 1)
+      .map(([what, right, wrong, own]) => ({ what, right, wrong, own })),
+  )(`${program} is wrong if it $what`, async ({ right, wrong, own }) => {
+    expect(source).toContain(right);
+    const sources = { [program]: source.replace(right, wrong) };
+    const { verdict, text } = await checkBriefly(path, sources);
+    expect(verdict, text).toBe('failed');
+    expect(await search(sources[program], { ...own, deadlocks: false })).toBe('violation');
+  });
 }

@@ -44,7 +44,7 @@ export class BodyPrinter {
   binding(variable: Variable, range?: Range): string {
     const layers = range && range.high < Infinity ? `@[${range.low},${range.high}]` : '';
     const { linear, name, type } = variable;
-    // In a .bpl file, any string names a domain.
+    // A front end may let any string name a domain.
     const domain = linear?.domain.name ? `(${new Names().declare(linear.domain, linear.domain.name)})` : '';
     const mark = linear && this.linearity ? `${linear.mode}${domain} ` : '';
     return `${mark}${variable.scope === 'global' ? this.names.of(variable) : this.names.declare(variable, name)}${layers}: ${typeName(type)}`;
