@@ -1,6 +1,6 @@
+import { printLayer } from '../core/print/layer.js';
 import { printProgram } from '../core/print/program.js';
 import { topLayer } from '../core/program.js';
-import { project } from '../core/project.js';
 import { extensionOf, openLayered, requireLayer, type ReadOptions } from '../driver/open.js';
 import { openProgramForScript, openScript } from '../driver/script.js';
 import { checkerProgramOf } from '../explain/checker/program.js';
@@ -8,7 +8,7 @@ import { describeModel, isRelaxed, modelOf } from '../report/model.js';
 import { Layer } from '../rules/layers/layer.js';
 
 export interface ShowOptions extends ReadOptions {
-  /** Default: 1, the most concrete program. */
+  /** Default: 1, the most concrete program; for a script, the top layer. */
   readonly layer?: number;
   /** The checker program, in place of the concurrent one. */
   readonly checker?: boolean;
@@ -16,17 +16,18 @@ export interface ShowOptions extends ReadOptions {
 
 /** The program of one layer, as source. For a script, it is the program that the script starts from. */
 export function show(path: string, options: ShowOptions = {}): string {
-  const { layer: number = 1, checker = false } = options;
+  const { checker = false } = options;
   const script = extensionOf(path) === '.proof' && !checker ? openScript(path, options) : undefined;
   const { program, phrases } = script
     ? openProgramForScript(script.programPath, options, script.header)
-    : openLayered(path, options);
+    : openLayered(path, { ...options, purpose: checker ? 'layers' : 'print' });
+  const { layer: number = script ? topLayer(program) : 1 } = options;
   const model = modelOf(program);
   const origin = isRelaxed(model) ? `\n// It has the runs that the source has under ${describeModel(model)}.` : '';
   if (!checker) {
     requireLayer(program, number);
     // A program that has lost all its declarations must still parse.
-    return `// The concurrent program of layer ${number}.${origin}\n\n${printProgram(project(program, number, false)).trim() || 'init true;'}\n`;
+    return `// The concurrent program of layer ${number}.${origin}\n\n${printLayer(program, number).trim() || 'init true;'}\n`;
   }
   requireLayer(program, number, topLayer(program), 'checker programs for layers');
   const layer = new Layer(program, number);

@@ -8,7 +8,8 @@ import { SourceFile } from '../source/source.js';
 import { withEnoughStack } from './deep-stack.js';
 import { discover, isFolder } from './discover.js';
 import { isStackOverflow, ProgramError, UsageError } from './errors.js';
-import { checkProgram, NO_WORK, type CheckOptions } from './file.js';
+import { checkProgram, type CheckOptions } from './file.js';
+import { NO_WORK } from './prove.js';
 import { validShard } from './shard.js';
 
 function unchecked(path: string, diagnostics: readonly Finding[]): FileReport {

@@ -63,7 +63,9 @@ function importsOf(path: string): string[] {
     const ignored = new Diagnostics();
     const file = isForeign(path) ? undefined : readSource(path, ignored);
     const declarations = file?.text.includes('import') ? parseProgram(file, ignored) : [];
-    return declarations.flatMap((decl) => (decl.kind === 'import' ? [resolveImport(path, decl.path)] : []));
+    return declarations.flatMap((decl) =>
+      decl.kind === 'import' ? [decl.path, decl.by ?? []].flat().map((name) => resolveImport(path, name)) : [],
+    );
   } catch {
     // Checking the file meets the same fault, and reports it.
     return [];

@@ -1,5 +1,5 @@
 // The verdict on one file, from its text to its report.
-import { linearizabilityGaps, statesLinearizability, type Gap } from '../core/linearizable.js';
+import { statesLinearizability } from '../core/linearizable.js';
 import { entryPoints, type Assumption, type Program } from '../core/program.js';
 import { assumptionsOf } from '../explain/assumptions.js';
 import { findingOf } from '../report/finding.js';
@@ -7,16 +7,13 @@ import { gapDiagnostics, gapNotes } from '../report/gaps.js';
 import { modelOf } from '../report/model.js';
 import { verdictOf, type FileReport } from '../report/report.js';
 import type { Shard } from '../report/share.js';
-import type { Contents } from '../rules/scripts/index.js';
 import { CrossChecker } from '../solver/cross-check.js';
 import { SolverPool, type CrossCheckOptions, type SolverOptions } from '../solver/pool.js';
 import { inSourceOrder, type Diagnostic } from '../source/diagnostic.js';
 import { lineOf } from '../source/source.js';
-import { verify } from './layers.js';
-import { extensionOf, openLayered, proverFor, type ReadOptions } from './open.js';
-import { openProgramForScript, openScript, replayScript } from './script.js';
+import type { ReadOptions } from './open.js';
+import { allSourcesOf, openSubject, proveSubject } from './prove.js';
 import { contentOf, Dealer } from './shard.js';
-import { withSuggestions } from './suggestions.js';
 
 export interface Progress {
   readonly path: string;
@@ -48,8 +45,6 @@ export interface CheckOptions extends SolverOptions, CrossCheckOptions, ReadOpti
 }
 
 const DEMANDS = ['strict', 'requireLinearizable', 'crossCheck'] as const;
-export const NO_WORK = { obligations: 0, solverQueries: 0, cached: 0 };
-
 function distrust({ text, span }: Assumption): Diagnostic {
   const help = 'prove it or remove it, or check without --strict; `laminar explain trusted` says how';
   return { code: 'trusted', message: `this is taken on trust: ${text}`, span, help };
@@ -72,56 +67,20 @@ function dispute({ span }: Program, { disputes, summary }: CrossChecker): Diagno
   };
 }
 
-/** What came of proving a file, or its share of this shard. */
-interface Attempt extends Pick<FileReport, 'stats' | 'steps'> {
-  readonly diagnostics: readonly Diagnostic[];
-  /** Absent if this run cannot tell. */
-  readonly gaps?: readonly Gap[];
-  readonly states?: readonly Contents[];
-}
-
 export async function checkProgram(path: string, pool: SolverPool, options: CheckOptions): Promise<FileReport> {
-  const script = extensionOf(path) === '.proof' ? openScript(path, options) : undefined;
-  const elaborated = script && openProgramForScript(script.programPath, options, script.header);
-  const opened = elaborated ?? openLayered(path, options);
+  const subject = openSubject(path, options);
+  const { opened } = subject;
   const { program } = opened;
-  const { shard, signal } = options;
-  const sources = script ? [script.file, ...opened.files] : opened.files;
-  const dealer = new Dealer(shard, shard && contentOf(sources));
+  const { shard } = options;
+  const dealer = new Dealer(shard, shard && contentOf(allSourcesOf(subject)));
   const crossChecker = pool.second && new CrossChecker(pool.second);
-
-  const attempt = async (): Promise<Attempt> => {
-    // Each step of a script starts from the one before, so a script is one unit.
-    if (script && !dealer.deal()) return { diagnostics: [], stats: NO_WORK };
-    const gaps = linearizabilityGaps(program);
-    const known = options.steps || options.smoke || shard ? undefined : pool.cache?.recall(path, sources);
-    // Only the replay of a script tells what its `main` changes.
-    if (known && known.linearizable === statesLinearizability(program, gaps))
-      return {
-        diagnostics: [],
-        gaps,
-        stats: { obligations: known.obligations, solverQueries: 0, cached: known.obligations },
-      };
-    const onProgress = ({ settled, obligations }: Omit<Progress, 'path'>): void =>
-      options.onProgress?.({ path, settled, obligations });
-    const prover = proverFor(program, pool, { signal, onProgress, crossChecker }, path);
-    const replayed = script && (await replayScript(script, elaborated!, prover, options.steps ?? false));
-    const verification = replayed ? undefined : await verify(program, prover, { phrases: opened.phrases, dealer });
-    const suggest = options.suggest && opened.syntax !== undefined;
-    const diagnostics =
-      replayed?.diagnostics ?? (await withSuggestions(program, verification!, pool, { signal, suggest }));
-    // The verdict is read off the diagnostics, which untrusted code has worded and merged.
-    if (diagnostics.length === 0 && !(replayed ? replayed.proof.closed : verification!.holds))
-      throw new Error('a failure has no diagnostic');
-    const { obligations, solverQueries, cached } = prover.statistics;
-    const found = replayed ? replayed.proof.closed?.gaps : gaps;
-    if (diagnostics.length === 0 && !shard)
-      pool.cache?.remember(path, sources, { obligations, linearizable: statesLinearizability(program, found) });
-    const steps = options.steps ? replayed?.steps : undefined;
-    return { diagnostics, gaps: found, stats: { obligations, solverQueries, cached }, steps, states: replayed?.states };
-  };
-
-  const { diagnostics: faults, gaps, stats, steps, states } = await attempt();
+  const {
+    diagnostics: faults,
+    warnings,
+    gaps,
+    stats,
+    steps,
+  } = await proveSubject(subject, { ...options, pool, dealer, crossChecker });
   const assumptions = assumptionsOf(program, opened.trusted);
   const isFirst = (shard?.index ?? 1) === 1;
   const holds = faults.length === 0 && gaps !== undefined;
@@ -130,9 +89,7 @@ export async function checkProgram(path: string, pool: SolverPool, options: Chec
     ...(crossChecker?.disputes.length && faults.length === 0 ? [dispute(program, crossChecker)] : []),
     ...inSourceOrder(options.strict && isFirst ? assumptions.map(distrust) : []),
     ...(options.requireLinearizable && gaps ? gapDiagnostics(program, gaps) : []),
-    ...(options.smoke && holds && (script || isFirst)
-      ? await (await import('./smoke.js')).smokeTest(opened, states, pool, signal)
-      : []),
+    ...warnings,
   ];
   const verdict = verdictOf(diagnostics);
   const linearizable = verdict === 'verified' && holds && statesLinearizability(program, gaps);

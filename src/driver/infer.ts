@@ -13,6 +13,7 @@ import { Diagnostics, type Diagnostic } from '../source/diagnostic.js';
 import { legible } from '../source/encoding.js';
 import { verify } from './layers.js';
 import { extensionOf, isForeign, openProgram, proverFor, theoryOf, type ReadOptions } from './open.js';
+import { faultsOfModules } from './prove.js';
 import { withSuggestions } from './suggestions.js';
 
 export interface InferOptions extends SolverOptions, ReadOptions {
@@ -49,7 +50,7 @@ function inOriginal(diagnostic: Diagnostic, { annotated }: Version): Diagnostic 
   return { ...diagnostic, span: annotated.inOriginal(diagnostic.span), parties };
 }
 
-function openSubject(path: string, options: ReadOptions): { subject: Subject; least: Version } {
+function openVersions(path: string, options: ReadOptions): { subject: Subject; least: Version } {
   const diagnostics = new Diagnostics();
   const file =
     extensionOf(path) === '.proof' || isForeign(path) ? undefined : readSource(path, diagnostics, options.sources);
@@ -64,13 +65,15 @@ function openSubject(path: string, options: ReadOptions): { subject: Subject; le
 /** As `infer`, on solvers that the caller owns. */
 export async function inferOn(pool: SolverPool, path: string, options: InferOptions): Promise<Inference> {
   const { signal, onProgress = (): void => {} } = options;
-  const { subject, least } = openSubject(path, options);
+  const { subject, least } = openVersions(path, options);
   const {
     program,
     annotated: {
       original: { text },
     },
   } = least;
+  // No annotation mends the script of a module.
+  const inModules = await faultsOfModules(least, { pool, signal, sources: options.sources });
   const solvers: Solvers = {
     ask: (query) => pool.ask({ ...query, scope: subject }, 'inference', signal),
     theoryOf,
@@ -98,6 +101,7 @@ export async function inferOn(pool: SolverPool, path: string, options: InferOpti
       ? result([], tidy.annotated.file.text)
       : undefined;
   };
+  if (inModules.length > 0) return result(inModules);
   let furthest = least.plan;
   for await (const { plan, proved } of plansFor(subject, program, solvers)) {
     const done = proved && (await accepted(plan));

@@ -10,6 +10,7 @@ import { readSource, type Overlay, type Sources } from '../front/lam/syntax/load
 import type { Phrases } from '../front/phrases.js';
 import type { Term } from '../logic/term.js';
 import { arbitrary, translate } from '../logic/translate.js';
+import type { Module } from '../lower/modules/module.js';
 import type { Purpose } from '../lower/translations.js';
 import { CachingProver, type CountingProver } from '../solver/cache/prover.js';
 import type { SolverPool } from '../solver/pool.js';
@@ -28,6 +29,8 @@ export interface Opened {
   readonly program: Program;
   /** All that it was read from. */
   readonly files: readonly SourceFile[];
+  /** The program takes their procedures to be their actions. Whoever gives a verdict must have their scripts replayed. */
+  readonly modules: readonly Module[];
   readonly phrases: Phrases;
   /** What the front end takes on trust, if the core does not show that. */
   readonly trusted?: readonly Assumption[];
@@ -75,14 +78,14 @@ export function openProgram(
 }
 
 /** A layered program in any language. */
-export function openLayered(path: string, options: ReadOptions): Opened {
+export function openLayered(path: string, options: ReadOptions & { readonly purpose?: Purpose }): Opened {
   const frontEnd = FRONT_ENDS.get(extensionOf(path));
   if (!frontEnd) return openProgram(path, options);
   const diagnostics = new Diagnostics();
   const file = readSource(path, diagnostics, options.sources);
   const read = file && frontEnd.read(file, diagnostics);
   if (!read) throw new ProgramError(diagnostics.all);
-  return { ...read, files: [file], phrases: frontEnd.phrases };
+  return { ...read, files: [file], modules: [], phrases: frontEnd.phrases };
 }
 
 export function requireLayer(program: Program, layer: number, last = lastLayer(program), what = 'layers'): void {

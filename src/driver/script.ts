@@ -27,9 +27,9 @@ export interface Script {
   readonly tactics: readonly Tactic[];
 }
 
-export function openScript(path: string, { sources }: ReadOptions): Script {
+export function openScript(path: string, { sources }: ReadOptions, namedAt?: Span): Script {
   const diagnostics = new Diagnostics();
-  const file = readSource(path, diagnostics, sources);
+  const file = readSource(path, diagnostics, sources, namedAt);
   const [header, ...tactics] = file ? parseScript(file, diagnostics) : [];
   if (!file || diagnostics.any) throw new ProgramError(diagnostics.all);
   if (header?.kind === 'program')

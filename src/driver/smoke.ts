@@ -1,4 +1,5 @@
 // What the first try at a proof gets, so that a contradiction which the proof could use is found.
+import { topLayer } from '../core/program.js';
 import { atLayer } from '../explain/wording.js';
 import { withEndlessThreads } from '../logic/infinity.js';
 import { FALSE, TRUE, type Term } from '../logic/term.js';
@@ -37,6 +38,7 @@ export async function smokeTest(
   };
   const smoke = new Smoke(isDead, syntax?.declarations);
   for (const contents of states ?? []) await smoke.examine(probesOfState(contents), '');
-  for (const { layer, probes } of states ? [] : probesOfLayers(program)) await smoke.examine(probes, atLayer(layer));
+  for (const { layer, probes } of probesOfLayers(program, states ? topLayer(program) : Infinity))
+    await smoke.examine(probes, atLayer(layer));
   return smoke.warnings;
 }

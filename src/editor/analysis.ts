@@ -48,7 +48,7 @@ export const tokensOf = memoize((file: SourceFile) => tokenize(file, new Diagnos
 export function linksOf(file: SourceFile): Link[] {
   return tokensOf(file).flatMap(({ image, startOffset }, index, tokens) => {
     const keyword = tokens[index - 1];
-    if (!image.startsWith('"') || !['import', 'program'].includes(keyword?.image)) return [];
+    if (!image.startsWith('"') || !['import', 'by', 'program'].includes(keyword?.image)) return [];
     const span = file.span(keyword.startOffset, startOffset + image.length);
     return [{ span, path: resolveImport(file.path, image.slice(1, -1)) }];
   });

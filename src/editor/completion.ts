@@ -91,7 +91,7 @@ function inScript(analysis: Analysis, tokens: readonly IToken[], offset: number)
   let [start, depth] = [0, 0];
   tokens.forEach(({ image }, index) => {
     depth = Math.max(0, depth + (image === '{' ? 1 : image === '}' ? -1 : 0));
-    if (image === ';' && depth === 0) start = index + 1;
+    if (depth === 0 && (image === ';' || (image === '}' && tokens[start].image === 'function'))) start = index + 1;
   });
   const tactic = tokens.slice(start);
   const text = spelled(tactic.slice(-200));

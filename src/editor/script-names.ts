@@ -36,7 +36,7 @@ export function labelled(analysis: Analysis, { within, name }: Label): Entity | 
   return among([...inside, ...labels, ...procedures], name.text);
 }
 
-/** The globals that a tactic adds. */
+/** The globals and functions that a tactic adds. */
 export function introducedBy(tactic: Tactic): Entity[] {
   const { span } = tactic;
   const added = (text: string, type: string): Entity => ({
@@ -53,6 +53,15 @@ export function introducedBy(tactic: Tactic): Entity[] {
       const owner = added(tactic.owner?.text ?? 'owner', index ? `map<${oneLine(index.span)}, Thread>` : 'Thread');
       return [{ ...owner, name: tactic.owner ?? owner.name }];
     }
+    case 'function':
+      return [
+        {
+          kind: 'function',
+          name: tactic.name,
+          span,
+          signature: oneLine(span.file.span(span.start, tactic.result.span.end)),
+        },
+      ];
     case 'rwlock':
       return [added('owner', 'Thread'), added('sharers', 'set<Thread>')];
     default:

@@ -4,6 +4,7 @@ import { entryPoints, type Assumption, type Program } from '../core/program.js';
 import { gateOf, run, stepOfAction } from '../logic/action.js';
 import { TRUE } from '../logic/term.js';
 import { arbitrary } from '../logic/translate.js';
+import { isVouchedFor } from '../lower/modules/translate.js';
 import { hasGate } from '../rules/movers/table.js';
 import { excerpt, type Span } from '../source/source.js';
 
@@ -35,7 +36,7 @@ export function assumptionsOf(program: Program, listed?: readonly Assumption[]):
         text: `the linear arguments of ${name} are disjoint from all other permissions`,
       })),
     ...program.procedures
-      .filter(({ body }) => !body)
+      .filter((procedure) => !procedure.body && !isVouchedFor(procedure))
       .map(({ name, spec, span }) => ({ span, text: `${name} has no body, and is taken to be ${spec.name}` })),
   ];
 }

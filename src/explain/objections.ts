@@ -54,6 +54,8 @@ export function wordObjection({ objection, failures }: Refused): Words {
       return [objection.message, objection.help];
     case 'unproved':
       return [`cannot prove that ${claimOf(failures[0].obligation)}`];
+    case 'lower layers owed':
+      return ['the layers below the top one are not proved'];
     case 'not neighbours':
       return ['the actions are not neighbours'];
     case 'not in the program':
@@ -104,11 +106,5 @@ export function wordUnfit(unfit: Unfit): Diagnostic {
       );
     case 'table of calls':
       return unsupported(`a script cannot use the table of \`${unfit.procedure.name}\`'s calls`);
-    case 'layer':
-      return {
-        code: 'layer',
-        span,
-        message: `a script proves a program of one layer, and \`${unfit.procedure.name}\` has layer ${unfit.procedure.layer}`,
-      };
   }
 }

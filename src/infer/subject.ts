@@ -1,10 +1,11 @@
 // The file that annotations are inferred for, and the typed program that it becomes under a plan.
 import type { Procedure, Program, Stmt } from '../core/program.js';
-import { readProgram } from '../front/lam/read.js';
 import { mapBodies } from '../core/walk.js';
+import { readProgram } from '../front/lam/read.js';
 import type * as ast from '../front/lam/syntax/ast.js';
-import { Diagnostics } from '../source/diagnostic.js';
 import type { Overlay, Sources } from '../front/lam/syntax/load.js';
+import type { Module } from '../lower/modules/module.js';
+import { Diagnostics } from '../source/diagnostic.js';
 import { encloses, type Span } from '../source/source.js';
 import { annotate, type Annotated, type Formula, type Plan } from './plan.js';
 import { sitesOf, type Site } from './sites.js';
@@ -13,6 +14,7 @@ export interface Version {
   readonly plan: Plan;
   readonly annotated: Annotated;
   readonly program: Program;
+  readonly modules: readonly Module[];
 }
 
 export class Subject {
@@ -36,7 +38,7 @@ export class Subject {
     const annotated = annotate(this.sources.root, this.declarations, plan, tidy);
     const diagnostics = new Diagnostics();
     const { result } = readProgram(annotated.file, diagnostics, this.overlay);
-    if (result && !diagnostics.any) return { plan, annotated, program: result.program };
+    if (result && !diagnostics.any) return { plan, annotated, program: result.program, modules: result.modules };
     const faulty = new Set(diagnostics.all.map(({ span }) => annotated.itemAt(span)));
     const formulas = plan.formulas.filter((formula) => !faulty.has(formula));
     return formulas.length < plan.formulas.length ? this.under({ ...plan, formulas }, tidy) : undefined;

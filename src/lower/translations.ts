@@ -1,20 +1,24 @@
 // The translations from a source program to the core, in the order in which they run.
 import { checkLayers } from '../core/layer-rules.js';
-import type { Program } from '../core/program.js';
+import { topLayer, type Program } from '../core/program.js';
 import { validate, type Allowed } from '../core/validate/program.js';
 import { Diagnostics } from '../source/diagnostic.js';
 import { applyGuards } from './guards/apply.js';
+import { yieldBelowTop } from './preemption.js';
 import { surfaceOf, type Surface } from './surface.js';
 import { isTransaction } from './transactions/transaction.js';
 import { translateTransactions } from './transactions/translate.js';
 import { translateTso } from './tso/translate.js';
 
-/** How the program is going to be proved. To `run`, it keeps its memory model: the explorer has those built in. */
-export type Purpose = 'layers' | 'script' | 'run';
+/**
+ * How the program is going to be proved. To `print` it or to `run` it, it keeps the code of its modules. To `run` it, it also
+ * keeps its memory model: the explorer has those built in.
+ */
+export type Purpose = 'layers' | 'script' | 'print' | 'run';
 
 interface Translation {
   readonly name: string;
-  applies(surface: Surface, purpose: Purpose): boolean;
+  applies(surface: Surface, purpose: Purpose, program: Program): boolean;
   /** The result fails whenever the given program does, and has all its runs. */
   run(program: Program, purpose: Purpose, diagnostics: Diagnostics): Program;
   /** What the result may have. */
@@ -34,7 +38,7 @@ const TRANSLATIONS: readonly Translation[] = [
   {
     name: 'translating the transactions',
     applies: ({ isolations }, purpose) => isolations.length > 0 && purpose !== 'run',
-    run: (program, purpose, diagnostics) => translateTransactions(program, purpose === 'layers', diagnostics),
+    run: (program, purpose, diagnostics) => translateTransactions(program, purpose === 'script', diagnostics),
     leaves: CORE,
   },
   {
@@ -48,6 +52,12 @@ const TRANSLATIONS: readonly Translation[] = [
     },
     leaves: CORE,
   },
+  {
+    name: 'adding the yields below a script',
+    applies: (_, purpose, program) => purpose === 'script' && topLayer(program) > 1,
+    run: yieldBelowTop,
+    leaves: CORE,
+  },
 ];
 
 /** The source must have passed the layer rules. Each translation runs only if those before it found nothing. */
@@ -56,7 +66,7 @@ export function lower(source: Program, purpose: Purpose, diagnostics: Diagnostic
   // Annotations speak of store buffers before their translation declares them.
   validate(source, 'reading the source', { ...SOURCE, undeclared: surface.buffers?.globals });
   return TRANSLATIONS.reduce((program, { name, applies, run, leaves }) => {
-    if (diagnostics.any || !applies(surface, purpose)) return program;
+    if (diagnostics.any || !applies(surface, purpose, program)) return program;
     const translated = run(program, purpose, diagnostics);
     if (!diagnostics.any) validate(translated, name, leaves);
     return translated;

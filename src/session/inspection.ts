@@ -48,7 +48,8 @@ export function isAnnotated(path: string, options: ReadOptions = {}): boolean {
   const { program } = openProgram(path, { ...options, purpose: 'run' });
   const statements = program.procedures.flatMap(({ body }) => outerStatements(body ?? []));
   const yields = statements.some(({ kind }) => kind === 'yield');
-  if (yields || program.invariants.length > 0 || unfitForScripts(program).length > 0) return true;
+  if (yields || program.invariants.length > 0 || topLayer(program) > 1 || unfitForScripts(program).length > 0)
+    return true;
   // Transactions bring their own yields, so loop invariants can be the whole proof.
   return (
     surfaceOf(program).isolations.length > 0 &&

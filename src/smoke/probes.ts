@@ -72,8 +72,8 @@ class Markers {
   }
 }
 
-/** The probes of each layer that has a checker program. */
-export function* probesOfLayers(program: Program): Generator<{ layer: number; probes: Probe[] }> {
+/** The probes of each layer under `below` that has a checker program. */
+export function* probesOfLayers(program: Program, below: number): Generator<{ layer: number; probes: Probe[] }> {
   const markers = new Markers();
   const copies = new Map(
     program.procedures.map((procedure): [object, Draft<Procedure>] => [procedure, { ...procedure }]),
@@ -91,7 +91,7 @@ export function* probesOfLayers(program: Program): Generator<{ layer: number; pr
           : [markers.marker(end, 'before', false)];
   }
   const marked = { ...program, procedures: [...copies.values()] };
-  for (const { number } of [...layersOf(program)].filter(hasChecker)) {
+  for (const { number } of [...layersOf(program)].filter((layer) => layer.number < below && hasChecker(layer))) {
     const layer = new Layer(marked, number);
     const probes = [...checkerOf(layer)].flatMap(({ body, claims }) =>
       markers.probe(body, arbitrary(), NOTHING, (stmt) => claims.get(stmt)!.keep ?? false),

@@ -1,13 +1,14 @@
 // Runs one tactic. A refusal is a result like any other, and leaves the proof as it was.
-import { Refused, type ProofState } from '../rules/scripts/index.js';
 import { Refusal, refuse } from '../front/lam/elaborate/scope.js';
-import { Diagnostics, type Diagnostic } from '../source/diagnostic.js';
 import type { Tactic } from '../front/lam/syntax/script-ast.js';
 import { parseScript } from '../front/lam/syntax/script-parser.js';
+import { Refused, type ProofState } from '../rules/scripts/index.js';
+import { Diagnostics, type Diagnostic } from '../source/diagnostic.js';
 import { SourceFile } from '../source/source.js';
 import { abstractAccess, abstractTo, assertAt, invariant, split } from './abstract.js';
 import { auto } from './auto.js';
 import { drain } from './drains.js';
+import { nameFormula } from './functions.js';
 import { adoptInvariants, check, propagate, qed } from './gates.js';
 import { mutex, rwlock } from './locks.js';
 import type { Proof } from './proof.js';
@@ -33,6 +34,8 @@ async function run(proof: Proof, tactic: Tactic): Promise<Applied> {
   switch (tactic.kind) {
     case 'program':
       return refuse('syntax', tactic.span, '`program` comes once, as the first line of a script');
+    case 'function':
+      return { proof: nameFormula(proof, tactic) };
     case 'invariant':
       return to(invariant(proof, tactic));
     case 'assert':

@@ -1,8 +1,8 @@
-import { start, type Closed, type ProofState } from '../rules/scripts/index.js';
-import type { Prover } from '../logic/obligation.js';
+import type { Expr, Mover, Procedure, Target } from '../core/program.js';
 import type { Elaborated } from '../front/lam/elaborate/elaborate.js';
 import type { Declarations } from '../front/lam/elaborate/scope.js';
-import type { Expr, Mover, Procedure, Target } from '../core/program.js';
+import type { Prover } from '../logic/obligation.js';
+import { start, type Closed, type ProofState } from '../rules/scripts/index.js';
 
 /** What `annot` has said of a procedure. Nothing rests on it until `reduce proc` has proved it. */
 export interface Contract {
@@ -29,8 +29,9 @@ export function startProof({ program, declarations }: Elaborated, prover: Prover
     mover,
     decreases: measures[0]?.formula,
   });
+  const state = start(program, prover);
   const contracts = new Map(
-    program.procedures.filter(({ mover }) => mover).map((procedure) => [procedure, declared(procedure)]),
+    state.contents.source.procedures.filter(({ mover }) => mover).map((procedure) => [procedure, declared(procedure)]),
   );
-  return { state: start(program, prover), declarations, contracts, loopInvariants: new Map() };
+  return { state, declarations, contracts, loopInvariants: new Map() };
 }

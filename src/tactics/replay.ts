@@ -1,9 +1,11 @@
 // Replays a script, step by step, until one is refused.
-import { firstOfEachCause } from '../explain/layers.js';
+import { explainFindings, firstOfEachCause } from '../explain/layers.js';
 import { diagnose } from '../explain/obligations.js';
 import type { Elaborated } from '../front/lam/elaborate/elaborate.js';
 import type { Tactic } from '../front/lam/syntax/script-ast.js';
 import { resultsOf, type Prover } from '../logic/obligation.js';
+import { neverMovesIn } from '../lower/tso/hopeless.js';
+import { proveBelow } from '../rules/scripts/index.js';
 import { vacuityObligations } from '../rules/vacuity.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import type { Span } from '../source/source.js';
@@ -15,15 +17,18 @@ import { evidenceOfObstacles } from './refusal.js';
 import { obstaclesIn, type Obstacle } from './stuck.js';
 import { remaining } from './view.js';
 
-/** The first proof of a program, or why any proof of it would be empty. */
+/** The first proof of a program, or why no script can prove it: it is vacuous, or a lower layer fails. */
 export async function openProof(program: Elaborated, prover: Prover): Promise<{ proof: Proof; vacuous: Diagnostic[] }> {
-  const results = await resultsOf(vacuityObligations(program.program), prover);
-  const open = firstOfEachCause(results).slice(0, 1);
   const proof = startProof(program, prover);
-  return {
-    proof: { ...proof, state: await adoptInvariants(proof.state, false) },
-    vacuous: await Promise.all(open.map((result) => diagnose(result))),
-  };
+  const { state, findings } = await proveBelow(proof.state, { isHopeless: neverMovesIn(program.program) });
+  // The lower layers bring the vacuity checks with them.
+  const open = findings
+    ? []
+    : firstOfEachCause(await resultsOf(vacuityObligations(program.program), prover)).slice(0, 1);
+  const vacuous = findings
+    ? [...(await explainFindings(findings, prover)).diagnostics]
+    : await Promise.all(open.map((result) => diagnose(result)));
+  return { proof: { ...proof, state: await adoptInvariants(state, false) }, vacuous };
 }
 
 /** What keeps the procedures that must become one action from doing so; with `all`, any procedure. */

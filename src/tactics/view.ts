@@ -1,15 +1,16 @@
 // A proof state as source, and what is left to prove in it.
-import * as kernel from '../rules/scripts/index.js';
-import type { ActionStmt, Contents } from '../rules/scripts/index.js';
 import { accessCount, footprintOf, globalsTouched, isGlobal, touched } from '../core/footprint.js';
-import { printExpr } from '../core/print/expression.js';
-import { ProgramPrinter } from '../core/print/program.js';
 import { Names } from '../core/names.js';
+import { printExpr } from '../core/print/expression.js';
+import { rangeAtLayer } from '../core/print/layer.js';
+import { ProgramPrinter } from '../core/print/program.js';
 import { BodyPrinter, type Line } from '../core/print/statement.js';
-import type { Procedure, Program, Range, Stmt, Variable } from '../core/program.js';
+import { topLayer, type Procedure, type Program, type Range, type Stmt, type Variable } from '../core/program.js';
 import { initialCondition } from '../core/project.js';
 import { memoize } from '../core/types.js';
 import { assignedBy, mapBodies, operandsOf, outerStatements } from '../core/walk.js';
+import * as kernel from '../rules/scripts/index.js';
+import type { ActionStmt, Contents } from '../rules/scripts/index.js';
 import { count } from '../source/words.js';
 import type { Proof } from './proof.js';
 
@@ -74,8 +75,8 @@ export const viewOf = memoize(({ source, globals, init, invariants, code }: Cont
     actions,
     procedures,
   };
-  const rangeOf = (global: Variable): Range =>
-    globals.includes(global) ? { low: 0, high: global.layers.high } : global.layers;
+  const top = topLayer(source);
+  const rangeOf = (global: Variable): Range => rangeAtLayer(global, top, !globals.includes(global));
   return new ProgramPrinter(program, { rangeOf, linearity: false })
     .lines()
     .map((line) => ({ ...line, action: line.stmt && origins.get(line.stmt) }));

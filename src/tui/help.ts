@@ -11,6 +11,7 @@ export const TACTIC_HELP: Readonly<Record<string, Topic>> = {
     '`reduce loop L to { ... }` replaces a loop by a summary of its iterations.',
     '`reduce loop L` and `reduce proc P, Q` take the summary from `annot`.',
   ],
+  function: ['function F(x: T): U { e }', 'name a formula for the later steps'],
   mutex: [
     'mutex e protects x, y',
     'add an owner for the lock that is held when e is true',

@@ -4,7 +4,7 @@ import { assignment, entry, equal, ref, successor } from '../../core/build.js';
 import { globalsTouched } from '../../core/footprint.js';
 import { groupedBy } from '../../core/lists.js';
 import { Names } from '../../core/names.js';
-import type { Draft, Procedure, Program, Stmt } from '../../core/program.js';
+import { topLayer, type Draft, type Procedure, type Program, type Stmt } from '../../core/program.js';
 import { allStatements, assignedBy, bodiesOf, mapBodies } from '../../core/walk.js';
 import type { Diagnostics } from '../../source/diagnostic.js';
 import { checkApart, storedBy, storesIn } from '../cells.js';
@@ -76,7 +76,7 @@ function translateIn(
   procedure.locals = locals;
 }
 
-export function translateTransactions(program: Program, byLayers: boolean, diagnostics: Diagnostics): Program {
+export function translateTransactions(program: Program, byScript: boolean, diagnostics: Diagnostics): Program {
   const names = Names.avoiding([...program.globals, ...program.functions].map(({ name }) => name));
   const involved = program.procedures.filter((procedure) => transactionsIn(procedure).length > 0);
   const versioned = [...groupedBy(involved, ({ layer }) => layer)].flatMap(([layer, procedures]) => {
@@ -88,6 +88,7 @@ export function translateTransactions(program: Program, byLayers: boolean, diagn
       diagnostics,
       'write the same parts everywhere: a conflict is two writes to one location',
     );
+    const byLayers = !byScript || layer < topLayer(program);
     if (!diagnostics.any) for (const procedure of procedures) translateIn(procedure, versions, byLayers, diagnostics);
     for (const mover of program.procedures.filter((one) => one.layer === layer) as Draft<Procedure>[]) {
       const counters = versions.all.filter(({ cells }) => mover.modifies.includes(cells.global));

@@ -169,7 +169,7 @@ function lastLayerOf(program: Program, { lanes }: StoreBuffers, diagnostics: Dia
   return endOf(first);
 }
 
-export function translateTso(program: Program, ownDrains: boolean, diagnostics: Diagnostics): Program {
+export function translateTso(program: Program, byScript: boolean, diagnostics: Diagnostics): Program {
   const buffers = surfaceOf(program).buffers!;
   const { procedures } = program;
   const used = new Set(procedures.flatMap(({ body }) => storesIn(body ?? [])).map((one) => buffers.laneOf(one)));
@@ -183,6 +183,8 @@ export function translateTso(program: Program, ownDrains: boolean, diagnostics: 
   );
   buffers.layers.high = lastLayerOf(program, buffers, diagnostics);
   if (diagnostics.any) return program;
+  // Code above the buffers' last layer has no drains of its own, so only the hardware's cover the time spent there.
+  const ownDrains = byScript && buffers.layers.high === topLayer(program);
   const translation = new Translation(program, buffers, ownDrains);
   // Above the buffers' last layer a procedure does not wait for them. That only adds runs.
   const affected = procedures.filter(({ body, layer }) => body && layer <= buffers.layers.high);

@@ -78,7 +78,13 @@ export interface Findings {
   readonly holds: boolean;
 }
 
-export async function proveLayers(program: Program, prover: Prover, schedule: Schedule = {}): Promise<Findings> {
+/** With `below`, only the layers under that one are proved. */
+export async function proveLayers(
+  program: Program,
+  prover: Prover,
+  schedule: Schedule = {},
+  below = Infinity,
+): Promise<Findings> {
   const results: Promise<Result<LayerReason>[]>[] = [];
   const layers: Promise<Findings['layers'][number]>[] = [];
   const start = (unit: Unit, setting?: Setting): Promise<unknown> | undefined => {
@@ -98,6 +104,7 @@ export async function proveLayers(program: Program, prover: Prover, schedule: Sc
   // A pair of actions that several layers share is one question.
   const [conditions, seen] = [new MoverConditions(), new Set<object>()];
   for (const layer of layersOf(program)) {
+    if (layer.number >= below) break;
     const setting = { layer, movers: new LayerMovers(layer, conditions, schedule.isHopeless), seen };
     for (const phase of PHASES) for (const unit of phase(setting)) await run(unit, setting);
   }

@@ -5,7 +5,7 @@ import { globalsTouched } from '../../core/footprint.js';
 import { heldAtEntry, heldAtExit } from '../../core/linearity.js';
 import { linearizabilityGaps, statesLinearizability, type Gap } from '../../core/linearizable.js';
 import { disjointFrom, holdersOf } from '../../core/permissions.js';
-import { covers, entryPoints, isMain, type Procedure, type Stmt } from '../../core/program.js';
+import { covers, entryPoints, isMain, topLayer, type Procedure, type Stmt } from '../../core/program.js';
 import { project } from '../../core/project.js';
 import { outerStatements } from '../../core/walk.js';
 import { gateOf, run, stepOfAction, viewOf } from '../../logic/action.js';
@@ -71,7 +71,7 @@ function refinement(contents: Contents, procedure: Procedure): ScriptObligation[
     siteOf(contents, procedure, fused(code), new Set(outputs)).step;
   const concrete = { ...stepOf(actionOf([], action), ...endingAt([action], { kind: 'return', span }, name)), name };
   const hidden = contents.globals.filter(
-    (global) => !contents.source.globals.includes(global) || !covers(global.layers, 2),
+    (global) => !contents.source.globals.includes(global) || !covers(global.layers, topLayer(contents.source) + 1),
   );
   // Nobody answers for the gate of `main`, so it must hold like any other.
   const own = isMain(procedure)
@@ -94,7 +94,7 @@ async function demandPermissions(contents: Contents): Promise<void> {
   const handsOut = (procedure: Procedure): boolean =>
     procedure.exported && heldAtExit(procedure).some((held) => !heldAtEntry(procedure).includes(held));
   if (!source.procedures.some(handsOut)) return;
-  const program = project(source, 1, true);
+  const program = project(source, topLayer(source), true);
   const linear = program.globals.filter((global) => global.linear);
   const apart = linear.flatMap((global, index) =>
     disjointFrom(holdersOf([global]), holdersOf(linear.slice(0, index))).map((formula) => ({
@@ -119,7 +119,9 @@ async function demandPermissions(contents: Contents): Promise<void> {
     ...initially,
     ...actions.flatMap((action) => actionKeepsPermissions(action)),
     ...program.procedures.flatMap((procedure) =>
-      outerStatements(procedure.body ?? []).flatMap((stmt) => statementKeepsPermissions(procedure, stmt, 1)),
+      outerStatements(procedure.body ?? []).flatMap((stmt) =>
+        statementKeepsPermissions(procedure, stmt, topLayer(source)),
+      ),
     ),
   ]);
 }
@@ -135,6 +137,7 @@ export interface Closed {
  */
 export async function close({ contents }: ProofState): Promise<Closed> {
   const { code, owed, source } = contents;
+  if (contents.unproved) throw new Refused('qed', { kind: 'lower layers owed' });
   const [debt] = owed;
   if (debt)
     throw new Refused(

@@ -22,5 +22,5 @@ export {
   toMove,
   type Site,
 } from './sites.js';
-export { start, unfitForScripts } from './start.js';
+export { proveBelow, start, unfitForScripts } from './start.js';
 export { holds, Refused, type ActionStmt, type Contents, type Failure, type ProofState } from './state.js';

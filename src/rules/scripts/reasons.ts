@@ -73,7 +73,7 @@ export type ScriptReason =
 export type ScriptObligation = Obligation<ScriptReason>;
 
 export type Objection =
-  | { readonly kind: 'unproved' | 'not neighbours' }
+  | { readonly kind: 'unproved' | 'not neighbours' | 'lower layers owed' }
   | {
       readonly kind: 'not in the program' | 'not a global' | 'not new' | 'starts as declared';
       readonly variable: Variable;
@@ -115,6 +115,5 @@ export type Objection =
 
 /** Why no script can start from a program. */
 export type Unfit = { readonly span: Span } & (
-  | { readonly kind: 'rely' | 'ghost code' }
-  | { readonly kind: 'layer' | 'table of calls'; readonly procedure: Procedure }
+  { readonly kind: 'rely' | 'ghost code' } | { readonly kind: 'table of calls'; readonly procedure: Procedure }
 );

@@ -6,6 +6,7 @@ import { globalsOf, readsOf, usesOld } from '../../core/footprint.js';
 import { Names } from '../../core/names.js';
 import {
   COMMITTED,
+  topLayer,
   type Action,
   type Call,
   type Clause,
@@ -15,22 +16,30 @@ import {
 } from '../../core/program.js';
 import { project } from '../../core/project.js';
 import { renaming, substituteAll } from '../../core/substitute.js';
+import { memoize } from '../../core/types.js';
 import { allStatements, annotationsOf, isGhost, mapBodies, outerStatements } from '../../core/walk.js';
 import type { Prover } from '../../logic/obligation.js';
+import { proveLayers, type Findings, type Schedule } from '../layers/prove.js';
 import { actionOf, endingAt, labeller } from './code.js';
 import type { Unfit } from './reasons.js';
 import { isClientOnly, soleEntry } from './sites.js';
 import { seal, type Code, type ProofState } from './state.js';
 
-export function unfitForScripts({ procedures, relies }: Program): Unfit[] {
+/** What a script is about. Above the first layer, the procedures of lower ones have become their actions. */
+export const topOf = memoize((whole: Program): Program =>
+  topLayer(whole) > 1 ? project(whole, topLayer(whole), true) : whole,
+);
+
+export function unfitForScripts(whole: Program): Unfit[] {
+  const { procedures, relies } = topOf(whole);
   if (relies.length > 0) return relies.map(({ span }) => ({ kind: 'rely', span }));
   return procedures.flatMap((procedure): Unfit[] => {
     const { layer, span, mover, inputs, outputs, locals, calls } = procedure;
-    if (layer > 1 || calls) return [{ kind: layer > 1 ? 'layer' : 'table of calls', span, procedure }];
+    if (calls) return [{ kind: 'table of calls', span, procedure }];
     const summary = mover ? procedure.ensures : [];
     const places = [
       ...outerStatements(procedure.body ?? []).filter(isGhost),
-      ...[...inputs, ...outputs, ...locals].filter(({ layers }) => layers.low > 0),
+      ...[...inputs, ...outputs, ...locals].filter(({ layers }) => layers.low >= Math.max(layer, 1)),
       ...annotationsOf(procedure).filter(
         (clause) => readsOf(clause.formula).has(COMMITTED) || (usesOld(clause.formula) && !summary.includes(clause)),
       ),
@@ -150,14 +159,42 @@ function codeOf(procedure: Procedure, source: Program, threads: Map<Action, Proc
 }
 
 /** The program must be fit for scripts. */
-export function start(source: Program, prover: Prover): ProofState {
-  if (unfitForScripts(source).length > 0) throw new Error('the program is not fit for scripts');
+export function start(whole: Program, prover: Prover): ProofState {
+  if (unfitForScripts(whole).length > 0) throw new Error('the program is not fit for scripts');
+  const [source, top] = [topOf(whole), topLayer(whole)];
   const threads = new Map<Action, Procedure>();
   const procedures = source.procedures.filter(({ body }) => body);
   const code = new Map(procedures.map((procedure) => [procedure, codeOf(procedure, source, threads)]));
   for (const thread of threads.values()) code.set(thread, codeOf(thread, source, threads));
-  const { globals } = project(source, 1, false);
+  const { globals } = project(source, top, false);
   const init = source.init.filter(({ formula }) => globalsOf(formula).every((global) => globals.includes(global)));
   const owed = [...source.invariants, ...procedures.filter(({ mover }) => mover)];
-  return seal({ source, prover, globals, used: globals, init, invariants: [], code, owed });
+  return seal({
+    source,
+    unproved: top > 1 ? whole : undefined,
+    prover,
+    globals,
+    used: globals,
+    init,
+    invariants: [],
+    code,
+    owed,
+  });
+}
+
+/** Rule: the annotations of the lower layers show that the program refines its top layer. */
+export async function proveBelow(
+  state: ProofState,
+  schedule: Pick<Schedule, 'pause' | 'isHopeless'> = {},
+): Promise<{ state: ProofState; findings?: Findings }> {
+  const { contents } = state;
+  const { unproved, prover } = contents;
+  if (!unproved) return { state };
+  const findings = await proveLayers(
+    unproved,
+    prover,
+    { pause: schedule.pause, isHopeless: schedule.isHopeless },
+    topLayer(unproved),
+  );
+  return { state: findings.holds ? seal({ ...contents, unproved: undefined }) : state, findings };
 }

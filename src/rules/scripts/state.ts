@@ -14,7 +14,10 @@ export interface Code {
 }
 
 export interface Contents {
+  /** The top layer of the program. */
   readonly source: Program;
+  /** The whole program, for as long as its lower layers are not proved. */
+  readonly unproved?: Program;
   readonly prover: Prover;
   readonly globals: readonly Variable[];
   /** Globals that have been part of the program at some time. None can come back once it is hidden. */

@@ -160,7 +160,7 @@ export interface Constructor {
 }
 
 export type DeclBody =
-  | { readonly kind: 'import'; readonly path: string }
+  | { readonly kind: 'import'; readonly path: string; readonly by?: string }
   | { readonly kind: 'type'; readonly name: Name; readonly alias?: TypeExpr }
   | { readonly kind: 'datatype'; readonly name: Name; readonly constructors: readonly Constructor[] }
   | { readonly kind: 'const'; readonly names: readonly Name[]; readonly type: TypeExpr; readonly value?: Expr }

@@ -9,11 +9,19 @@ import { parseProgram } from './parser.js';
 /** Texts that stand in for files on disk, by path. */
 export type Overlay = Readonly<Record<string, string>>;
 
+export interface Import {
+  readonly span: Span;
+  readonly file: SourceFile;
+  /** The path of the script that proves the file. */
+  readonly by?: string;
+}
+
 /** A program with all that it imports. */
 export interface Sources {
   readonly root: SourceFile;
   readonly files: readonly SourceFile[];
   readonly declarations: readonly Decl[];
+  readonly imports: readonly Import[];
 }
 
 /** One name for a file, however it was reached. */
@@ -43,12 +51,13 @@ export function readSource(
 export function loadSources(root: SourceFile, diagnostics: Diagnostics, overlay: Overlay = {}): Sources {
   const files: SourceFile[] = [];
   const declarations: Decl[] = [];
-  const visited = new Set<string>();
+  const imports: Import[] = [];
+  const visited = new Map<string, SourceFile>();
   const chain: { readonly key: string; readonly path: string }[] = [];
 
   const visit = (file: SourceFile): void => {
     const key = canonicalPath(file.path);
-    visited.add(key);
+    visited.set(key, file);
     files.push(file);
     chain.push({ key, path: file.path });
     const errorsBefore = diagnostics.all.length;
@@ -57,13 +66,18 @@ export function loadSources(root: SourceFile, diagnostics: Diagnostics, overlay:
       diagnostics.error('syntax', file.span(0), `${file.path} is empty: it declares nothing`);
     }
     for (const declaration of own) {
-      if (declaration.kind === 'import') follow(resolveImport(file.path, declaration.path), declaration.span);
-      else declarations.push(declaration);
+      if (declaration.kind !== 'import') {
+        declarations.push(declaration);
+        continue;
+      }
+      const { span, by } = declaration;
+      const imported = follow(resolveImport(file.path, declaration.path), span);
+      if (imported) imports.push({ span, file: imported, by: by === undefined ? by : resolveImport(file.path, by) });
     }
     chain.pop();
   };
 
-  const follow = (path: string, span: Span): void => {
+  const follow = (path: string, span: Span): SourceFile | undefined => {
     const key = canonicalPath(path);
     const start = chain.findIndex((link) => link.key === key);
     if (start >= 0) {
@@ -73,8 +87,9 @@ export function loadSources(root: SourceFile, diagnostics: Diagnostics, overlay:
       const file = readSource(path, diagnostics, overlay, span);
       if (file) visit(file);
     }
+    return visited.get(key);
   };
 
   visit(root);
-  return { root, files, declarations };
+  return { root, files, declarations, imports };
 }

@@ -1,23 +1,22 @@
 import { EOF, type IToken } from 'chevrotain';
-import type {
-  ActionDecl,
-  Binding,
-  Clause,
-  Constructor,
-  Decl,
-  DeclBody,
-  Guard,
-  Name,
-  ProcDecl,
-  Signature,
-  VariableDecl,
-} from './ast.js';
-import { MEMORY_MODELS } from './ast.js';
 import type { Diagnostics } from '../../../source/diagnostic.js';
 import type { SourceFile } from '../../../source/source.js';
-import { StatementParser } from './statement-parser.js';
-import { T, Text, Word } from './lexer.js';
 import { didYouMean } from '../../../source/words.js';
+import {
+  MEMORY_MODELS,
+  type ActionDecl,
+  type Clause,
+  type Constructor,
+  type Decl,
+  type DeclBody,
+  type Guard,
+  type Name,
+  type ProcDecl,
+  type Signature,
+  type VariableDecl,
+} from './ast.js';
+import { T, Text, Word } from './lexer.js';
+import { StatementParser } from './statement-parser.js';
 
 const ACTION_MODIFIERS = ['left', 'right', 'both', 'atomic', 'ghost'];
 const PROC_MODIFIERS = ['left', 'right', 'both', 'export', 'inline'];
@@ -107,8 +106,12 @@ class ProgramParser extends StatementParser {
   private readonly importDecl = this.RULE('importDecl', (): DeclBody => {
     this.CONSUME(Word);
     const path = this.CONSUME(Text).image.slice(1, -1);
+    const by = this.OPTION({
+      GATE: () => this.atWord('by'),
+      DEF: () => (this.CONSUME2(Word), this.CONSUME2(Text).image.slice(1, -1)),
+    });
     this.CONSUME(T[';']);
-    return { kind: 'import', path };
+    return { kind: 'import', path, by };
   });
 
   private readonly memory = this.RULE('memory', (): DeclBody => {
@@ -124,13 +127,6 @@ class ProgramParser extends StatementParser {
     const alias = this.OPTION(() => (this.CONSUME(T['=']), this.SUBRULE(this.type)));
     this.CONSUME(T[';']);
     return { kind: 'type', name, alias };
-  });
-
-  private readonly bindingList = this.RULE('bindingList', (): Binding[] => {
-    this.CONSUME(T['(']);
-    const bindings = this.OPTION(() => this.SUBRULE(this.bindings));
-    this.CONSUME(T[')']);
-    return bindings ?? [];
   });
 
   private readonly datatype = this.RULE('datatype', (): DeclBody => {

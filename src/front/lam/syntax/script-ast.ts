@@ -1,6 +1,6 @@
 import type { Mover } from '../../../core/program.js';
 import type { Span } from '../../../source/source.js';
-import type { Block, Expr, Name, TypeExpr } from './ast.js';
+import type { Binding, Block, Expr, Name, TypeExpr } from './ast.js';
 
 /** `L`, or `Q.L` for the places called `L` inside the procedure or statement `Q`. */
 export interface Label {
@@ -19,6 +19,13 @@ export const DRAIN_PATTERNS = ['empty', 'single', 'last', 'merge'] as const;
 
 export type TacticBody =
   | { readonly kind: 'program'; readonly path: string }
+  | {
+      readonly kind: 'function';
+      readonly name: Name;
+      readonly inputs: readonly Binding[];
+      readonly result: TypeExpr;
+      readonly body: Expr;
+    }
   | { readonly kind: 'invariant'; readonly formula: Expr }
   | { readonly kind: 'assert'; readonly formula: Expr; readonly labels: readonly Label[] }
   | {
@@ -73,5 +80,5 @@ export type TacticOf<Kind extends Tactic['kind']> = Tactic & { readonly kind: Ki
 
 export const TACTIC_WORDS = [
   ...(['invariant', 'assert', 'abstract', 'mutex', 'rwlock', 'introduce', 'hide', 'hoist', 'split', 'reduce'] as const),
-  ...(['annot', 'inline', 'check', 'propagate', 'drain', 'auto', 'qed'] as const),
+  ...(['annot', 'inline', 'check', 'propagate', 'drain', 'auto', 'qed', 'function'] as const),
 ];

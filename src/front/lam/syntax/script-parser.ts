@@ -80,7 +80,7 @@ class ScriptParser extends StatementParser {
 
   private tactic(): TacticBody {
     const body = this.at('assert') ? (this.CONSUME(T.assert), this.assertion()) : this.named();
-    this.CONSUME(T[';']);
+    if (body.kind !== 'function' || this.at(';')) this.CONSUME(T[';']);
     return body;
   }
 
@@ -95,6 +95,13 @@ class ScriptParser extends StatementParser {
     switch (kind) {
       case 'program':
         return { kind, path: this.CONSUME(Text).image.slice(1, -1) };
+      case 'function': {
+        const [name, inputs] = [this.SUBRULE(this.name), this.SUBRULE(this.bindingList)];
+        const result = (this.CONSUME(T[':']), this.SUBRULE(this.type));
+        const body = (this.CONSUME(T['{']), this.formula());
+        this.CONSUME(T['}']);
+        return { kind, name, inputs, result, body };
+      }
       case 'invariant':
         return { kind, formula: this.formula() };
       case 'assert':

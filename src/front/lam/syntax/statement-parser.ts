@@ -3,7 +3,7 @@ import { ISOLATIONS } from '../../../lower/transactions/transaction.js';
 import { MAX_LAYER } from '../../../source/limits.js';
 import { excerpt } from '../../../source/source.js';
 import { didYouMean, listed } from '../../../source/words.js';
-import type { Block, Call, Clause, Expr, Layers, LinearMode, Stmt, VariableDecl } from './ast.js';
+import type { Binding, Block, Call, Clause, Expr, Layers, LinearMode, Stmt, VariableDecl } from './ast.js';
 import { ExpressionParser } from './expression-parser.js';
 import { Integer, T, Word } from './lexer.js';
 
@@ -28,6 +28,13 @@ const FOREIGN_STATEMENTS: Readonly<Record<string, string>> = {
 export abstract class StatementParser extends ExpressionParser {
   /** Whether the next tokens can only start a declaration: a sign that a `}` is missing. */
   protected abstract atDeclaration(): boolean;
+
+  protected readonly bindingList = this.RULE('bindingList', (): Binding[] => {
+    this.CONSUME(T['(']);
+    const bindings = this.OPTION(() => this.SUBRULE(this.bindings));
+    this.CONSUME(T[')']);
+    return bindings ?? [];
+  });
 
   /** Consumes one of the words, and returns it. */
   protected word<Choice extends string>(...choices: readonly Choice[]): Choice {

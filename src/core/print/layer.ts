@@ -1,0 +1,30 @@
+// One layer as a program of its own, which a script can prove.
+import { globalsTouched } from '../footprint.js';
+import { covers, type Draft, type Procedure, type Program, type Range, type Variable } from '../program.js';
+import { initialCondition, project } from '../project.js';
+import { printProgram } from './program.js';
+
+/** The range of a global, in a program that has this layer for its only one. */
+export function rangeAtLayer({ layers }: Variable, layer: number, ghost = layers.low >= layer): Range {
+  return { low: ghost ? 1 : 0, high: covers(layers, layer + 1) || layers.low > layer ? Infinity : 1 };
+}
+
+/** Each procedure keeps its `refines`. What only those actions use is ghost state, for a script to introduce. */
+export function printLayer(whole: Program, layer: number): string {
+  const program = project(whole, layer, false);
+  const fits = ({ inputs, outputs, spec }: Procedure): boolean =>
+    inputs.length === spec.inputs.length && outputs.length === spec.outputs.length;
+  // A procedure that has lost a ghost parameter no longer has the signature of its action.
+  for (const procedure of program.procedures as readonly Draft<Procedure>[])
+    if (!fits(procedure)) procedure.spec = { ...procedure.spec, implicit: true };
+  const specs = program.procedures.map(({ spec }) => spec).filter(({ implicit }) => !implicit);
+  if (specs.length === 0) return printProgram(program);
+  const used = new Set([...program.globals, ...specs.flatMap(({ body }) => globalsTouched(body))]);
+  const globals = whole.globals.filter((global) => used.has(global));
+  const init = initialCondition(whole.init, (global) => used.has(global));
+  const rangeOf = (global: Variable): Range => rangeAtLayer(global, layer, !program.globals.includes(global));
+  return printProgram(
+    { ...program, globals, init, actions: [...new Set([...program.actions, ...specs])] },
+    { rangeOf },
+  );
+}

@@ -1,0 +1,147 @@
+// Proves a file with all that it rests on: by its annotations or by its script, after the scripts of its modules.
+import { linearizabilityGaps, statesLinearizability, type Gap } from '../core/linearizable.js';
+import { groupedBy } from '../core/lists.js';
+import type { Elaborated } from '../front/lam/elaborate/elaborate.js';
+import type { FileReport } from '../report/report.js';
+import type { Shard } from '../report/share.js';
+import { CrossChecker } from '../solver/cross-check.js';
+import { SolverPool } from '../solver/pool.js';
+import type { Statistics } from '../solver/prover.js';
+import type { Diagnostic } from '../source/diagnostic.js';
+import { canonicalPath } from '../source/files.js';
+import { SourceFile } from '../source/source.js';
+import { ProgramError } from './errors.js';
+import { verify } from './layers.js';
+import { extensionOf, openLayered, proverFor, type Opened, type ReadOptions } from './open.js';
+import { openProgramForScript, openScript, replayScript, type Script } from './script.js';
+import { Dealer } from './shard.js';
+import { withSuggestions } from './suggestions.js';
+
+/** A program, or a script with its program. */
+export interface Subject {
+  readonly path: string;
+  readonly opened: Opened;
+  readonly script?: { readonly text: Script; readonly program: Elaborated };
+  /** The scripts of its modules. */
+  readonly parts: readonly Subject[];
+}
+
+export interface Task extends ReadOptions {
+  readonly pool: SolverPool;
+  readonly signal?: AbortSignal;
+  readonly steps?: boolean;
+  readonly suggest?: boolean;
+  readonly smoke?: boolean;
+  readonly shard?: Shard;
+  readonly dealer?: Dealer;
+  readonly crossChecker?: CrossChecker;
+  onProgress?(progress: { path: string; settled: number; obligations: number }): void;
+}
+
+/** What came of proving a file, or this shard's share of it. */
+export interface Attempt extends Pick<FileReport, 'stats' | 'steps'> {
+  readonly diagnostics: readonly Diagnostic[];
+  readonly warnings: readonly Diagnostic[];
+  /** Absent if this run cannot tell. */
+  readonly gaps?: readonly Gap[];
+}
+
+export const NO_WORK = { obligations: 0, solverQueries: 0, cached: 0 };
+
+function scriptsOf({ modules }: Pick<Opened, 'modules'>, options: ReadOptions): Subject[] {
+  return modules.flatMap(({ root, proofs }) =>
+    [...groupedBy(proofs, ({ path }) => canonicalPath(path)).values()].map(([{ path, span }]) => {
+      const text = extensionOf(path) === '.proof' ? openScript(path, options, span) : undefined;
+      if (text && canonicalPath(text.programPath) === canonicalPath(root.path)) return ofScript(path, text, options);
+      const message = text ? `${path} proves ${text.programPath}, not ${root.path}` : `${path} is not a proof script`;
+      throw new ProgramError([
+        { code: 'name', span, message, help: '`by` names the .proof file whose `program` is the imported file' },
+      ]);
+    }),
+  );
+}
+
+function ofScript(path: string, text: Script, options: ReadOptions): Subject {
+  const opened = openProgramForScript(text.programPath, options, text.header);
+  return { path, opened, script: { text, program: opened }, parts: scriptsOf(opened, options) };
+}
+
+export function openSubject(path: string, { sources }: ReadOptions): Subject {
+  if (extensionOf(path) === '.proof') return ofScript(path, openScript(path, { sources }), { sources });
+  const opened = openLayered(path, { sources });
+  return { path, opened, parts: scriptsOf(opened, { sources }) };
+}
+
+/** What its own proof is made from. The scripts of its modules are not among that. */
+function sourcesOf({ script, opened }: Subject): readonly SourceFile[] {
+  return script ? [script.text.file, ...opened.files] : opened.files;
+}
+
+export function allSourcesOf(subject: Subject): SourceFile[] {
+  return [...sourcesOf(subject), ...subject.parts.flatMap(allSourcesOf)];
+}
+
+async function proveAlone(subject: Subject, task: Task): Promise<Attempt> {
+  const { path, opened, script } = subject;
+  const { pool, signal, shard, dealer, crossChecker } = task;
+  const { program, phrases } = opened;
+  // Each step of a script starts from the one before, so a script is one unit.
+  if (script && dealer && !dealer.deal()) return { diagnostics: [], warnings: [], stats: NO_WORK };
+  const stated = linearizabilityGaps(program);
+  const known = task.steps || task.smoke || shard ? undefined : pool.cache?.recall(path, sourcesOf(subject));
+  // Only the replay of a script tells what its `main` changes.
+  if (known && known.linearizable === statesLinearizability(program, stated))
+    return {
+      diagnostics: [],
+      warnings: [],
+      gaps: stated,
+      stats: { ...NO_WORK, obligations: known.obligations, cached: known.obligations },
+    };
+
+  const onProgress = ({ settled, obligations }: Statistics): void => task.onProgress?.({ path, settled, obligations });
+  const prover = proverFor(program, pool, { signal, onProgress, crossChecker }, path);
+  const replayed = script && (await replayScript(script.text, script.program, prover, task.steps ?? false));
+  const verification = replayed ? undefined : await verify(program, prover, { phrases, dealer });
+  const suggest = task.suggest && opened.syntax !== undefined;
+  const diagnostics =
+    replayed?.diagnostics ?? (await withSuggestions(program, verification!, pool, { signal, suggest }));
+  const holds = diagnostics.length === 0;
+  // The verdict is read off the diagnostics, which untrusted code has worded and merged.
+  if (holds && !(replayed ? replayed.proof.closed : verification!.holds))
+    throw new Error('a failure has no diagnostic');
+
+  const { obligations, solverQueries, cached } = prover.statistics;
+  const gaps = replayed ? replayed.proof.closed?.gaps : stated;
+  if (holds && !shard)
+    pool.cache?.remember(path, sourcesOf(subject), { obligations, linearizable: statesLinearizability(program, gaps) });
+  const smokes = task.smoke && holds && (script || (shard?.index ?? 1) === 1);
+  const warnings = smokes ? await (await import('./smoke.js')).smokeTest(opened, replayed?.states, pool, signal) : [];
+  return {
+    diagnostics,
+    warnings,
+    gaps,
+    stats: { obligations, solverQueries, cached },
+    steps: task.steps ? replayed?.steps : undefined,
+  };
+}
+
+/** Each script is cached apart, so an edit replays only what it touches. */
+export async function proveSubject(subject: Subject, task: Task): Promise<Attempt> {
+  const all: Attempt[] = [];
+  for (const part of subject.parts) all.push(await proveSubject(part, { ...task, steps: false }));
+  const own = all[all.push(await proveAlone(subject, task)) - 1];
+  const total = (key: keyof Attempt['stats']): number => all.reduce((sum, { stats }) => sum + stats[key], 0);
+  return {
+    ...own,
+    diagnostics: all.flatMap(({ diagnostics }) => diagnostics),
+    warnings: all.flatMap(({ warnings }) => warnings),
+    stats: { obligations: total('obligations'), solverQueries: total('solverQueries'), cached: total('cached') },
+  };
+}
+
+/** For a tool that proves the program itself: what is wrong with the scripts of its modules. */
+export async function faultsOfModules(opened: Pick<Opened, 'modules'>, task: Task): Promise<Diagnostic[]> {
+  const faults: Diagnostic[] = [];
+  for (const part of scriptsOf(opened, task)) faults.push(...(await proveSubject(part, task)).diagnostics);
+  return faults;
+}

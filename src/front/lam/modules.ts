@@ -1,0 +1,64 @@
+// Finds the modules of a program: the files that it imports `by` a script, each with all that it imports in turn.
+import { groupedBy } from '../../core/lists.js';
+import type { Module } from '../../lower/modules/module.js';
+import { Diagnostics } from '../../source/diagnostic.js';
+import { SourceFile } from '../../source/source.js';
+import type * as ast from './syntax/ast.js';
+import type { Import, Sources } from './syntax/load.js';
+
+function reachedFrom(file: SourceFile, imports: readonly Import[]): Set<SourceFile> {
+  const files = new Set([file]);
+  for (const importer of files)
+    for (const { span, file: imported } of imports) if (span.file === importer) files.add(imported);
+  return files;
+}
+
+/** The files that lie in a module which one of these files imports. */
+function provedApart(files: ReadonlySet<SourceFile>, imports: readonly Import[]): Set<SourceFile> {
+  const own = imports.filter(({ span, by }) => by !== undefined && files.has(span.file));
+  return new Set(own.flatMap(({ file }) => [...reachedFrom(file, imports)]));
+}
+
+/** Without recursion: a long chain of operators is a deep tree. */
+function namesApplied(declarations: readonly ast.Decl[]): Set<string> {
+  const nodes = new Set<object>(declarations);
+  for (const node of nodes)
+    for (const child of Object.values(node) as unknown[])
+      if (typeof child === 'object' && child !== null && !('file' in child)) nodes.add(child);
+  return new Set(([...nodes] as ast.Expr[]).flatMap((node) => (node.kind === 'apply' ? node.name.text : [])));
+}
+
+function functionsDeclared(decl: ast.Decl): readonly ast.Name[] {
+  if (decl.kind === 'datatype') return decl.constructors.map(({ name }) => name);
+  return decl.kind === 'const' ? decl.names : decl.kind === 'function' ? [decl.name] : [];
+}
+
+/** A declaration hides a built-in throughout the program, and the script has proved the module with the built-in. */
+function refuseCapture({ files, root }: Module, declarations: readonly ast.Decl[], diagnostics: Diagnostics): void {
+  const applied = namesApplied(declarations.filter(({ span }) => files.has(span.file)));
+  for (const { text, span } of declarations.filter((decl) => !files.has(decl.span.file)).flatMap(functionsDeclared))
+    if (applied.has(text))
+      diagnostics.error(
+        'name',
+        span,
+        `\`${text}\` would change the meaning of ${root.path}, which a script proves`,
+        'pick another name',
+      );
+}
+
+/** Those inside another module are left to that one's check. */
+export function modulesOf({ files, imports, declarations }: Sources, diagnostics: Diagnostics): Module[] {
+  const inside = provedApart(new Set(files), imports);
+  const outermost = imports.filter(({ span, by }) => by !== undefined && !inside.has(span.file));
+  return [...groupedBy(outermost, ({ file }) => file)].map(([root, named]) => {
+    const own = reachedFrom(root, imports);
+    const module = {
+      root,
+      files: own,
+      nested: provedApart(own, imports),
+      proofs: named.map(({ by, span }) => ({ path: by!, span })),
+    };
+    refuseCapture(module, declarations, diagnostics);
+    return module;
+  });
+}
