@@ -131,9 +131,9 @@ laminar
   .command('show')
   .description('print the program of one layer')
   .argument('<file>', 'a .lam or .bpl file, or a .proof file for the program that it starts from')
-  .option('--layer <n>', 'the layer; 1 is the most concrete', wholeNumber(0), 1)
+  .option('--layer <n>', 'the layer (default: 1, the most concrete; for a script, the top one)', wholeNumber(0))
   .option('--checker', 'print the checker program, whose asserts are the obligations')
-  .action((path: string, options: { layer: number; checker?: boolean }) =>
+  .action((path: string, options: { layer?: number; checker?: boolean }) =>
     run((commands) => commands.showCommand(path, options)),
   );
 

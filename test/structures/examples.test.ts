@@ -28,6 +28,10 @@ const EXAMPLES: Record<string, Example> = {
     linearizable: false,
     mistakes: [['enters after a lost race', 'else { call Enter(id); }', '', 'refinement']],
   },
+  'examples/recycler.lam': {
+    linearizable: true,
+    mistakes: [['keeps a dirty value', 'if (IsClean(v))', 'if (true)', 'invariant']],
+  },
   'examples/simple-lock.lam': {
     linearizable: false,
     mistakes: [

@@ -97,6 +97,13 @@ const PROOFS: Record<string, Proof> = {
       ],
     ],
   },
+  'locked-queue': {
+    linearizable: true,
+    mistakes: [
+      ['looks for the end before it has the lock', 'call Acquire();\n  FindEnd: free := end;', 'FindEnd: free := end;\n  call Acquire();', 'introduce'],
+      ['hands an item out twice', 'first := oldest + 1', 'first := oldest', 'invariant'],
+    ],
+  },
   'parallel-sum': {
     linearizable: true,
     mistakes: [

@@ -6,7 +6,8 @@ import { printProgram } from './program.js';
 
 /** The range of a global, in a program that has this layer for its only one. */
 export function rangeAtLayer({ layers }: Variable, layer: number, ghost = layers.low >= layer): Range {
-  return { low: ghost ? 1 : 0, high: covers(layers, layer + 1) || layers.low > layer ? Infinity : 1 };
+  const stays = covers(layers, layer + 1) || layers.low > layer;
+  return ghost ? { low: 1, high: stays ? 2 : 1 } : { low: 0, high: stays ? Infinity : 1 };
 }
 
 /** Each procedure keeps its `refines`. What only those actions use is ghost state, for a script to introduce. */
