@@ -67,6 +67,7 @@ const FORMS: Record<string, Record<string, string>> = {
   },
   tactic: {
     program: '',
+    function: 'inputs?',
     invariant: '',
     assert: '',
     abstractRead: '',

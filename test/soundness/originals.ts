@@ -29,7 +29,7 @@ export function verifiedFiles() {
 export function original(path: string): Case {
   const script = path.endsWith('.proof') ? read(path) : undefined;
   const source = script ? join(dirname(path), HEADER.exec(script)![1]) : path;
-  const program = read(source).replace(/^import "(?!std\/)/gm, `import "${dirname(source)}/`);
+  const program = read(source).replace(/(^import|" by) "(?!std\/)/gm, `$1 "${dirname(source)}/`);
   return { name: path, shape: 'mutant', program, script: script?.replace(HEADER, 'program "case.lam";') };
 }
 

@@ -6,6 +6,7 @@ import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { FIRST_RELYING, generated, generatedFor, generatedWithGuards, mutant, ORIGINALS, outcomeFor } from './cases.js';
 import { Reductions, Soundness, Translations } from './compare.js';
+import { Composition } from './composed.js';
 import { findCover } from './cover.js';
 import { FrontEnd, SOURCES } from './interpreter/index.js';
 import { batchJobs, grammarJobs, mutantJobs, Net } from './nets.js';
@@ -76,6 +77,7 @@ async function compare() {
     await repeat(Math.ceil(cases / 10), new Soundness('relying'), (tally, index) =>
       tally.add(generated(seed, FIRST_RELYING + index), pool),
     ),
+    await repeat(Math.ceil(cases / 10), new Composition(), (tally, index) => tally.add(seed, index, pool)),
     await repeat(reductions, new Reductions(2000), (tally, index) => tally.add(generated(seed, index))),
     await repeat(mutants, new Soundness('mutants', 20_000), (tally, index) =>
       tally.add(mutant(ORIGINALS[index % ORIGINALS.length], seed, index), pool),

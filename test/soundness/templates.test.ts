@@ -2,6 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { FIRST_RELYING, generated, generatedFor, mutant, ORIGINALS, outcomeFor } from './cases.js';
 import { Reductions, Soundness, Translations } from './compare.js';
+import { Composition } from './composed.js';
 import { FAMILIES } from './families.js';
 import { exposes } from './power.js';
 import { prove } from './prove.js';
@@ -24,6 +25,13 @@ test('no generated program with a rely is verified and has a violation', async (
   for (let index = 0; index < 15; index++) await tally.add(generated(SEED, FIRST_RELYING + index), pool);
   expect(tally.disagreements).toEqual([]);
   expect(Math.min(tally.counts.verified, tally.counts.rejected)).toBeGreaterThanOrEqual(tally.counts.cases / 5);
+});
+
+test('no composed program is verified and has a violation', async () => {
+  const tally = new Composition();
+  for (let index = 0; index < 30; index++) await tally.add(SEED, index, pool);
+  expect(tally.disagreements).toEqual([]);
+  expect(Math.min(tally.counts.verified, tally.counts.failed)).toBeGreaterThanOrEqual(tally.counts.cases / 6);
 });
 
 describe.each([

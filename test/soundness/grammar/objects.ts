@@ -199,7 +199,8 @@ const DISCIPLINES: Record<string, Production<[World], Discipline>> = {
   library: [
     0.5,
     (world) => {
-      if (!layered(world) || !ordinary(world)) return undefined;
+      if (!ordinary(world)) return undefined;
+      world.tactics.push('reduce', 'check');
       world.declarations.push('import "std/lock.lam";');
       globals(world, '', ' guarded_by lockOwner == self');
       return { layer: '@2', exclusive: true, perform: (o) => locked(o, 'call Acquire();', 'call Release();') };
@@ -214,7 +215,8 @@ const DISCIPLINES: Record<string, Production<[World], Discipline>> = {
         .join(', ');
       const shared = world.d.chance(0.3);
       world.declarations.push('var held@[0,1]: bool = false;', shared ? 'var readers@[0,1]: int = 0;' : '');
-      world.tactics.push(`${shared ? 'rwlock readers readers writer' : 'mutex'} held protects ${names}`);
+      const mutex = `mutex held${world.d.maybe(` protects ${names}`, 0.8)}${world.d.maybe(' as keeper', 0.3)}`;
+      world.tactics.push(shared ? `rwlock readers readers writer held protects ${names}` : mutex);
       const acquire = `atomic { assume !held${shared ? ' && readers == 0' : ''}; held := true; }`;
       return { exclusive: true, perform: (o) => locked(o, acquire, 'held := false;') };
     },

@@ -19,6 +19,17 @@ function variable({ scope, text }: Site, shared?: boolean) {
 const TACTICS: Record<string, Production<[World, Site]>> = {
   invariant: [1, (world) => `invariant ${sharedFormula(topLevel(world))}`],
   assert: [2, (_, { label, scope }) => `assert ${claim(scope)} at ${label}`],
+  function: [
+    1.5,
+    (world, { label }) => {
+      const [name, s] = [world.fresh('Named'), topLevel(world)];
+      const type = world.d.chance(0.5) ? s.type() : undefined;
+      const argument = type ? expression(s, type, 0, true) : '';
+      const input = type ? `${s.declare(type).name}: ${type.text}` : '';
+      const use = world.d.pick(`invariant ${name}(${argument})`, `assert ${name}(${argument}) at ${label}`);
+      return `function ${name}(${input}): bool { ${formula(s)} }\n${use}`;
+    },
+  ],
   check: [2, (world) => world.d.pick('check', `check ${procedure(world)}`, 'propagate', `reduce ${procedure(world)}`)],
   auto: [0.3, () => 'auto'],
   read: [1.5, (_, site) => variable(site, true) && `abstract read ${variable(site, true).name} at ${site.label}`],
@@ -48,7 +59,7 @@ const TACTICS: Record<string, Production<[World, Site]>> = {
   ],
   hoist: [10, (_, site) => isLoop(site) && `hoist ${site.label}`],
   loop: [12, ({ d }, site) => isLoop(site) && `reduce loop ${site.label}${d.maybe(` to ${braces(code(site))}`)}`],
-  annotLoop: [10, (_, site) => isLoop(site) && `annot inv ${site.label}, ${claim(site.scope)}`],
+  annotLoop: [30, (_, site) => isLoop(site) && `annot inv ${site.label}, ${claim(site.scope)}`],
   summary: [0.5, (world) => `reduce proc ${procedure(world)}${world.d.maybe(' to { }')}`],
   annot: [0.7, (world) => `annot ${world.d.pick('pre', 'post')} ${procedure(world)}, ${formula(topLevel(world))}`],
   annotMover: [0.3, (world) => `annot mover ${procedure(world)}, ${world.d.pick('left', 'right', 'both', 'atomic')}`],
