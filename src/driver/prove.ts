@@ -2,6 +2,7 @@
 import { linearizabilityGaps, statesLinearizability, type Gap } from '../core/linearizable.js';
 import { groupedBy } from '../core/lists.js';
 import type { Elaborated } from '../front/lam/elaborate/elaborate.js';
+import type { Module } from '../lower/modules/module.js';
 import type { FileReport } from '../report/report.js';
 import type { Shard } from '../report/share.js';
 import { CrossChecker } from '../solver/cross-check.js';
@@ -48,16 +49,39 @@ export interface Attempt extends Pick<FileReport, 'stats' | 'steps'> {
 
 export const NO_WORK = { obligations: 0, solverQueries: 0, cached: 0 };
 
+function sameFiles(some: Iterable<SourceFile>, others: Iterable<SourceFile>): boolean {
+  const [left, right] = [some, others].map(
+    (files) => new Map([...files].map((one) => [canonicalPath(one.path), one.text])),
+  );
+  return left.size === right.size && [...left].every(([path, text]) => right.get(path) === text);
+}
+
+function scriptOf({ root, files, nested }: Module, { path, span }: Module['proofs'][0], options: ReadOptions): Subject {
+  const refuse = (message: string, help = '`by` names the .proof file whose `program` is the imported file'): never => {
+    throw new ProgramError([{ code: 'name', span, message, help }]);
+  };
+  if (extensionOf(path) !== '.proof') refuse(`${path} is not a proof script`);
+  const text = openScript(path, options, span);
+  if (canonicalPath(text.programPath) !== canonicalPath(root.path))
+    refuse(`${path} proves ${text.programPath}, not ${root.path}`);
+  const part = ofScript(path, text, options);
+  // Through a symbolic link, the same imports can lead to other files.
+  if (
+    !sameFiles(files, part.opened.files) ||
+    !sameFiles(
+      nested,
+      part.opened.modules.flatMap((one) => [...one.files]),
+    )
+  )
+    refuse(`${root.path} imports other files here than it does for ${path}`, `import it as ${text.programPath}`);
+  return part;
+}
+
 function scriptsOf({ modules }: Pick<Opened, 'modules'>, options: ReadOptions): Subject[] {
-  return modules.flatMap(({ root, proofs }) =>
-    [...groupedBy(proofs, ({ path }) => canonicalPath(path)).values()].map(([{ path, span }]) => {
-      const text = extensionOf(path) === '.proof' ? openScript(path, options, span) : undefined;
-      if (text && canonicalPath(text.programPath) === canonicalPath(root.path)) return ofScript(path, text, options);
-      const message = text ? `${path} proves ${text.programPath}, not ${root.path}` : `${path} is not a proof script`;
-      throw new ProgramError([
-        { code: 'name', span, message, help: '`by` names the .proof file whose `program` is the imported file' },
-      ]);
-    }),
+  return modules.flatMap((module) =>
+    [...groupedBy(module.proofs, ({ path }) => canonicalPath(path)).values()].map(([proof]) =>
+      scriptOf(module, proof, options),
+    ),
   );
 }
 

@@ -1,5 +1,5 @@
 // Scripts over layers, and modules that a script proves. The conformance cases are under programs/.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { check, show } from '../../src/index.js';
@@ -64,6 +64,52 @@ describe('an importer', () => {
     const files = { 'm.lam': MODULE.replace('assert n > 0', 'assert n > len([1]) - 1') };
     const { text } = await client(`function len(s: seq<int>): int { 9 } ${USE}`, files);
     expect(text).toContain('`len` would change the meaning of m.lam');
+  });
+
+  test('cannot redefine a domain under the module', async () => {
+    const files = { 'm.lam': `${MODULE} var linear(d) spare: set<int>;` };
+    const { text } = await client(`permissions d(u: bool): set<set<int>> { {} } ${USE}`, files);
+    expect(text).toContain('`d` would change the meaning of m.lam');
+  });
+
+  test('cannot speak of a global that the script may hide', async () => {
+    const files = {
+      'm.lam': 'var n: int = 0; action NOP() { } export proc Bump() refines NOP { atomic { n := n + 1; } }',
+      'm.proof': 'program "m.lam"; hide n; qed;',
+    };
+    expect((await client('proc main@2() { call Bump(); }', files)).verdict).toBe('verified');
+    const { text } = await client('invariant n == 0; proc main@2() { call Bump(); }', files);
+    expect(text).toContain('no exported action says what becomes of `n`');
+  });
+
+  test('cannot reach the module by a link from which its imports lead elsewhere', async () => {
+    const folder = scratch();
+    const files = {
+      'lib/m.lam':
+        'import "k.lam"; action ONE() returns (r: int) { r := 1; } export proc One() returns (r: int) refines ONE { r := K; }',
+      'lib/m.proof': 'program "m.lam"; qed;',
+      'lib/k.lam': 'const K: int = 1;',
+      'k.lam': 'const K: int = 2;',
+      'c.lam': 'import "m.lam" by "lib/m.proof"; proc main@2() { var r: int; call r := One(); assert r == 1; }',
+    };
+    mkdirSync(join(folder, 'lib'));
+    for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+    symlinkSync('lib/m.lam', join(folder, 'm.lam'));
+    expect((await checkFile(join(folder, 'c.lam'))).text).toContain('imports other files here');
+  });
+
+  test('can use a module without state that another one uses too', async () => {
+    const files = {
+      'id.lam':
+        'action ID(v: int) returns (r: int) { r := v; } export proc Id(v: int) returns (r: int) refines ID { r := v; }',
+      'id.proof': 'program "id.lam"; qed;',
+      'm.lam': `import "id.lam" by "id.proof"; var n: int; action SET(v: int) { n := v; }
+        export proc Set@2(v: int) refines SET { var t: int; call t := Id(v); n := t; }`,
+      'm.proof': 'program "m.lam"; reduce; qed;',
+    };
+    const text = 'import "id.lam" by "id.proof"; proc main@3() { var t: int; call t := Id(1); call Set(t); }';
+    const report = await client(text, files);
+    expect(report.verdict, report.text).toBe('verified');
   });
 
   test('is proved by a script, and imported in turn', async () => {

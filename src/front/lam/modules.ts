@@ -20,12 +20,12 @@ function provedApart(files: ReadonlySet<SourceFile>, imports: readonly Import[])
 }
 
 /** Without recursion: a long chain of operators is a deep tree. */
-function namesApplied(declarations: readonly ast.Decl[]): Set<string> {
+function nodesOf(declarations: readonly ast.Decl[]): object[] {
   const nodes = new Set<object>(declarations);
   for (const node of nodes)
     for (const child of Object.values(node) as unknown[])
       if (typeof child === 'object' && child !== null && !('file' in child)) nodes.add(child);
-  return new Set(([...nodes] as ast.Expr[]).flatMap((node) => (node.kind === 'apply' ? node.name.text : [])));
+  return [...nodes];
 }
 
 function functionsDeclared(decl: ast.Decl): readonly ast.Name[] {
@@ -33,17 +33,25 @@ function functionsDeclared(decl: ast.Decl): readonly ast.Name[] {
   return decl.kind === 'const' ? decl.names : decl.kind === 'function' ? [decl.name] : [];
 }
 
-/** A declaration hides a built-in throughout the program, and the script has proved the module with the built-in. */
+/** A declaration hides a built-in, or defines a domain, throughout the program. The script has proved the module without it. */
 function refuseCapture({ files, root }: Module, declarations: readonly ast.Decl[], diagnostics: Diagnostics): void {
-  const applied = namesApplied(declarations.filter(({ span }) => files.has(span.file)));
-  for (const { text, span } of declarations.filter((decl) => !files.has(decl.span.file)).flatMap(functionsDeclared))
-    if (applied.has(text))
-      diagnostics.error(
-        'name',
-        span,
-        `\`${text}\` would change the meaning of ${root.path}, which a script proves`,
-        'pick another name',
-      );
+  const nodes = nodesOf(declarations.filter(({ span }) => files.has(span.file)));
+  const applied = new Set((nodes as ast.Expr[]).map((node) => node.kind === 'apply' && node.name.text));
+  const domains = new Set((nodes as ast.VariableDecl[]).map(({ linear }) => linear?.domain?.text));
+  const capturing = declarations
+    .filter(({ span }) => !files.has(span.file))
+    .flatMap((decl) =>
+      decl.kind === 'permissions'
+        ? [decl.name].filter(({ text }) => domains.has(text))
+        : functionsDeclared(decl).filter(({ text }) => applied.has(text)),
+    );
+  for (const { text, span } of capturing)
+    diagnostics.error(
+      'name',
+      span,
+      `\`${text}\` would change the meaning of ${root.path}, which a script proves`,
+      'pick another name',
+    );
 }
 
 /** Those inside another module are left to that one's check. */

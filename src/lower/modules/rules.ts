@@ -13,9 +13,12 @@ class Boundary {
   private readonly globals: ReadonlySet<Variable>;
   private readonly procedures: readonly Procedure[];
   private readonly top: number;
+  /** The globals that its code changes and its actions do not mention. Its script may have hidden them. */
+  private readonly unspecified: ReadonlySet<Variable>;
 
   constructor(
     private readonly module: Module,
+    private readonly modules: readonly Module[],
     private readonly program: Program,
     private readonly diagnostics: Diagnostics,
   ) {
@@ -23,6 +26,10 @@ class Boundary {
     this.globals = new Set(program.globals.filter((global) => isIn(module, global)));
     this.procedures = program.procedures.filter((procedure) => isIn(module, procedure));
     this.top = topLayer({ ...program, procedures: this.procedures });
+    const specified = this.procedures.flatMap((one) => (offers(module, one) ? globalsTouched(one.spec.body) : []));
+    const code = [...this.procedures, ...program.actions.filter((action) => isIn(module, action))];
+    const changed = code.flatMap(({ body }) => globalsWritten(body ?? []));
+    this.unspecified = new Set(changed.filter((global) => !specified.includes(global)));
   }
 
   private error(code: Code, span: Span, message: string, help?: string): void {
@@ -37,8 +44,9 @@ class Boundary {
   }
 
   /** It is a library of atomic procedures, and means here what it means alone. */
-  checkModule(others: readonly Module[]): void {
-    const { module, name, program } = this;
+  checkModule(): void {
+    const { module, modules, name, program } = this;
+    const others = modules.slice(0, modules.indexOf(module));
     const [{ span }] = module.proofs;
     if (surfaceOf(program).buffers)
       this.error('unsupported', span, 'on x86-TSO, a module cannot be imported `by` a script');
@@ -62,20 +70,6 @@ class Boundary {
           procedure.span,
           `${subject} is exported, so it needs a \`refines\`, and results that are not ghost`,
           'the importer sees it as its action',
-        );
-    }
-    const callables = [...this.procedures, ...program.actions.filter((action) => isIn(module, action))];
-    for (const { linear } of [
-      ...this.globals,
-      ...callables.flatMap((one) => [...one.inputs, ...one.outputs, ...one.locals]),
-    ]) {
-      const foreign = linear?.collector && !isIn(module, linear.collector) && linear.collector;
-      if (foreign)
-        this.error(
-          'type',
-          foreign.span!,
-          `these \`permissions\` would change the meaning of ${name}`,
-          'give the domain another name',
         );
     }
     for (const global of this.globals) {
@@ -102,8 +96,8 @@ class Boundary {
     if (global) this.error('layer', span, `${user} \`${global.name}\`, which belongs to ${this.name}`, help);
   }
 
-  /** At the module's own layers, nothing would check a formula against its steps. */
-  private below(layer: number, used: Iterable<Variable>, span: Span): void {
+  /** At the module's own layers, nothing would check a formula against its steps. Above, only its actions are left. */
+  private speaksOf(layer: number, used: readonly Variable[], span: Span): void {
     if (layer <= this.top)
       this.forbid(
         used,
@@ -111,22 +105,30 @@ class Boundary {
         `at layer ${layer}, this cannot use`,
         `its globals can be spoken of from layer ${this.top + 1}`,
       );
+    else
+      this.forbid(
+        used.filter((global) => this.unspecified.has(global)),
+        span,
+        'no exported action says what becomes of',
+        'the importer knows only those actions: mention it in them, or do without it',
+      );
   }
 
   checkImporter(): void {
-    const { module, program } = this;
+    const { modules, program } = this;
+    // Another module has none of its globals, and its own script answers for it.
     const outside = <Item extends { readonly span: Span }>(items: readonly Item[]): Item[] =>
-      items.filter((item) => !isIn(module, item));
+      items.filter((item) => !modules.some((module) => isIn(module, item)));
     const importers = outside(program.procedures);
     for (const { formula, layers, span } of [
       ...outside([...program.invariants, ...program.relies]),
       ...importers.flatMap(annotationsOf),
     ])
-      this.below(layers.low, globalsOf(formula), span);
+      this.speaksOf(layers.low, globalsOf(formula), span);
     for (const { formula, span } of outside(surfaceOf(program).guards))
       this.forbid(globalsOf(formula), span, 'a guard cannot read', 'guard it by a lock of its own');
     for (const procedure of importers) {
-      this.below(procedure.layer, [...globalsTouched(procedure.spec.body), ...procedure.modifies], procedure.span);
+      this.speaksOf(procedure.layer, [...globalsTouched(procedure.spec.body), ...procedure.modifies], procedure.span);
       for (const stmt of outerStatements(procedure.body ?? [])) this.statement(stmt, procedure);
     }
   }
@@ -136,7 +138,7 @@ class Boundary {
     const { span } = stmt;
     const help = 'its script takes it that only its exported procedures touch that. Call one of them';
     if (isGhost(stmt)) {
-      this.below(caller.layer, globalsTouched([stmt]), span);
+      this.speaksOf(caller.layer, globalsTouched([stmt]), span);
       return this.forbid(globalsWritten([stmt]), span, 'ghost code cannot write', help);
     }
     const actions = callsOf(stmt).flatMap(({ callee }) =>
@@ -147,14 +149,14 @@ class Boundary {
     this.forbid([...own, ...actions], span, 'this step accesses', help);
     for (const { callee } of callsOf(stmt)) {
       if (callee.kind === 'action' || !isIn(module, callee)) continue;
-      if (!offers(module, callee))
+      if (!this.modules.some((other) => offers(other, callee)))
         this.error(
           'layer',
           span,
           `\`${callee.name}\` belongs to ${name}, which does not export it`,
           'its script takes it that nothing else calls it',
         );
-      else if (caller.layer <= top)
+      else if (offers(module, callee) && caller.layer <= top)
         this.error(
           'layer',
           span,
@@ -166,9 +168,9 @@ class Boundary {
 }
 
 export function checkModules(program: Program, modules: readonly Module[], diagnostics: Diagnostics): void {
-  modules.forEach((module, index) => {
-    const boundary = new Boundary(module, program, diagnostics);
-    boundary.checkModule(modules.slice(0, index));
+  for (const module of modules) {
+    const boundary = new Boundary(module, modules, program, diagnostics);
+    boundary.checkModule();
     boundary.checkImporter();
-  });
+  }
 }

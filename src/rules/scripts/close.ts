@@ -2,7 +2,6 @@
 import { ref } from '../../core/build.js';
 import { flatten } from '../../core/flatten.js';
 import { globalsTouched } from '../../core/footprint.js';
-import { heldAtEntry, heldAtExit } from '../../core/linearity.js';
 import { linearizabilityGaps, statesLinearizability, type Gap } from '../../core/linearizable.js';
 import { disjointFrom, holdersOf } from '../../core/permissions.js';
 import { covers, entryPoints, isMain, topLayer, type Procedure, type Stmt } from '../../core/program.js';
@@ -22,6 +21,7 @@ import type { ScriptObligation } from './reasons.js';
 import { simulation } from './simulation.js';
 import {
   calleesOf,
+  handsOut,
   invariantOf,
   reachable,
   runningIn,
@@ -91,8 +91,6 @@ function leavesGate({ spec }: Procedure): boolean {
  */
 async function demandPermissions(contents: Contents): Promise<void> {
   const { source, code } = contents;
-  const handsOut = (procedure: Procedure): boolean =>
-    procedure.exported && heldAtExit(procedure).some((held) => !heldAtEntry(procedure).includes(held));
   if (!source.procedures.some(handsOut)) return;
   const program = project(source, topLayer(source), true);
   const linear = program.globals.filter((global) => global.linear);

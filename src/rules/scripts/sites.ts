@@ -1,7 +1,8 @@
 // The actions of a proof state as steps, and their mover types.
 import { FALSE, generated } from '../../core/build.js';
 import { exitsOf, mapExits, recordExits, type Jump } from '../../core/exits.js';
-import { givesUp, heldAtEntry } from '../../core/linearity.js';
+import { globalsWritten } from '../../core/footprint.js';
+import { givesUp, heldAtEntry, heldAtExit } from '../../core/linearity.js';
 import { liveBefore, type Live } from '../../core/liveness.js';
 import { entryPoints, isMain, type Fact, type Procedure, type Program, type Stmt } from '../../core/program.js';
 import { INT, memoize } from '../../core/types.js';
@@ -62,11 +63,19 @@ export function exitNumber(jump: Jump): number {
   return jump.kind === 'return' ? 1 : exitBase(jump.target) + Number(jump.kind === 'continue');
 }
 
+/** Whether it gives its client a permission that the client did not have. */
+export function handsOut(procedure: Procedure): boolean {
+  return procedure.exported && heldAtExit(procedure).some((held) => !heldAtEntry(procedure).includes(held));
+}
+
 const promisedBy = memoize((source: Program) =>
   memoize((procedure: Procedure): Pick<Step, 'holds' | 'given'> => {
     if (!isClientOnly(source)(procedure)) return { holds: [] };
     const keeps = !givesUp(procedure, 'linear_in') && !source.procedures.some((other) => givesUp(other, 'linear'));
-    return { holds: keeps ? heldAtEntry(procedure) : [], given: procedure.requires.map(({ formula }) => formula) };
+    // What the specification puts into a global, a client can take out again while the call still runs.
+    const stores = globalsWritten(procedure.spec.body).some(({ linear }) => linear) && source.procedures.some(handsOut);
+    const held = heldAtEntry(procedure).filter(({ linear }) => !stores || linear!.mode !== 'linear_in');
+    return { holds: keeps ? held : [], given: procedure.requires.map(({ formula }) => formula) };
   }),
 );
 
