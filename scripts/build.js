@@ -64,7 +64,7 @@ await Promise.all([
         './src/front/lam/syntax/parser.js': ['parseProgram'],
         './src/front/lam/syntax/script-parser.js': ['parseScript'],
         './src/driver/script.js': ['openScript', 'openProgramForScript', 'replayScript'],
-        diff: ['structuredPatch'],
+        diff: ['diffArrays', 'structuredPatch'],
       }),
     ],
   }),

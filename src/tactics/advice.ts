@@ -1,17 +1,19 @@
 // Answers for a user who is looking for the next step.
+import type { Stmt } from '../core/program.js';
 import { diagnose } from '../explain/obligations.js';
 import { isDraining } from '../lower/tso/drains.js';
 import type { Side } from '../rules/movers/types.js';
 import * as kernel from '../rules/scripts/index.js';
 import type { Site } from '../rules/scripts/index.js';
 import type { Detail } from '../source/diagnostic.js';
-import { count } from '../source/words.js';
+import { count, listed } from '../source/words.js';
 import { tryText } from './apply.js';
 import { auto, gateCount, sizeOf, Strategy, type Trail } from './auto.js';
-import { addressOf, guessMutexes, inlinable } from './guess.js';
+import { addressOf, guessLocking, inlinable } from './guess.js';
 import { statementsIn } from './lookup.js';
 import type { Proof } from './proof.js';
 import { attempt } from './reduce.js';
+import { isStep } from './size.js';
 import { blockerOf, reason } from './stuck.js';
 import { linesOf } from './view.js';
 
@@ -51,15 +53,21 @@ const MAX_HINTS = 5;
 
 function effectOf(before: Proof, after: Proof): string {
   if (after.closed) return 'closes the proof';
-  const [steps, gates] = [sizeOf(before) - sizeOf(after), gateCount(before) - gateCount(after)];
-  const loops = ({ kind }: { kind: string }): boolean => kind === 'while' || kind === 'call' || kind === 'par';
-  const removed = statementsIn(before).filter(loops).length - statementsIn(after).filter(loops).length;
+  const fewer = (wanted: (stmt: Stmt) => boolean): number =>
+    statementsIn(before).filter(wanted).length - statementsIn(after).filter(wanted).length;
+  const [steps, gates] = [fewer(isStep), gateCount(before) - gateCount(after)];
+  const loops = fewer(({ kind }) => kind === 'while');
+  const calls = fewer(({ kind }) => kind === 'call' || kind === 'par');
+  const branches = fewer(({ kind }) => kind === 'if' || kind === 'block');
   const gains = [
-    ...(removed > 0 ? [`removes ${count(removed, 'loop or call', 'loops or calls')}`] : []),
+    ...(loops > 0 ? [`removes ${count(loops, 'loop')}`] : []),
+    ...(calls > 0 ? [`removes ${count(calls, 'call')}`] : []),
     ...(steps > 0 ? [`${count(steps, 'step')} fewer`] : []),
+    ...(steps <= 0 && loops <= 0 && branches > 0 ? [`merges ${count(branches, 'branch', 'branches')}`] : []),
     ...(gates > 0 ? [`pays ${count(gates, 'gate')}`] : []),
   ];
-  return gains.length > 0 && gates < 0 ? `${gains.join(', ')}, for ${count(-gates, 'new gate')}` : gains.join(', ');
+  const costs = [...(steps < 0 ? [count(-steps, 'more step')] : []), ...(gates < 0 ? [count(-gates, 'new gate')] : [])];
+  return gains.length > 0 && costs.length > 0 ? `${gains.join(', ')}, for ${listed(costs)}` : gains.join(', ');
 }
 
 /** Steps that were tried on this proof, and made progress. */
@@ -70,15 +78,19 @@ export async function hintsFor(proof: Proof): Promise<Hint[]> {
   const strategy = new Strategy(tryText);
   const start: Trail = { proof, expansion: [] };
   const reduced = (await strategy.step(start, 'reduce;')) ?? start;
-  const thenReduce = async (text: string): Promise<Trail | undefined> => {
-    const first = await strategy.step(start, text);
+  const thenReduce = async (text: string, ...more: string[]): Promise<Trail | undefined> => {
+    const first = await strategy.steps(start, [text, ...more]);
     const second = first && (await strategy.step(first, 'reduce;'));
     // It must do more than `reduce` does alone.
     return second && (sizeOf(second.proof) < sizeOf(reduced.proof) || text.startsWith('inline')) ? second : undefined;
   };
   const loops = statementsIn(proof).filter((stmt) => stmt.kind === 'while');
   const candidates: (() => Promise<Trail | undefined>)[] = [
-    ...guessMutexes(contents).map((text) => () => thenReduce(text)),
+    ...guessLocking(contents).map(
+      ([text, ...more]) =>
+        () =>
+          thenReduce(text, ...more),
+    ),
     async () => reduced,
     ...loops.map((loop) => () => strategy.retry(start, loop)),
     ...loops.filter(isDraining).map((loop) => () => thenReduce(`drain single ${addressOf(contents, loop)};`)),
@@ -87,9 +99,9 @@ export async function hintsFor(proof: Proof): Promise<Hint[]> {
         () =>
           thenReduce(`inline ${name};`),
     ),
-    ...strategy
-      .stuckSites(proof)
-      .map((site) => () => (reduced === start ? strategy.abstractAndReduce(start, site) : Promise.resolve(undefined))),
+    ...(reduced === start ? strategy.stuckSites(proof) : []).map(
+      (site) => async () => (await strategy.abstractAndReduce(start, site)) ?? strategy.splitAndReduce(start, site),
+    ),
     () => strategy.step(start, 'check;'),
     () => strategy.step(start, 'propagate;'),
     ...loops.filter((loop) => !isDraining(loop)).map((loop) => () => thenReduce(`hoist ${addressOf(contents, loop)};`)),

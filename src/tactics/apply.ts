@@ -14,6 +14,7 @@ import type { Proof } from './proof.js';
 import { abstractReads } from './read-abstraction.js';
 import { hoist, inline, reduce } from './reduce.js';
 import { describeRefusal } from './refusal.js';
+import { withRenumbering, type Fate } from './relabel.js';
 import { annotate, reduceLoop, reduceProcedures } from './summaries.js';
 import { hide, introduce } from './variables.js';
 
@@ -96,12 +97,27 @@ export async function tryText(start: Proof, text: string): Promise<Proof | undef
   }
 }
 
+async function fateOf(proof: Proof, tactic: Tactic): Promise<Fate> {
+  try {
+    await run(proof, tactic);
+    return 'taken';
+  } catch (error) {
+    if (error instanceof Refused) return 'refused';
+    if (error instanceof Refusal) return 'unfit';
+    throw error;
+  }
+}
+
 export async function applyTactic(proof: Proof, tactic: Tactic): Promise<Applied | { readonly refusal: Diagnostic }> {
   try {
-    return await run(proof, tactic);
+    const applied = await run(proof, tactic);
+    return { ...applied, proof: { ...applied.proof, past: [...proof.past, { tactic, before: proof.state }] } };
   } catch (error) {
-    if (error instanceof Refused) return { refusal: await describeRefusal(proof, error, tactic.span) };
-    if (error instanceof Refusal && error.diagnostic) return { refusal: error.diagnostic };
-    throw error;
+    const refusal =
+      error instanceof Refused
+        ? await describeRefusal(proof, error, tactic.span)
+        : error instanceof Refusal && error.diagnostic;
+    if (!refusal) throw error;
+    return { refusal: await withRenumbering(proof, tactic, refusal, (changed) => fateOf(proof, changed)) };
   }
 }

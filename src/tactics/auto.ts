@@ -1,15 +1,29 @@
 // The usual strategy: reduce, guess mutexes, turn retry loops into their last attempt, abstract stale reads, check.
 // It runs ordinary tactics, so it needs no trust, and the steps that it took are a script.
 import { exitsOf } from '../core/exits.js';
+import { printExpr } from '../core/print/expression.js';
 import type { Loop, Target } from '../core/program.js';
 import { outerStatements } from '../core/walk.js';
 import { isDraining } from '../lower/tso/drains.js';
 import * as kernel from '../rules/scripts/index.js';
 import type { Site } from '../rules/scripts/index.js';
-import { addressOf, guessAbstraction, guessMutexes, guessSummary, inlinable } from './guess.js';
+import { guessGates } from './guess-gates.js';
+import {
+  addressOf,
+  guessAbstractions,
+  guessCases,
+  guessFacts,
+  guessLocking,
+  guessMutexes,
+  guessSplits,
+  guessSummary,
+  inlinable,
+  loopAround,
+} from './guess.js';
 import { statementsIn } from './lookup.js';
 import type { Proof } from './proof.js';
 import { inProcedures, loopWith, moves, runsIn } from './reduce.js';
+import { spoilsAny } from './solo.js';
 
 export type TryText = (proof: Proof, text: string) => Promise<Proof | undefined>;
 
@@ -19,6 +33,7 @@ export interface Trail {
   readonly expansion: readonly string[];
 }
 
+/** The measure of progress. Branches and loops count too, as they also have to go. */
 export function sizeOf(proof: Proof): number {
   return statementsIn(proof).filter(({ kind }) => kind !== 'break' && kind !== 'continue' && kind !== 'return').length;
 }
@@ -30,10 +45,28 @@ export function gateCount({ state }: Proof): number {
   );
 }
 
+/** What to claim before reducing: nothing, the locks that guard every access, also those of writers, also what was seen. */
+type Claims = 'none' | 'mutexes' | 'locks' | 'locks and gates';
+
 export class Strategy {
   private readonly triedDrains = new Set<Target>();
 
-  constructor(private readonly tryText: TryText) {}
+  /** A careful strategy backs out of a step after which a specification cannot be met, and splits actions instead. */
+  constructor(
+    private readonly tryText: TryText,
+    private readonly careful = true,
+  ) {}
+
+  private async unlessSpoilt(start: Trail, trail: Trail | undefined): Promise<Trail | undefined> {
+    return trail && this.careful && (await spoilsAny(start.proof.state, trail.proof.state)) ? undefined : trail;
+  }
+
+  /** All of the steps, or nothing. */
+  async steps(start: Trail, texts: readonly string[]): Promise<Trail | undefined> {
+    let trail: Trail | undefined = start;
+    for (const text of texts) trail &&= await this.step(trail, text);
+    return trail;
+  }
 
   /** A step that changes nothing is not recorded. */
   async step(trail: Trail, text: string | undefined): Promise<Trail | undefined> {
@@ -61,23 +94,44 @@ export class Strategy {
 
   /** Replaces a retry loop by its last attempt, if the failed ones change only locals. */
   async retry(start: Trail, loop: Loop): Promise<Trail | undefined> {
-    const { contents } = start.proof.state;
     if (isDraining(loop)) return this.mergeDrains(start, loop);
+    const { contents } = start.proof.state;
     const leaves = loop.condition !== undefined || exitsOf(loop.body).some(({ kind }) => kind !== 'continue');
     let trail = leaves ? await this.step(start, `hoist ${addressOf(contents, loop)};`) : start;
     const current = (): Loop | undefined => trail && loopWith(trail.proof.state.contents, loop.target);
-    const summarise = (): Promise<Trail | undefined> =>
-      this.step(trail!, guessSummary(trail!.proof.state.contents, current()!));
+    const summarise = async (): Promise<Trail | undefined> => {
+      const now = trail!.proof.state.contents;
+      const summary = (facts?: string[]): Promise<Trail | undefined> =>
+        this.step(trail!, guessSummary(now, current()!, facts));
+      const plain = await summary();
+      if (!plain || (await this.unlessSpoilt(start, plain))) return plain;
+      const facts: string[] = [];
+      for (const fact of guessFacts(now, current()!, loop.condition)) if (await summary([fact])) facts.push(fact);
+      return facts.length > 0 ? this.unlessSpoilt(start, await summary(facts)) : undefined;
+    };
     if (!current()) return trail;
     const direct = await summarise();
     if (direct) return direct;
-    for (const label of outerStatements(current()!.body).filter(kernel.isAction).slice(0, -1).map(kernel.labelOf)) {
+    const labels = outerStatements(current()!.body).filter(kernel.isAction).map(kernel.labelOf);
+    const abstract = async (label: string): Promise<void> => {
       const action = outerStatements(current()!.body).find((stmt) => kernel.labelOf(stmt) === label)!;
       const now = trail!.proof.state.contents;
       if (!(await moves(now, action as kernel.ActionStmt, 'right')))
-        trail = await this.maybe(trail!, guessAbstraction(now, kernel.siteAt(now, action)));
-    }
+        trail = await this.maybe(trail!, guessAbstractions(now, kernel.siteAt(now, action))[0]);
+    };
+    for (const label of labels.slice(0, -1)) await abstract(label);
+    const summarised = await summarise();
+    if (summarised || !this.careful || labels.length < 2) return summarised;
+    // An attempt can end by reading the value for the next one.
+    await abstract(labels.at(-1)!);
     return summarise();
+  }
+
+  /** Running alone, a thread never retries, so what an abstraction in a retry loop loses shows only without the loop. */
+  private async spoilsRetry(trail: Trail, target: Target | undefined): Promise<boolean> {
+    const loop = this.careful && target && loopWith(trail.proof.state.contents, target);
+    if (!loop || isDraining(loop) || (await this.retry(trail, loop))) return false;
+    return (await new Strategy(this.tryText, false).retry(trail, loop)) !== undefined;
   }
 
   /** The actions that do not merge with their successor in a procedure that has to become one action. */
@@ -96,9 +150,37 @@ export class Strategy {
 
   /** Abstracts the action's reads, and reduces, if that makes the program smaller. */
   async abstractAndReduce(trail: Trail, site: Site): Promise<Trail | undefined> {
-    const abstracted = await this.step(trail, guessAbstraction(trail.proof.state.contents, site));
-    const reduced = abstracted && (await this.step(abstracted, 'reduce;'));
-    return reduced && sizeOf(reduced.proof) < sizeOf(trail.proof) ? reduced : undefined;
+    const texts = guessAbstractions(trail.proof.state.contents, site);
+    const loop = loopAround(trail.proof.state.contents, site.action);
+    for (const text of this.careful ? texts : texts.slice(0, 1)) {
+      const abstracted = await this.step(trail, text);
+      const reduced = abstracted && (await this.step(abstracted, 'reduce;'));
+      if (!reduced || sizeOf(reduced.proof) >= sizeOf(trail.proof)) continue;
+      if ((await this.unlessSpoilt(trail, abstracted)) && !(await this.spoilsRetry(reduced, loop?.target)))
+        return reduced;
+    }
+    return undefined;
+  }
+
+  /** A read may take effect on one side of a test, and be only a guess on the other. Each case is then reduced by itself. */
+  async splitAndReduce(start: Trail, site: Site): Promise<Trail | undefined> {
+    const { contents } = start.proof.state;
+    if (loopAround(contents, site.action) || (await moves(contents, site.action, 'right'))) return undefined;
+    for (const test of guessSplits(contents, site)) {
+      const split = await this.step(start, `split ${addressOf(contents, site.action)} on ${printExpr(test)};`);
+      if (!split) continue;
+      const now = split.proof.state.contents;
+      const cases = [...kernel.sitesIn(now).values()].filter(
+        ({ action }) => action.span === site.action.span && !kernel.sitesIn(contents).has(action),
+      );
+      for (const texts of guessCases(now, cases, test)) {
+        const abstracted = await this.steps(split, texts);
+        const reduced = abstracted && (await this.step(abstracted, 'reduce;'));
+        if (reduced && sizeOf(reduced.proof) < sizeOf(start.proof) && (await this.unlessSpoilt(split, abstracted)))
+          return reduced;
+      }
+    }
+    return undefined;
   }
 
   private async round(start: Trail): Promise<Trail> {
@@ -116,32 +198,60 @@ export class Strategy {
       const next = await this.abstractAndReduce(trail, site);
       if (next) return next;
     }
+    for (const site of this.careful ? this.stuckSites(trail.proof) : []) {
+      const next = await this.splitAndReduce(trail, site);
+      if (next) return next;
+    }
     if (gateCount(trail.proof) > 0) trail = await this.maybe(trail, 'check;');
     return trail;
   }
 
-  async run(proof: Proof, withMutexes: boolean): Promise<Trail> {
+  async run(proof: Proof, claims: Claims): Promise<Trail> {
     let trail: Trail = { proof, expansion: [] };
     for (const { name, spec } of inlinable(proof.state.contents))
       if (spec.implicit) trail = await this.maybe(trail, `inline ${name};`);
-    for (const text of withMutexes ? guessMutexes(trail.proof.state.contents) : [])
+    const { contents } = trail.proof.state;
+    const locking =
+      claims === 'none'
+        ? []
+        : claims === 'mutexes'
+          ? guessMutexes(contents).map((text) => [text])
+          : guessLocking(contents);
+    for (const texts of locking) trail = (await this.steps(trail, texts)) ?? trail;
+    for (const text of claims === 'locks and gates' ? guessGates(trail.proof.state.contents) : [])
       trail = await this.maybe(trail, text);
     for (let before; before !== trail;) [before, trail] = [trail, await this.round(trail)];
     return trail;
   }
 }
 
+/** Tries strategies until `qed` can follow one. Failing that, it returns a state from which the proof can go on. */
 export async function auto(proof: Proof, tryText: TryText): Promise<Trail> {
-  const strategy = new Strategy(tryText);
-  const first = await strategy.run(proof, true);
+  const closes = async (trail: Trail): Promise<boolean> => (await tryText(trail.proof, 'qed;')) !== undefined;
+  const uses = ({ expansion }: Trail, word: RegExp): boolean => expansion.some((text) => word.test(text));
+  // Where the eager strategy works, `qed` shows that it lost nothing, and no step needs a check of its own.
+  const eager = new Strategy(tryText, false);
+  const first = await eager.run(proof, 'mutexes');
+  if (await closes(first)) return first;
   // A wrong guess of a mutex leaves gates that can never be paid.
-  const doubtful =
-    first.expansion.some((text) => text.startsWith('mutex')) &&
-    gateCount(first.proof) > gateCount(proof) &&
-    !(await tryText(first.proof, 'qed;'));
-  const second = doubtful ? await strategy.run(proof, false) : undefined;
-  const best = second && (await tryText(second.proof, 'qed;')) ? second : first;
-  if (best.expansion.length === 0 && !(await tryText(proof, 'qed;')))
+  const doubtful = uses(first, /^mutex/) && gateCount(first.proof) > gateCount(proof);
+  const second = doubtful ? await eager.run(proof, 'none') : undefined;
+  if (second && (await closes(second))) return second;
+
+  const careful = (claims: Claims): Promise<Trail> => new Strategy(tryText).run(proof, claims);
+  let best = await careful('locks');
+  if (await closes(best)) return best;
+  const others: Claims[] = [
+    ...(uses(best, /^mutex/) ? (['locks and gates', 'none'] as const) : []),
+    ...(uses(best, /^assert/) ? (['mutexes'] as const) : []),
+  ];
+  for (const claims of others) {
+    const trail = await careful(claims);
+    if (await closes(trail)) return trail;
+    // A guessed gate is a debt, so it stays only if it has bought something.
+    if (claims === 'mutexes' && sizeOf(trail.proof) <= sizeOf(best.proof)) best = trail;
+  }
+  if (best.expansion.length === 0)
     throw new kernel.Refused('auto', {
       kind: 'tactic',
       message: 'it finds no step that makes progress',

@@ -14,6 +14,11 @@ import { Diagnostics } from '../source/diagnostic.js';
 import { didYouMean } from '../source/words.js';
 import type { Proof } from './proof.js';
 
+/** A label as a script has to spell it. A name can only end in primes, so `Read'_true` is written `Read_true'`. */
+export function spelt(label: string): string {
+  return label.replaceAll("'", '') + label.replace(/[^']/g, '');
+}
+
 export function statementsIn({ state }: Proof): Stmt[] {
   return [...state.contents.code.values()].flatMap(({ body }) => outerStatements(body));
 }
@@ -42,13 +47,14 @@ export function proceduresNamed({ state }: Proof, names: readonly ast.Name[]): P
 export function statementsAt(proof: Proof, { within, name }: Label): Stmt[] {
   const { code } = proof.state.contents;
   const among = (candidates: readonly Stmt[], { text, span }: ast.Name, preferProcedure: boolean): Stmt[] => {
-    const labelled = candidates.filter(({ labels }) => labels?.includes(text));
+    const labelled = candidates.filter(({ labels }) => labels?.some((label) => spelt(label) === spelt(text)));
     const body = [...code]
       .find(([procedure]) => procedure.name === text)?.[1]
       .body.filter((stmt) => candidates.includes(stmt));
     if (body?.length && (preferProcedure || labelled.length === 0)) return body;
     if (labelled.length > 0) return labelled;
-    const known = [...new Set(candidates.flatMap(({ labels }) => labels ?? []))];
+    const known = [...new Set(candidates.flatMap(({ labels }) => labels?.map(spelt) ?? []))];
+    const procedures = [...code.keys()].map((procedure) => procedure.name);
     const parts = [`${text}_begin`, `${text}_commit`].filter((label) => known.includes(label));
     return refuse(
       'name',
@@ -56,7 +62,7 @@ export function statementsAt(proof: Proof, { within, name }: Label): Stmt[] {
       `nothing is labelled \`${text}\``,
       parts.length > 0
         ? `its steps are ${parts.join(', ')}`
-        : (didYouMean(text, known) ?? `the labels are ${known.slice(0, 30).join(', ')}`),
+        : (didYouMean(text, [...known, ...procedures]) ?? `the labels are ${known.slice(0, 30).join(', ')}`),
     );
   };
   const all = statementsIn(proof);

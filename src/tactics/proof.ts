@@ -2,6 +2,8 @@ import { start, type Closed, type ProofState } from '../rules/scripts/index.js';
 import type { Prover } from '../logic/obligation.js';
 import type { Elaborated } from '../front/lam/elaborate/elaborate.js';
 import type { Declarations } from '../front/lam/elaborate/scope.js';
+import type { Tactic } from '../front/lam/syntax/script-ast.js';
+import type { Span } from '../source/source.js';
 import type { Expr, Mover, Procedure, Target } from '../core/program.js';
 
 /** What `annot` has said of a procedure. Nothing rests on it until `reduce proc` has proved it. */
@@ -12,12 +14,21 @@ export interface Contract {
   readonly decreases?: Expr;
 }
 
+/** The name of the text that holds a step typed at the prompt. */
+export const TYPED = 'input';
+
+export function isTyped({ file }: Span): boolean {
+  return file.path === TYPED;
+}
+
 /** A proof in progress. Like the kernel's state in it, it is immutable. */
 export interface Proof {
   readonly state: ProofState;
   readonly declarations: Declarations;
   readonly contracts: ReadonlyMap<Procedure, Contract>;
   readonly loopInvariants: ReadonlyMap<Target, readonly Expr[]>;
+  /** The steps of the script so far, each with the state that it was applied to. */
+  readonly past: readonly { readonly tactic: Tactic; readonly before: ProofState }[];
   /** Set by `qed`. */
   readonly closed?: Closed;
 }
@@ -32,5 +43,5 @@ export function startProof({ program, declarations }: Elaborated, prover: Prover
   const contracts = new Map(
     program.procedures.filter(({ mover }) => mover).map((procedure) => [procedure, declared(procedure)]),
   );
-  return { state: start(program, prover), declarations, contracts, loopInvariants: new Map() };
+  return { state: start(program, prover), declarations, contracts, loopInvariants: new Map(), past: [] };
 }

@@ -5,6 +5,7 @@ import * as kernel from '../rules/scripts/index.js';
 import type { Contents, Failure } from '../rules/scripts/index.js';
 import type { Detail, Diagnostic, Party } from '../source/diagnostic.js';
 import { excerpt, type Span } from '../source/source.js';
+import { withBlame } from './blame.js';
 import type { Proof } from './proof.js';
 import { obstaclesIn, Stuck, type Obstacle } from './stuck.js';
 import { linesOf } from './view.js';
@@ -79,7 +80,7 @@ export async function describeRefusal(proof: Proof, refusal: kernel.Refused, spa
   const reason =
     failure && failure !== refusal.failures[0] ? `cannot prove that ${claimOf(failure.obligation)}` : objection;
   const message = `\`${excerpt(span, 48).replace(/;$/, '')}\` is refused by the rule "${refusal.rule}": ${reason}`;
-  return {
+  const diagnostic: Diagnostic = {
     code: 'step',
     span,
     message,
@@ -88,4 +89,6 @@ export async function describeRefusal(proof: Proof, refusal: kernel.Refused, spa
     help: help ?? evidence.help,
     undecided,
   };
+  const traceable = refusal.rule === 'qed' && (refusal instanceof Stuck || failure?.outcome.status === 'failed');
+  return traceable ? withBlame(proof, diagnostic, failure) : diagnostic;
 }

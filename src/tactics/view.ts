@@ -10,8 +10,9 @@ import type { Procedure, Program, Range, Stmt, Variable } from '../core/program.
 import { initialCondition } from '../core/project.js';
 import { memoize } from '../core/types.js';
 import { assignedBy, mapBodies, operandsOf, outerStatements } from '../core/walk.js';
-import { count } from '../source/words.js';
+import { spelt } from './lookup.js';
 import type { Proof } from './proof.js';
+import { describeSize } from './size.js';
 
 export interface ViewLine extends Line {
   /** The action that starts on this line. */
@@ -32,14 +33,14 @@ function displayed(body: readonly Stmt[], origins: Map<Stmt, ActionStmt>): Stmt[
   return body.map((stmt) => {
     if (!kernel.isAction(stmt)) return mapBodies(stmt, (inner) => displayed(inner, origins));
     const [first, ...others] = stmt.labels ?? [];
-    const also = others.filter((label) => !/_\d+'*$|'$/.test(label) && !first.startsWith(label));
+    const also = others.filter((label) => !/_\d+'*$|'/.test(label) && !first.startsWith(label));
     const used = touched(footprintOf(stmt.body));
     const locals = stmt.locals.filter((local) => used.includes(local));
     const [only] = stmt.body;
     const bare = stmt.body.length === 1 && locals.length === 0 && standsAlone(only);
     const shown = {
       ...(bare ? only : { ...stmt, locals }),
-      labels: stmt.labels,
+      labels: stmt.labels?.map(spelt),
       comment: also.length > 0 ? `also ${also.join(', ')}` : undefined,
     };
     origins.set(shown, stmt);
@@ -101,23 +102,22 @@ export function remaining({ state: { contents }, closed }: Proof): string[] {
   const running = kernel.runningIn(contents);
   const items = [...contents.code].flatMap(([procedure, { body }]) => {
     const { name, spec } = procedure;
-    const steps = outerStatements(body).filter(({ kind }) =>
-      ['atomic', 'while', 'call', 'par', 'async'].includes(kind),
-    );
     const atomic = kernel.soleAction(contents, procedure) !== undefined;
     const shape = spec.implicit
       ? []
       : [
           atomic
             ? `${name} is one action, which ${spec.name} must simulate`
-            : `${name} has ${count(steps.length, 'step')}, and must become the one action ${spec.name}`,
+            : `${name} has ${describeSize(body)}, and must become the one action ${spec.name}`,
         ];
-    const gates = steps.filter(kernel.isAction).flatMap((action) => {
-      const asserts = [...new Set(kernel.assertsOf(action).map(({ formula }) => printExpr(formula)))];
-      return running.has(procedure) && asserts.length > 0
-        ? [`gate of ${kernel.labelOf(action)}: ${asserts.join(', ')}`]
-        : [];
-    });
+    const gates = outerStatements(body)
+      .filter(kernel.isAction)
+      .flatMap((action) => {
+        const asserts = [...new Set(kernel.assertsOf(action).map(({ formula }) => printExpr(formula)))];
+        return running.has(procedure) && asserts.length > 0
+          ? [`gate of ${kernel.labelOf(action)}: ${asserts.join(', ')}`]
+          : [];
+      });
     return [...shape, ...gates];
   });
   const missing = [...contents.code.keys()]
