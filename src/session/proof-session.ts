@@ -1,37 +1,30 @@
 // An interactive proof: a script, a place in it, and the state after each step up to there.
-import { copyFileSync, existsSync } from 'node:fs';
-import { extname } from 'node:path';
-import { briefly } from '../core/print/expression.js';
 import type { Program } from '../core/program.js';
-import { memoize } from '../core/types.js';
 import { asUsageError, ProgramError, UsageError } from '../driver/errors.js';
 import { exploreProgram, openRunnable } from '../driver/explore.js';
 import { extensionOf, proverFor, type ReadOptions } from '../driver/open.js';
-import { changeBetween, linesAdded, openProgramForScript, openScript } from '../driver/script.js';
-import { assumptionsOf } from '../explain/assumptions.js';
-import { MOVER_LETTER } from '../explain/movers.js';
+import { openProgramForScript, openScript } from '../driver/script.js';
 import type { Bounds } from '../explore/instance.js';
 import { Refusal } from '../front/lam/elaborate/scope.js';
 import type { Tactic } from '../front/lam/syntax/script-ast.js';
 import type { Exploration } from '../report/exploration.js';
 import { findingOf, type Finding } from '../report/finding.js';
-import { modelOf, type Model } from '../report/model.js';
-import { moverOf } from '../rules/movers/types.js';
-import { sitesIn, type ActionStmt, type Contents } from '../rules/scripts/index.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import type { Detail } from '../source/diagnostic.js';
-import { canonicalPath } from '../source/files.js';
-import { SourceFile } from '../source/source.js';
-import { whyUnwritable, writeSource } from '../source/write.js';
+import { SourceFile, type Span } from '../source/source.js';
 import { hintsFor, whyOf, type Hint } from '../tactics/advice.js';
 import { applyTactic, type Applied } from '../tactics/apply.js';
-import { sitesAt, statementsIn } from '../tactics/lookup.js';
-import type { Proof } from '../tactics/proof.js';
-import { moves } from '../tactics/reduce.js';
+import { sitesAt } from '../tactics/lookup.js';
+import { TYPED, type Proof } from '../tactics/proof.js';
+import { movedLabels } from '../tactics/relabel.js';
 import { obstaclesOf, openProof } from '../tactics/replay.js';
-import { remaining, viewOf } from '../tactics/view.js';
+import { inferLetters, namesIn, viewOfProof, type Names, type ProofView } from './proof-view.js';
 import { Recovery } from './recovery.js';
+import { ScriptFile } from './script-file.js';
 import { documentOf, emptyDocument, parseEntries, render, textOf, type Document, type Entry } from './script-text.js';
+import { WatchedFiles } from './watched-files.js';
+
+export type { ProgramLine, ProofView } from './proof-view.js';
 
 export interface SessionOptions extends SolverOptions, ReadOptions {
   /** Whether to keep unsaved steps in a file from which `recover` can bring them back. Default: no. */
@@ -40,33 +33,43 @@ export interface SessionOptions extends SolverOptions, ReadOptions {
   readonly onProgress?: (settled: number) => void;
 }
 
-export interface ProgramLine {
-  readonly text: string;
-  /** On the first line of an action: R, L, B or N, or `?` until `inferMovers` has run. */
-  readonly mover?: string;
-  /** Whether the last step made this line. */
-  readonly changed: boolean;
+export interface Reloaded {
+  /** Why the replay stopped before the end of the script, if it did. */
+  readonly errors: readonly Finding[];
+  /** The labels that steps use, and whose statements now have another number. Steps count from 1. */
+  readonly renumbered: readonly { readonly step: number; readonly from: string; readonly to: string }[];
 }
 
-export interface ProofView {
-  readonly program: readonly ProgramLine[];
-  /** What the last step changed, as the lines of a diff. */
-  readonly change: readonly string[];
-  /** For `auto`: the steps that it took. For `propagate`: what it could not prove. */
-  readonly notes: readonly string[];
-  readonly invariants: readonly string[];
-  readonly remaining: readonly string[];
-  /** All steps; the first `position` of them are applied. */
-  readonly script: readonly string[];
-  readonly position: number;
-  readonly verified: boolean;
-  readonly linearizable: boolean;
-  readonly model: Model;
-  readonly assumptions: readonly string[];
-  readonly unsaved: boolean;
+/** What outlasts a reload. */
+interface Setting {
+  readonly options: SessionOptions;
+  readonly pool: SolverPool;
+  abort: AbortController;
 }
 
-const lettersIn = memoize<Contents, Map<ActionStmt, string>>(() => new Map());
+interface Loaded {
+  readonly proof: Proof;
+  /** The program as the explorer runs it. */
+  readonly runnable: Program;
+}
+
+/** Reads a program and starts its proof, for `open` and `reload` alike. `namedAt` is the `program` line of the script. */
+async function loadProgram(path: string, namedAt: Span | undefined, setting: Setting): Promise<Loaded> {
+  const { options, pool } = setting;
+  const program = openProgramForScript(path, options, namedAt);
+  const runnable = openRunnable(path, options);
+  const hooks = {
+    get signal(): AbortSignal {
+      return setting.abort.signal;
+    },
+    onProgress: ({ settled }: { settled: number }) => options.onProgress?.(settled),
+  };
+  pool.warm();
+  const prover = proverFor(program.program, pool, hooks, namedAt?.file.path ?? path);
+  const { proof, vacuous } = await openProof(program, prover);
+  if (vacuous.length > 0) throw new ProgramError(vacuous);
+  return { proof, runnable };
+}
 
 /** Operations that solve are run one at a time. `cancel` makes the running one reject, and leaves the proof as it was. */
 export class ProofSession {
@@ -76,51 +79,73 @@ export class ProofSession {
   /** The steps that the file has, unless one has been dropped since. */
   private saved?: readonly Entry[];
   private readonly recovery?: Recovery;
+  private stale = false;
+  /** The version of the program that each step was written for, once that is not the current one. */
+  private readonly writtenFor = new WeakMap<Tactic, Proof>();
 
   private constructor(
     private document: Document,
-    proof: Proof,
-    /** The program as the explorer runs it. */
-    private readonly runnable: Program,
-    private readonly pool: SolverPool,
-    private readonly control: { abort: AbortController },
-    /** Where `save` writes by default. */
-    private file: string | undefined,
-    recoverable: boolean,
+    private loaded: Loaded,
+    private watched: WatchedFiles | undefined,
+    private readonly setting: Setting,
+    private readonly file: ScriptFile,
   ) {
-    this.results = [{ proof }];
+    this.results = [{ proof: loaded.proof }];
     this.saved = document.entries;
-    if (recoverable) this.recovery = new Recovery(document.programPath);
+    if (setting.options.recoverable) this.recovery = new Recovery(document.programPath);
   }
 
   /** Opens a program, or a script at its start; `forward` replays it. Throws `ProgramError` on bad input. */
   static async open(path: string, options: SessionOptions = {}): Promise<ProofSession> {
     const script = extensionOf(path) === '.proof' ? openScript(path, options) : undefined;
-    const program = openProgramForScript(script?.programPath ?? path, options, script?.header);
-    const pool = new SolverPool(options);
-    const control = { abort: new AbortController() };
-    const hooks = {
-      get signal(): AbortSignal {
-        return control.abort.signal;
-      },
-      onProgress: ({ settled }: { settled: number }) => options.onProgress?.(settled),
-    };
+    const document = script ? documentOf(script) : emptyDocument(path);
+    const watched = new WatchedFiles(document.programPath);
+    const setting = { options, pool: new SolverPool(options), abort: new AbortController() };
     try {
-      pool.warm();
-      const { proof, vacuous } = await openProof(program, proverFor(program.program, pool, hooks, path));
-      if (vacuous.length > 0) throw new ProgramError(vacuous);
-      return new ProofSession(
-        script ? documentOf(script) : emptyDocument(path),
-        proof,
-        openRunnable(path, options),
-        pool,
-        control,
-        script && path,
-        options.recoverable ?? false,
-      );
+      const loaded = await loadProgram(document.programPath, script?.header, setting);
+      return new ProofSession(document, loaded, watched, setting, new ScriptFile(script && path, script?.file.text));
     } catch (error) {
-      pool.close();
+      setting.pool.close();
       throw asUsageError(error);
+    }
+  }
+
+  /** The files of the program that have changed on disk since they were last read. */
+  editedFiles(): string[] {
+    return this.watched?.edited() ?? [];
+  }
+
+  /** Reads the program again, and replays the script as far as it goes. If that reading throws, the proof stays as it was. */
+  async reload(): Promise<Reloaded> {
+    const [steps, { entries, head }] = [this.kept(), this.document];
+    this.watched &&= new WatchedFiles(this.programPath);
+    this.stale = true;
+    const loaded = await loadProgram(this.programPath, head.span, this.setting).catch((error: unknown) => {
+      throw asUsageError(error);
+    });
+    const renumbered = steps.flatMap(({ tactic }, index) => {
+      if (!this.writtenFor.has(tactic)) this.writtenFor.set(tactic, this.loaded.proof);
+      return movedLabels(tactic, this.writtenFor.get(tactic)!, loaded.proof).map((move) => ({
+        step: index + 1,
+        ...move,
+      }));
+    });
+    [this.loaded, this.results, this.position, this.stale] = [loaded, [{ proof: loaded.proof }], 0, false];
+    // A typed step that the replay does not reach was not taken back, so it must not be dropped like one that was.
+    const keepFrom = (first: number): void => {
+      const marked = entries.map((entry, index) =>
+        index >= first && index < steps.length ? { ...entry, loaded: true } : entry,
+      );
+      this.document = { ...this.document, entries: marked };
+    };
+    keepFrom(0);
+    try {
+      return { errors: await this.forward(steps.length), renumbered };
+    } finally {
+      keepFrom(this.position);
+      if (this.position < steps.length)
+        this.document = { ...this.document, entries: this.document.entries.slice(0, steps.length) };
+      this.moveTo(this.position);
     }
   }
 
@@ -132,9 +157,10 @@ export class ProofSession {
     return this.document.programPath;
   }
 
-  /** The steps that saving would keep. */
-  private kept(): Entry[] {
-    return this.document.entries.filter(({ loaded }, index) => loaded || index < this.position);
+  /** The steps that saving would keep: all, unless they are all typed, and so what is undone is taken back. */
+  private kept(): readonly Entry[] {
+    const { entries } = this.document;
+    return entries.some(({ loaded }) => loaded) ? entries : entries.slice(0, this.position);
   }
 
   /** Going back over steps that a file has loses nothing. */
@@ -149,29 +175,8 @@ export class ProofSession {
   }
 
   view(): ProofView {
-    const { proof, position, results } = this;
-    const { contents } = proof.state;
-    const previous = results[Math.max(position - 1, 0)].proof;
-    const added = linesAdded(previous, proof);
-    const program = viewOf(contents).map(({ depth, text, action }, index) => ({
-      text: text && '  '.repeat(depth) + text,
-      mover: action && (lettersIn(contents).get(action) ?? '?'),
-      changed: added.has(index),
-    }));
-    return {
-      program,
-      change: changeBetween(previous, proof),
-      notes: results[position].expansion ?? results[position].unpaid ?? [],
-      invariants: contents.invariants.map(({ formula, text }) => text ?? briefly(formula, 2000)),
-      remaining: remaining(proof),
-      script: this.document.entries.map(({ tactic }) => textOf(tactic.span)),
-      position,
-      verified: proof.closed !== undefined,
-      linearizable: proof.closed?.linearizable ?? false,
-      model: modelOf(contents.source),
-      assumptions: assumptionsOf(contents.source).map(({ text }) => text),
-      unsaved: this.unsaved,
-    };
+    const script = this.document.entries.map(({ tactic }) => textOf(tactic.span));
+    return { ...viewOfProof(this.results, this.position), script, unsaved: this.unsaved, stale: this.stale };
   }
 
   /** Applies the tactics of a text, up to the first that is refused. Returns the errors, if any. */
@@ -184,7 +189,9 @@ export class ProofSession {
       const result = await this.apply(entry.tactic, repeats);
       if ('refusal' in result) return [findingOf(result.refusal)];
       if (!repeats) {
-        const later = this.document.entries.slice(this.position).filter(({ loaded }) => loaded);
+        // The new step takes the place of the typed ones that were undone here.
+        const rest = this.document.entries.slice(this.position);
+        const later = rest.filter((_, index) => rest.slice(0, index + 1).some(({ loaded }) => loaded));
         this.document = {
           ...this.document,
           entries: [...this.document.entries.slice(0, this.position), entry, ...later],
@@ -244,13 +251,7 @@ export class ProofSession {
 
   /** Finds the mover letters of the current program, one action at a time, for as long as `wanted` says so. */
   async inferMovers(wanted: () => boolean = () => true): Promise<void> {
-    const { contents } = this.proof.state;
-    for (const { action } of sitesIn(contents).values()) {
-      if (lettersIn(contents).has(action)) continue;
-      const right = wanted() && (await moves(contents, action, 'right'));
-      if (!wanted()) return;
-      lettersIn(contents).set(action, MOVER_LETTER[moverOf(right, await moves(contents, action, 'left'))]);
-    }
+    await inferLetters(this.proof, wanted);
   }
 
   /** What keeps the actions with this label from moving. Without a label: what keeps neighbours apart. */
@@ -259,7 +260,7 @@ export class ProofSession {
     const [name, within] = label
       .split('.')
       .reverse()
-      .map((text) => ({ text, span: new SourceFile('input', label).span(0, label.length) }));
+      .map((text) => ({ text, span: new SourceFile(TYPED, label).span(0, label.length) }));
     try {
       const details: Detail[] = [];
       for (const site of sitesAt(this.proof, [{ name, within }])) details.push(...(await whyOf(this.proof, site)));
@@ -276,50 +277,32 @@ export class ProofSession {
 
   /** Searches the original program for a real violation, which no proof could get past. */
   explore(bounds: Partial<Bounds> = {}): Promise<Exploration> {
-    const { signal } = this.control.abort;
-    return exploreProgram(this.programPath, this.runnable, { ...bounds, signal });
+    const { signal } = this.setting.abort;
+    return exploreProgram(this.programPath, this.loaded.runnable, { ...bounds, signal });
   }
 
   /** The names that a tactic can use here. */
-  names(): Readonly<Record<'labels' | 'loops' | 'procedures' | 'variables', readonly string[]>> {
-    const { code, globals, source } = this.proof.state.contents;
-    const statements = statementsIn(this.proof);
-    const locals = [...code].flatMap(([{ inputs, outputs }, own]) => [...inputs, ...outputs, ...own.locals]);
-    const unique = (names: string[]): string[] => [...new Set(names)];
-    return {
-      labels: unique(statements.flatMap(({ labels }) => labels ?? [])),
-      loops: unique(statements.flatMap(({ kind, labels }) => (kind === 'while' ? labels! : []))),
-      procedures: [...code.keys()].map(({ name }) => name),
-      variables: unique([...globals, ...source.globals, ...locals, ...source.functions].map(({ name }) => name)),
-    };
+  names(): Names {
+    return namesIn(this.proof);
   }
 
   /** The script as `save` would write it to this path. */
   scriptFor(path: string): string {
-    return render(this.document, this.position, path);
+    return render({ ...this.document, entries: this.kept() }, this.proof.closed ? this.position : Infinity, path);
   }
 
-  /** Writes the script atomically. A file that this session has neither opened nor written is first copied to a backup. */
-  save(wanted: string = this.file ?? this.programPath.replace(/(\.lam)?$/i, '.proof')): {
+  /** Writes the script atomically, with the steps that are not applied. `steps` counts those that `check` will run. */
+  save(wanted: string = this.file.path ?? this.programPath.replace(/(\.lam)?$/i, '.proof')): {
     path: string;
     backup?: string;
+    steps: number;
   } {
-    const path = extname(wanted) === '' ? `${wanted}.proof` : wanted;
-    if (extensionOf(path) !== '.proof')
-      throw new UsageError(`a script's name ends in .proof, so ${path} is left alone`);
-    const foreign = existsSync(path) && (!this.file || canonicalPath(path) !== canonicalPath(this.file));
-    let backup = foreign ? `${path}.bak` : undefined;
-    for (let suffix = 2; backup && existsSync(backup); suffix++) backup = `${path}.bak${suffix}`;
-    try {
-      if (backup) copyFileSync(path, backup);
-      writeSource(path, this.scriptFor(path));
-    } catch (error) {
-      throw new UsageError(`cannot write ${path}: ${whyUnwritable(error)}`);
-    }
-    this.file = path;
-    this.saved = this.kept();
+    const written = this.file.write(wanted, (path) => this.scriptFor(path));
+    this.saved = this.kept().map((entry) => ({ ...entry, loaded: true }));
+    if (this.saved.length > 0) this.document = { ...this.document, entries: this.saved };
+    this.results = this.results.slice(0, this.document.entries.length + 1);
     this.recovery?.forget();
-    return { path, backup };
+    return { ...written, steps: this.proof.closed ? this.position : this.saved.length };
   }
 
   /** The files in which killed provers left unsaved steps for this program, newest first, and this session's own. */
@@ -342,14 +325,15 @@ export class ProofSession {
   }
 
   cancel(): void {
-    this.control.abort.abort();
-    this.control.abort = new AbortController();
-    this.pool.warm();
+    this.setting.abort.abort();
+    this.setting.abort = new AbortController();
+    this.setting.pool.warm();
   }
 
   /** Stops the solvers. With `discard`, unsaved steps are not kept for recovery. */
   close(discard = false): void {
     if (discard) this.recovery?.forget();
-    this.pool.close();
+    this.watched = undefined;
+    this.setting.pool.close();
   }
 }

@@ -7,13 +7,14 @@ import { parseScript } from '../front/lam/syntax/script-parser.js';
 import { SourceFile, type Span } from '../source/source.js';
 import { endOf, tokenize } from '../front/lam/syntax/lexer.js';
 import type { Script } from '../driver/script.js';
+import { TYPED } from '../tactics/proof.js';
 
 export interface Entry {
   readonly tactic: Tactic;
   /** The blank lines and comments before it, and a comment on its last line. */
   readonly before: string;
   readonly after: string;
-  /** From a file. Such a step is never dropped unasked. */
+  /** It is in a file, or a reload has stopped before it. Such a step is never dropped unasked. */
   readonly loaded: boolean;
 }
 
@@ -58,7 +59,7 @@ export function emptyDocument(programPath: string): Document {
 export function parseEntries(text: string): { entries: Entry[]; errors: Diagnostic[] } {
   const last = tokenize(new SourceFile('', text), new Diagnostics()).at(-1);
   const end = last ? endOf(last) : 0;
-  const file = new SourceFile('input', last && last.image !== ';' ? `${text.slice(0, end)};${text.slice(end)}` : text);
+  const file = new SourceFile(TYPED, last && last.image !== ';' ? `${text.slice(0, end)};${text.slice(end)}` : text);
   const diagnostics = new Diagnostics();
   const tactics = parseScript(file, diagnostics);
   const { parts } = around(
@@ -84,23 +85,25 @@ export function isUnfinished(text: string): boolean {
   return depth > 0 || dangling || diagnostics.all.some(({ message }) => message.includes('comment'));
 }
 
-/** The script for a file at `path`. It replays the first `applied` steps; later ones from a file stay as comments. */
-export function render({ head, entries, tail, programPath }: Document, applied: number, path: string): string {
+/** The script for a file at `path`. Steps from number `live` on, which would follow `qed`, become comments. */
+export function render({ head, entries, tail, programPath }: Document, live: number, path: string): string {
   const moved = !head.span || resolve(dirname(head.span.file.path)) !== resolve(dirname(path));
   const header = moved
     ? `program "${relative(dirname(resolve(path)), resolve(programPath))
         .split(sep)
         .join('/')}";`
     : textOf(head.span);
-  const pieces = entries.flatMap(({ tactic, before, after, loaded }, index) => {
+  const pieces = entries.flatMap(({ tactic, before, after }, index) => {
     const text = textOf(tactic.span);
-    if (index < applied) return [before + text + after];
-    return loaded ? [`${before}${text.replace(/^/gm, '// ')}${/[\r\n]$/.test(after) ? after : `${after}\n`}`] : [];
+    if (index < live) return [before + text + after];
+    return [`${before}${text.replace(/^/gm, '// ')}${/[\r\n]$/.test(after) ? after : `${after}\n`}`];
   });
   // A piece that ends in a comment, or a file without a last line end, must not swallow what follows.
   const parts = [head.before + header + head.after, ...pieces];
-  const isTyped = (index: number): boolean => entries[index]?.loaded === false;
-  const text =
-    parts.map((part, index) => (/[\r\n]$/.test(part) || !isTyped(index) ? part : `${part}\n`)).join('') + tail;
+  const continues = (part: string, index: number): boolean => {
+    const [previous, next] = [index === 0 ? head.span : entries[index - 1].tactic.span, entries.at(index)?.tactic.span];
+    return /[\r\n]$/.test(part) || !next || (next.file === previous?.file && index < live);
+  };
+  const text = parts.map((part, index) => (continues(part, index) ? part : `${part}\n`)).join('') + tail;
   return text.replace(/\r\n?|\n/g, lineEndOf(head.span?.file.text ?? ''));
 }

@@ -75,6 +75,7 @@ export const COMMAND_HELP: Readonly<Record<string, Topic>> = {
   goto: ['goto N', 'go to the state after step N'],
   drop: ['drop', 'remove the next step from the script'],
   show: ['show [program|change|goals|invariants|script]', 'print a pane in full'],
+  reload: ['reload', 'read the program again and replay the script; an edit does this by itself'],
   save: ['save [FILE]', 'write the script'],
   recover: ['recover [discard]', 'bring back, or delete, the steps of a prover that was killed'],
   help: ['help [WORD]', 'explain a tactic or a command'],

@@ -21,6 +21,8 @@ export function verdictText({ linearizable, model }: Pick<Inspection, 'lineariza
 }
 
 export function goalRows(view: ProofView): Row[] {
+  if (view.stale)
+    return [row('out of date: the program on disk is not loaded', 'warn'), ...goalRows({ ...view, stale: false })];
   if (view.verified) return [row(verdictText(view), 'good'), ...view.assumptions.map((text) => row(`trusts: ${text}`))];
   return view.remaining.length > 0 ? view.remaining.map((item) => row(`- ${item}`)) : [row('nothing but `qed`')];
 }

@@ -40,6 +40,7 @@ export async function proveInPlain(path: string, options: SolverOptions): Promis
   print([...programRows(session.view()), [], ...(opening.kind === 'step' ? [] : goals())]);
   say(opening);
   for await (const command of commands()) {
+    if (prover.outdated && !/^reload\b/.test(command)) say(await prover.execute('reload'));
     const reply = await prover.execute(command);
     say(reply);
     if (reply.kind === 'quit') return session.close(true);

@@ -2,7 +2,7 @@
 import { ProgramError, UsageError } from '../driver/errors.js';
 import type { Finding } from '../report/finding.js';
 import type { ProofSession } from '../session/proof-session.js';
-import { count, didYouMean } from '../source/words.js';
+import { count, didYouMean, listed } from '../source/words.js';
 import type { Hint } from '../tactics/advice.js';
 import { COMMAND_HELP, helpRows, TACTIC_HELP } from './help.js';
 import { changeRows, goalRows, invariantRows, programRows, scriptRows } from './panes.js';
@@ -85,6 +85,36 @@ export class ProverCommands {
     }
   }
 
+  /** Whether the program has been edited. A question that is open gets its answer first. */
+  get outdated(): boolean {
+    return !this.confirming && this.session.editedFiles().length > 0;
+  }
+
+  private async reload(): Promise<Reply> {
+    const { session } = this;
+    const edited = session.editedFiles();
+    const cause = edited.length > 0 ? `${listed(edited)} changed. ` : '';
+    try {
+      const { errors, renumbered } = await session.reload();
+      const view = session.view();
+      const replayed =
+        view.script.length > 0 ? `, and replayed ${view.position} of ${count(view.script.length, 'step')}` : '';
+      const rows = [
+        row(`${cause}Reloaded the program${replayed}.`, errors.length > 0 ? 'warn' : 'good'),
+        ...renumbered.map(({ step, from, to }) =>
+          row(`Step ${step} names \`${from}\`, but the statement that had this label is now \`${to}\`.`, 'warn'),
+        ),
+      ];
+      return errors.length > 0
+        ? answer('Reloaded', ...rows, ...this.stopped(errors).rows)
+        : { title: 'Reloaded', rows: [...rows, ...(view.verified ? goalRows(view) : [])], kind: 'step' };
+    } catch (error) {
+      if (!(error instanceof ProgramError)) throw error;
+      const notice = row(`${cause}The program has errors, so the proof stays on its last good version.`, 'warn');
+      return answer('Not reloaded', notice, ...findingRows(error.diagnostics));
+    }
+  }
+
   private refusal(findings: readonly Finding[], ...more: Row[]): Reply {
     // What was just typed needs no quoting, unless a part of it is at fault.
     const brief = findings.map((finding) =>
@@ -110,7 +140,10 @@ export class ProverCommands {
 
   private async forward(limit: number): Promise<Reply> {
     const errors = await this.session.forward(limit);
-    if (errors.length === 0) return this.state();
+    return errors.length === 0 ? this.state() : this.stopped(errors);
+  }
+
+  private stopped(errors: readonly Finding[]): Reply {
     const advice = row(
       `Step ${this.session.view().position + 1} is refused. Take other steps first and \`redo\` it, or \`drop\` it.`,
       'warn',
@@ -124,13 +157,18 @@ export class ProverCommands {
   }
 
   private save(path?: string): Reply {
-    const { path: written, backup } = this.session.save(path?.replace(/^"(.*)"$/, '$1'));
-    const { script, position } = this.session.view();
-    const rest =
-      position < script.length ? [row('Steps from a file that are not applied are kept in it as comments.')] : [];
+    const { script, position, verified } = this.session.view();
+    const { path: written, backup, steps: total } = this.session.save(path?.replace(/^"(.*)"$/, '$1'));
+    const later = count(script.length - position, 'later step');
+    const fate = verified
+      ? `Nothing can follow \`qed\`, so the file has the ${later} as comments.`
+      : total > position
+        ? `That includes the ${later}, not applied here; \`drop\` removes one.`
+        : `That leaves out the ${later} that you took back.`;
+    const rest = position < script.length ? [row(fate)] : [];
     return answer(
       'Saved',
-      row(`Wrote ${count(position, 'step')} to ${written}.`, 'good'),
+      row(`Wrote ${count(total, 'step')} to ${written}.`, 'good'),
       ...rest,
       ...(backup ? [row(`What was there is in ${backup}.`)] : []),
     );
@@ -195,6 +233,9 @@ export class ProverCommands {
         if (pane === 'program') await session.inferMovers();
         return answer(pane[0].toUpperCase() + pane.slice(1), ...PANES[pane as keyof typeof PANES](session.view()));
       }
+      case 'reload':
+        if (argument) throw new UsageError('`reload` takes no argument');
+        return this.reload();
       case 'save':
         return this.save(argument);
       case 'recover':
@@ -231,10 +272,10 @@ function hintRows(hints: readonly Hint[], verified: boolean): Row[] {
         'None of the usual steps makes progress. `why` shows what keeps actions apart; an `invariant`, an `assert ... at` or an `abstract ... to` may be needed.',
       ),
     ];
-  const listed = hints.map(({ steps: texts, effect }, index): Row => [
+  const lines = hints.map(({ steps: texts, effect }, index): Row => [
     { text: `${index + 1}  `, tone: 'strong' },
     ...highlighted(texts.join(' ')),
     { text: `  (${effect})`, tone: 'dim' },
   ]);
-  return [...listed, row('Type a number to take one.', 'dim')];
+  return [...lines, row('Type a number to take one.', 'dim')];
 }

@@ -8,6 +8,9 @@ import { verdictText } from './panes.js';
 import { ProverCommands, type Reply } from './prover-commands.js';
 import { plain } from './text.js';
 
+// Polling also sees an editor that saves by replacing the file.
+const POLL_MS = 200;
+
 /** The first changed line of any procedure, or the start of the action that it is in. */
 function startOfChange(program: ProofView['program']): number {
   const first = program.findIndex(({ changed, text }) => changed && text.startsWith(' '));
@@ -34,6 +37,7 @@ export class ProverController extends Controller {
   private readonly queue: string[] = [];
   private pasting = false;
   private countFrom?: number;
+  private poller?: NodeJS.Timeout;
 
   constructor(
     private readonly session: ProofSession,
@@ -46,6 +50,9 @@ export class ProverController extends Controller {
   }
 
   start(): Promise<void> {
+    this.poller = setInterval(() => {
+      if (!this.busy && this.commands.outdated) this.submit('reload');
+    }, POLL_MS).unref();
     return this.perform('opening', () => this.commands.open());
   }
 
@@ -64,10 +71,11 @@ export class ProverController extends Controller {
     if (changed >= 0 && this.view.position !== before.position) this.programScroll.reveal(changed);
     if (this.reply.kind === 'refusal') this.queue.length = 0;
     if (this.reply.kind === 'quit') {
+      clearInterval(this.poller);
       this.session.close(true);
       return this.leave(
         [
-          ...(this.view.verified ? [`${this.title}: ${verdictText(this.view)}`] : []),
+          ...(this.view.verified && !this.view.stale ? [`${this.title}: ${verdictText(this.view)}`] : []),
           ...this.reply.rows.map(plain),
         ].join('\n'),
       );
@@ -97,7 +105,10 @@ export class ProverController extends Controller {
 
   private submit(input: string): void {
     if (this.busy) this.queue.push(input);
-    else void this.perform(input, () => this.commands.execute(input));
+    else if (input !== 'reload' && this.commands.outdated) {
+      this.queue.unshift(input);
+      this.submit('reload');
+    } else void this.perform(input, () => this.commands.execute(input));
   }
 
   private enter(): void {

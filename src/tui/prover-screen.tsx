@@ -52,16 +52,18 @@ function sideRows(view: ProofView, width: number, height: number): Row[] {
 }
 
 function titleRow({ title, view }: ProverController, width: number): Row {
-  const status = view.verified
-    ? verdictText({ linearizable: view.linearizable })
-    : `step ${view.position}${view.position < view.script.length ? ` of ${view.script.length}` : ''}`;
+  const status = view.stale
+    ? 'out of date'
+    : view.verified
+      ? verdictText({ linearizable: view.linearizable })
+      : `step ${view.position}${view.position < view.script.length ? ` of ${view.script.length}` : ''}`;
   const right = `${view.unsaved ? 'unsaved  ' : ''}${status}`;
   const room = Math.max(width - right.length - 10, 1);
   const name = title.length > room ? `…${title.slice(1 - room)}` : title;
   return [
     { text: 'Laminar ', tone: 'label' },
     ...row(name.padEnd(room + 2)),
-    { text: right, tone: view.verified ? 'good' : undefined },
+    { text: right, tone: view.stale ? 'warn' : view.verified ? 'good' : undefined },
   ];
 }
 
