@@ -9,6 +9,7 @@ import type { Detail } from '../source/diagnostic.js';
 import { count, listed } from '../source/words.js';
 import { tryText } from './apply.js';
 import { auto, gateCount, sizeOf, Strategy, type Trail } from './auto.js';
+import { guessGates } from './guess-gates.js';
 import { addressOf, guessLocking, inlinable } from './guess.js';
 import { statementsIn } from './lookup.js';
 import type { Proof } from './proof.js';
@@ -92,6 +93,10 @@ export async function hintsFor(proof: Proof): Promise<Hint[]> {
           thenReduce(text, ...more),
     ),
     async () => reduced,
+    async () => {
+      const [text, ...more] = reduced === start ? guessGates(contents) : [];
+      return text ? thenReduce(text, ...more) : undefined;
+    },
     ...loops.map((loop) => () => strategy.retry(start, loop)),
     ...loops.filter(isDraining).map((loop) => () => thenReduce(`drain single ${addressOf(contents, loop)};`)),
     ...inlinable(contents).map(

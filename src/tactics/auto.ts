@@ -3,6 +3,7 @@
 import { exitsOf } from '../core/exits.js';
 import { printExpr } from '../core/print/expression.js';
 import type { Loop, Target } from '../core/program.js';
+import { THREAD } from '../core/types.js';
 import { outerStatements } from '../core/walk.js';
 import { isDraining } from '../lower/tso/drains.js';
 import * as kernel from '../rules/scripts/index.js';
@@ -50,6 +51,8 @@ type Claims = 'none' | 'mutexes' | 'locks' | 'locks and gates';
 
 export class Strategy {
   private readonly triedDrains = new Set<Target>();
+  /** A search for a split is slow, so an action that has not grown since gets no second one in a run. */
+  private readonly unsplittable = new Set<string>();
 
   /** A careful strategy backs out of a step after which a specification cannot be met, and splits actions instead. */
   constructor(
@@ -169,15 +172,20 @@ export class Strategy {
     for (const test of guessSplits(contents, site)) {
       const split = await this.step(start, `split ${addressOf(contents, site.action)} on ${printExpr(test)};`);
       if (!split) continue;
-      const now = split.proof.state.contents;
-      const cases = [...kernel.sitesIn(now).values()].filter(
-        ({ action }) => action.span === site.action.span && !kernel.sitesIn(contents).has(action),
-      );
-      for (const texts of guessCases(now, cases, test)) {
-        const abstracted = await this.steps(split, texts);
-        const reduced = abstracted && (await this.step(abstracted, 'reduce;'));
-        if (reduced && sizeOf(reduced.proof) < sizeOf(start.proof) && (await this.unlessSpoilt(split, abstracted)))
-          return reduced;
+      const casesIn = ({ proof }: Trail): Site[] =>
+        [...kernel.sitesIn(proof.state.contents).values()].filter(
+          ({ action }) => action.span === site.action.span && !kernel.sitesIn(contents).has(action),
+        );
+      // Reducing asks about every pair of actions, so it waits until a case can join what follows it.
+      const promises = async (trail: Trail): Promise<boolean> => {
+        for (const { action } of casesIn(trail))
+          if (await moves(trail.proof.state.contents, action, 'right')) return true;
+        return false;
+      };
+      for (const texts of guessCases(split.proof.state.contents, casesIn(split), test)) {
+        const abstracted = await this.unlessSpoilt(split, await this.steps(split, texts));
+        const reduced = abstracted && (await promises(abstracted)) ? await this.step(abstracted, 'reduce;') : undefined;
+        if (reduced && sizeOf(reduced.proof) < sizeOf(start.proof)) return reduced;
       }
     }
     return undefined;
@@ -199,17 +207,25 @@ export class Strategy {
       if (next) return next;
     }
     for (const site of this.careful ? this.stuckSites(trail.proof) : []) {
-      const next = await this.splitAndReduce(trail, site);
+      const key = `${site.procedure.name} ${site.action.labels!.join()}`;
+      const next = this.unsplittable.has(key) ? undefined : await this.splitAndReduce(trail, site);
       if (next) return next;
+      this.unsplittable.add(key);
     }
     if (gateCount(trail.proof) > 0) trail = await this.maybe(trail, 'check;');
     return trail;
   }
 
-  async run(proof: Proof, claims: Claims): Promise<Trail> {
+  async inlineHelpers(proof: Proof): Promise<Trail> {
     let trail: Trail = { proof, expansion: [] };
     for (const { name, spec } of inlinable(proof.state.contents))
       if (spec.implicit) trail = await this.maybe(trail, `inline ${name};`);
+    return trail;
+  }
+
+  async run(proof: Proof, claims: Claims): Promise<Trail> {
+    this.unsplittable.clear();
+    let trail = await this.inlineHelpers(proof);
     const { contents } = trail.proof.state;
     const locking =
       claims === 'none'
@@ -237,20 +253,28 @@ export async function auto(proof: Proof, tryText: TryText): Promise<Trail> {
   const doubtful = uses(first, /^mutex/) && gateCount(first.proof) > gateCount(proof);
   const second = doubtful ? await eager.run(proof, 'none') : undefined;
   if (second && (await closes(second))) return second;
-
-  const careful = (claims: Claims): Promise<Trail> => new Strategy(tryText).run(proof, claims);
-  let best = await careful('locks');
-  if (await closes(best)) return best;
-  const others: Claims[] = [
-    ...(uses(best, /^mutex/) ? (['locks and gates', 'none'] as const) : []),
-    ...(uses(best, /^assert/) ? (['mutexes'] as const) : []),
+  // Gates are cheaper to try than splits.
+  const inlined = await eager.inlineHelpers(proof);
+  const hasHolders = guessLocking(inlined.proof.state.contents).some((texts) => texts.length > 1);
+  const { globals, source } = first.proof.state.contents;
+  const seen = guessGates(inlined.proof.state.contents).length > 0;
+  const locked = hasHolders || globals.some((global) => global.type === THREAD && !source.globals.includes(global));
+  const gated: Claims[] = [
+    ...(hasHolders ? (['locks'] as const) : []),
+    ...(locked && seen ? (['locks and gates'] as const) : []),
   ];
-  for (const claims of others) {
-    const trail = await careful(claims);
+  for (const claims of gated) {
+    const trail = await eager.run(proof, claims);
     if (await closes(trail)) return trail;
-    // A guessed gate is a debt, so it stays only if it has bought something.
-    if (claims === 'mutexes' && sizeOf(trail.proof) <= sizeOf(best.proof)) best = trail;
   }
+
+  const careful = new Strategy(tryText);
+  const best = await careful.run(proof, 'locks');
+  if (await closes(best)) return best;
+  const plain = uses(best, /^mutex/) && gateCount(best.proof) > gateCount(proof) && (await careful.run(proof, 'none'));
+  if (plain && (await closes(plain))) return plain;
+  // Later steps of a script rely on the state that `auto` leaves, so it is the plainest one that has lost nothing.
+  if (first.expansion.length > 0 && !(await spoilsAny(proof.state, first.proof.state))) return first;
   if (best.expansion.length === 0)
     throw new kernel.Refused('auto', {
       kind: 'tactic',

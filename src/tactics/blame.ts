@@ -33,7 +33,7 @@ export async function withBlame(proof: Proof, refusal: Diagnostic, failure?: Fai
       const { span, kind } = tactic;
       const where = isTyped(span) ? `step ${index + 1}` : `step ${index + 1} (line ${lineOf(span)})`;
       const step = `${where}, \`${excerpt(span, 72).replace(/;$/, '')}\`,`;
-      const adds = aspect === 'gate' && ['mutex', 'rwlock', 'assert'].includes(kind);
+      const adds = aspect === 'gate' && ['mutex', 'rwlock', 'assert', 'auto'].includes(kind);
       const harm =
         aspect === 'gate' ? 'can fail an assert' : `has an outcome that ${procedure.spec.name} does not allow`;
       const remedy = kind.startsWith('abstract')

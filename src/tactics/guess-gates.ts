@@ -1,5 +1,5 @@
 // Gates that say what a thread has seen. They hold when it runs alone, so they are paid once it is one action.
-import { conjunctsOf, equal, not, operation, ref } from '../core/build.js';
+import { conjunctsOf, equal, implies, not, operation, ref } from '../core/build.js';
 import { footprintOf, globalsOf, isGlobal, readsOf } from '../core/footprint.js';
 import { printExpr } from '../core/print/expression.js';
 import type { Expr, Stmt, Variable } from '../core/program.js';
@@ -50,7 +50,20 @@ export function guessGates(contents: Contents): string[] {
         const { step } = kernel.siteAt(contents, stmt);
         const uses = (expr: Expr): boolean => [...readsOf(expr)].some((one) => step.inputs.includes(one));
         const foreign = new Map([...seen.copies].filter(([, value]) => !isOwn(value)));
+        // After `reduce`, the branch is inside the action.
+        const inside = stmt.body.flatMap((first, index) =>
+          first.kind === 'if' && first.condition && stmt.body.slice(0, index).every(({ kind }) => kind === 'assert')
+            ? [
+                footprintOf(first.then).reads.size >= footprintOf(first.else).reads.size
+                  ? first.condition
+                  : not(first.condition),
+              ]
+            : [],
+        );
         const facts = [
+          ...inside.flatMap((test) =>
+            [...readsOf(test)].some((one) => foreign.has(one)) ? [implies(test, substitute(test, foreign))] : [],
+          ),
           ...[...seen.copies].flatMap(([local, value]) => (isOwn(value) ? [equal(ref(local), value)] : [])),
           ...seen.tests.map((test) => substitute(test, foreign)).filter((test) => globalsOf(test).length > 0),
         ].filter(uses);

@@ -195,8 +195,12 @@ export function inlinable({ code }: Contents): Procedure[] {
 export function guessAbstractions(contents: Contents, { action, step }: Site, isCase = false): string[] {
   const written = [...kernel.sitesIn(contents).values()].flatMap((site) => site.step.writes);
   const values = footprintOf(kernel.mapAsserts(action, () => []).body).reads;
+  const swapped = allStatements(isCase ? action.body : []).flatMap((stmt) =>
+    stmt.kind === 'cas' ? [rootOf(stmt.location)] : [],
+  );
   const reads = step.reads.filter(
-    (global) => values.has(global) && written.includes(global) && (isCase || !step.writes.includes(global)),
+    (global) =>
+      values.has(global) && written.includes(global) && (swapped.includes(global) || !step.writes.includes(global)),
   );
   const choices = reads.length > 1 ? [reads, ...reads.map((read) => [read])] : reads.map((read) => [read]);
   return choices.map(

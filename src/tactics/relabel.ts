@@ -62,14 +62,14 @@ export async function withRenumbering(
 ): Promise<Diagnostic> {
   const numbered = numberedIn(tactic);
   const blamed = numbered.find(({ span }) => span.file === refusal.span.file && span.start === refusal.span.start);
-  let tries = 0;
+  const fitting: string[] = [];
   for (const name of blamed ? [blamed] : numbered) {
     const siblings = siblingsOf(proof, name.text);
     const own = siblings.find(([label]) => label === name.text)?.[1];
     for (const [text, stmt] of siblings) {
-      if (stmt === own || tries >= MAX_SOLVED_TRIES) continue;
+      if (stmt === own || fitting.length >= MAX_SOLVED_TRIES) continue;
       const fate = await fateOf(mapLabels(tactic, (other) => (other.text === name.text ? { ...other, text } : other)));
-      if (fate === 'refused') tries++;
+      if (fate === 'refused') fitting.push(text);
       if (fate !== 'taken') continue;
       const guess = `did you mean \`${text}\` (line ${lineOf(stmt.span)}, \`${shown(stmt)}\`)? The step goes through there, and editing a program renumbers its labels`;
       return { ...refusal, help: blamed || !refusal.help ? guess : `${refusal.help}. Or ${guess}` };
@@ -83,7 +83,10 @@ export async function withRenumbering(
   return {
     ...refusal,
     details: [{ heading: 'The labels like it are:', rows }],
-    help: `did you mean \`${siblings[0][0]}\`? Editing a program renumbers its labels`,
+    help:
+      fitting.length > 0
+        ? `did you mean \`${fitting[0]}\`? Editing a program renumbers its labels`
+        : 'editing a program renumbers its labels, but the step fits none of these',
   };
 }
 

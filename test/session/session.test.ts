@@ -51,14 +51,14 @@ describe('the library', () => {
     expect(readdirSync(folder).sort()).toEqual(['a.proof', 'inc.lam']);
   });
 
-  test('saved in another folder and half way, it replays to the same state and loses no step', async () => {
+  test('saved in another folder and half way, it loses no step', async () => {
     const { session, folder, read } = await opened('a.proof', { 'a.proof': SCRIPT, 'sub/keep': '' });
     await session.forward(2);
     session.save(join(folder, 'sub/b'));
     expect(read('sub/b.proof')).toContain('program "../inc.lam";');
-    expect(read('sub/b.proof')).toContain('// reduce;');
+    expect(read('sub/b.proof')).toContain('// Almost there.\nreduce;');
     const { steps } = (await check(join(folder, 'sub/b.proof'), { steps: true })).files[0];
-    expect(steps.at(-1).program.trimEnd()).toBe(
+    expect(steps[1].program.trimEnd()).toBe(
       session
         .view()
         .program.map(({ text }) => text)
