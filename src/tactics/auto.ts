@@ -8,7 +8,7 @@ import { outerStatements } from '../core/walk.js';
 import { isDraining } from '../lower/tso/drains.js';
 import * as kernel from '../rules/scripts/index.js';
 import type { Site } from '../rules/scripts/index.js';
-import { guessGates } from './guess-gates.js';
+import { guessGates, guessInvariants } from './guess-gates.js';
 import {
   addressOf,
   guessAbstractions,
@@ -78,6 +78,7 @@ export class Strategy {
     const [before, after] = [trail.proof, proof].map(statementsIn);
     return before.length === after.length &&
       before.every((stmt, index) => stmt === after[index]) &&
+      !text!.startsWith('invariant') &&
       proof.state.contents.globals.length === trail.proof.state.contents.globals.length
       ? trail
       : { proof, expansion: [...trail.expansion, text!] };
@@ -234,8 +235,8 @@ export class Strategy {
           ? guessMutexes(contents).map((text) => [text])
           : guessLocking(contents);
     for (const texts of locking) trail = (await this.steps(trail, texts)) ?? trail;
-    for (const text of claims === 'locks and gates' ? guessGates(trail.proof.state.contents) : [])
-      trail = await this.maybe(trail, text);
+    for (const guess of claims === 'locks and gates' ? [guessGates, guessInvariants] : [])
+      for (const text of guess(trail.proof.state.contents)) trail = await this.maybe(trail, text);
     for (let before; before !== trail;) [before, trail] = [trail, await this.round(trail)];
     return trail;
   }

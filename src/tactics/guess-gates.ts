@@ -4,7 +4,7 @@ import { footprintOf, globalsOf, isGlobal, readsOf } from '../core/footprint.js'
 import { printExpr } from '../core/print/expression.js';
 import type { Expr, Stmt, Variable } from '../core/program.js';
 import { substitute } from '../core/substitute.js';
-import { BOOL } from '../core/types.js';
+import { BOOL, INT } from '../core/types.js';
 import { bodiesOf } from '../core/walk.js';
 import * as kernel from '../rules/scripts/index.js';
 import type { ActionStmt, Contents } from '../rules/scripts/index.js';
@@ -91,4 +91,19 @@ export function guessGates(contents: Contents): string[] {
     if (!procedure.spec.implicit) walk(body, { copies: new Map(), tests: [] }, isOwn);
   }
   return gates;
+}
+
+const MAX_ORDERS = 12;
+
+/** Invariants that the gates may have made provable: the program's own, and that one counter never passes another. */
+export function guessInvariants(contents: Contents): string[] {
+  const steps = [...kernel.sitesIn(contents).values()].map(({ step }) => step);
+  const counters = contents.globals.filter(
+    (global) => global.type === INT && steps.some(({ writes }) => writes.includes(global)),
+  );
+  const orders = counters.flatMap((low) =>
+    counters.flatMap((high) => (low === high ? [] : [`${low.name} <= ${high.name}`])),
+  );
+  const owed = contents.owed.flatMap((debt) => ('formula' in debt ? [printExpr(debt.formula)] : []));
+  return [...new Set([...owed, ...orders.slice(0, MAX_ORDERS)])].map((text) => `invariant ${text};`);
 }

@@ -27,6 +27,13 @@ describe('auto', () => {
     expect((await replay(flags, ...steps![0].expansion, 'qed;')).verdict).toBe('verified');
   });
 
+  test('proves a queue whose test for emptiness needs an invariant', async () => {
+    const queue = QUEUE.replace('head < tail', 'head != tail').replace('h < t', 'h != t');
+    const { verdict, steps } = await replay(queue, 'auto;', 'qed;');
+    expect(verdict).toBe('verified');
+    expect(steps![0].expansion).toContain('invariant head <= tail;');
+  });
+
   test('keeps a read that it cannot abstract', async () => {
     const pair = `var x: int = 0; var y: int = 0;
       action SUM() returns (r: int) { r := x + y; }
