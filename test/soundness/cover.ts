@@ -1,15 +1,18 @@
 // A few verified cases that have every construct between them, for the quick test.
 import { constructsOf, Coverage } from './constructs.js';
+import recorded from './cover.json' with { type: 'json' };
 import { fromGrammar } from './grammar/index.js';
 import { prove, type SolverPool } from './prove.js';
 import { withSteps } from './trial.js';
 
 const LONGEST = 1500;
 
-export async function findCover(seed: number, cases: number, pool: SolverPool) {
+/** Tries the recorded cases first, and then `cases` more, starting at `from`. */
+export async function findCover(seed: number, cases: number, pool: SolverPool, from = 0) {
   const coverage = new Coverage();
   const found = new Map<number, string[]>();
-  for (let index = 0; index < cases && coverage.missing.length > 0; index++) {
+  for (const index of [...recorded.indices, ...Array.from({ length: cases }, (_, offset) => from + offset)]) {
+    if (coverage.missing.length === 0) break;
     const subject = fromGrammar(seed, index);
     const isNew = (construct: string) => !coverage.counts.has(construct);
     if (subject.program.length > LONGEST || !constructsOf(subject).some(isNew)) continue;

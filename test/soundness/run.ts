@@ -1,7 +1,7 @@
 // The long mode: `npm run soundness -- [--cases N] [--mutants N] [--reductions N] [--relaxed N] [--seed N] [--witnesses]`,
 // or `npm run soundness -- [--grammar N] [--example-mutants N] [--batches N] [--from INDEX] [--jobs N] [--seed N]`,
 // or `npm run soundness -- [--front-end N] [--operators N] [--from INDEX] [--seed N]`,
-// or `npm run soundness -- --cover [--cases N]`.
+// or `npm run soundness -- --cover [--cases N] [--from INDEX]`.
 import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { FIRST_RELYING, generated, generatedFor, generatedWithGuards, mutant, ORIGINALS, outcomeFor } from './cases.js';
@@ -150,7 +150,7 @@ async function recordWitnesses() {
 
 /** Any change to the grammar renumbers its cases likewise. */
 async function recordCover() {
-  const { indices, coverage } = await findCover(seed, option('cases', 60_000), pool);
+  const { indices, coverage } = await findCover(seed, option('cases', 60_000), pool, option('from', 0));
   writeFileSync('test/soundness/cover.json', `${JSON.stringify({ seed, indices })}\n`);
   console.log(`${indices.length} verified cases have ${coverage}; now run \`npm run format\``);
   if (coverage.missing.length > 0) process.exitCode = 1;
