@@ -3,11 +3,14 @@ import type { Program, Range, Variable } from '../core/program.js';
 import { memoize } from '../core/types.js';
 import type { Step } from '../logic/action.js';
 import type { StepReport } from '../report/report.js';
+import { aligned } from '../report/style.js';
 import { distinctLayers, Layer } from '../rules/layers/layer.js';
 import type { Span } from '../source/source.js';
 import { analyse, type Analysis, type Subject } from './analysis.js';
+import { knowledgeAt } from './knowledge.js';
 import { extentOf, touches, type Extent } from './positions.js';
 import { occurrenceAt } from './resolve.js';
+import { spotAtOffset, type Spot } from './spots.js';
 import { allEntities, type Entity } from './symbols.js';
 
 /** Identifies an action, or a statement that is one, across threads. */
@@ -21,6 +24,8 @@ export interface Description {
   readonly range: Extent;
   /** Markdown. */
   readonly paragraphs: readonly string[];
+  /** What the thread knows at the statement. It is long, so it comes last. */
+  readonly known?: readonly string[];
   /** A step whose mover type only the solver can tell. */
   readonly infer?: StepKey;
   /** In a script: the number, from 0, of the tactic. */
@@ -107,6 +112,25 @@ function anonymousStep({ valid, file }: Analysis, offset: number): Step | undefi
     .find(({ action, span }) => !action && touches(span, file, offset));
 }
 
+// An inline procedure has one for each of its calls.
+const MAX_KNOWLEDGE = 4;
+
+function describeKnowledge(spot: Spot, { sources }: Subject): string[] {
+  const all = knowledgeAt(spot, sources);
+  const shown = all
+    .slice(0, MAX_KNOWLEDGE)
+    .flatMap(({ procedure, layer, sections }) => [
+      `**Known in ${procedure} at layer ${layer}**`,
+      ...sections.flatMap(({ heading, rows }) => [
+        heading,
+        ...(rows ? [fenced(aligned(rows).join('\n'), 'text')] : []),
+      ]),
+    ]);
+  return all.length > MAX_KNOWLEDGE
+    ? [...shown, '`known` in `laminar prove` shows the other calls and layers.']
+    : shown;
+}
+
 export function hover(subject: Subject, offset: number): Description | undefined {
   const analysis = analyse(subject);
   const { file, tactics } = analysis;
@@ -119,7 +143,9 @@ export function hover(subject: Subject, offset: number): Description | undefined
     return span && { range: extentOf(span), paragraphs, tactic };
   }
   const step = occurrence?.entity.kind === 'action' ? undefined : anonymousStep(analysis, offset);
-  const span = occurrence?.span ?? step?.span;
+  const here = analysis.valid && spotAtOffset(file, analysis.declarations, offset);
+  const span = occurrence?.span ?? step?.span ?? here?.span;
   if (step) paragraphs.push(`The step ${step.name} is an action without a name.`);
-  return span && { range: extentOf(span), paragraphs, infer: step ? keyOf(step.span) : infer };
+  const known = here ? describeKnowledge(here.spot, subject) : [];
+  return span && { range: extentOf(span), paragraphs, known, infer: step ? keyOf(step.span) : infer };
 }

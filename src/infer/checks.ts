@@ -6,6 +6,7 @@ import { TRUE, type Term } from '../logic/term.js';
 import { arbitrary, translate } from '../logic/translate.js';
 import { checkerOf } from '../rules/layers/checker/checker.js';
 import { Layer } from '../rules/layers/layer.js';
+import { spanKey } from '../source/source.js';
 import type { Formula } from './plan.js';
 import { formulaAt, mapStatements, type Version } from './subject.js';
 
@@ -13,6 +14,10 @@ export interface Check {
   readonly owner: string;
   /** The candidate that it is about. Without one, it is the user's. */
   readonly formula?: Formula;
+  /** Names what it claims, alike under every choice. */
+  readonly claim: string;
+  /** The procedure of the thread that waits, if it is about interference. */
+  readonly waiting?: string;
   readonly hypothesis: Term;
   readonly goal: Term;
 }
@@ -47,12 +52,16 @@ export function checksOf(
   for (const { name, body, claims } of checkerOf(new Layer(program, layer))) {
     execute(body, arbitrary(), {
       assert: (stmt, { values, path }) => {
-        const { kind, span, trivialIf, keep = false } = claims.get(stmt)!;
+        const made = claims.get(stmt)!;
+        const { kind, span, trivialIf, keep = false } = made;
+        const formula = formulaAt(version, span);
+        const claim = `${name} ${kind} ${spanKey(span)}`;
+        if (!formula && version.goals && !version.goals.has(claim)) return keep;
         if (path.dead || (alone && kind === 'interference') || (trivialIf && translate(trivialIf, values) === TRUE))
           return keep;
         const goal = translate(stmt.formula, values);
-        if (!path.knows(goal))
-          checks.push({ owner: name, formula: formulaAt(version, span), hypothesis: path.condition, goal });
+        const waiting = made.kind === 'interference' ? made.point.procedure.name : undefined;
+        if (!path.knows(goal)) checks.push({ owner: name, formula, claim, waiting, hypothesis: path.condition, goal });
         return keep;
       },
     });

@@ -8,7 +8,8 @@ import { conditionsOf } from '../rules/layers/checker/conditions.js';
 import { distinctLayers, hasChecker, Layer } from '../rules/layers/layer.js';
 import type { Theory } from '../solver/theory.js';
 import { Candidates } from './candidates.js';
-import { checksOf } from './checks.js';
+import { checksOf, type Check } from './checks.js';
+import { gainsOf, partsOf } from './focus.js';
 import { proposeGuards } from './guards.js';
 import { solveHorn } from './horn.js';
 import { survivors } from './houdini.js';
@@ -35,11 +36,29 @@ interface Attempt {
 /** Each takes longer than the one before, and is tried only if that fails. */
 const EFFORTS = ['plain', 'rich', 'horn'] as const;
 
+function withOneMeasureEach(
+  found: ReadonlySet<Formula>,
+  loops: ReadonlySet<Site>,
+): { kept: Set<Formula>; measures: number } {
+  const all = [...found];
+  const measures = [...loops].flatMap((site) => all.find((formula) => formula.measure && formula.site === site) ?? []);
+  return {
+    kept: new Set(all.filter((formula) => !formula.measure || measures.includes(formula))),
+    measures: measures.length,
+  };
+}
+
 class Inference {
   constructor(
     private readonly subject: Subject,
     private readonly solvers: Solvers,
+    /** The only procedures to annotate. */
+    private readonly focus?: ReadonlySet<ast.ProcDecl>,
   ) {}
+
+  private isInFocus(site: Site | undefined): boolean {
+    return !this.focus || (site !== undefined && this.focus.has(site.procedure));
+  }
 
   private async candidatesFor(
     bare: Version,
@@ -88,23 +107,51 @@ class Inference {
       const version = candidates && subject.under({ ...bare.plan, formulas: candidates });
       if (!version) continue;
       const oracle = new Oracle(solvers.theoryOf(version.program), solvers.ask);
-      const found = [
-        ...(await survivors(version, number, oracle, (left) =>
-          solvers.progress(`layer ${number}: ${left} candidates`),
-        )),
-      ];
-      const measures = [...unmeasured].flatMap(
-        (site) => found.find((formula) => formula.measure && formula.site === site) ?? [],
+      const found = await survivors(version, number, oracle, (left) =>
+        solvers.progress(`layer ${number}: ${left} candidates`),
       );
-      const kept = new Set(found.filter((formula) => !formula.measure || measures.includes(formula)));
+      const { kept, measures } = withOneMeasureEach(found, unmeasured);
       const goals = checksOf(version, number, { kept }).filter(({ formula }) => !formula);
-      if ((await oracle.allHold(goals)) && measures.length === unmeasured.size) {
+      if ((await oracle.allHold(goals)) && measures === unmeasured.size) {
         solvers.progress(`layer ${number}: pruning ${kept.size} formulas`);
         return { formulas: await pruned(version, number, kept, oracle), proved: true };
       }
       if (effort === 'plain') formulas = [...kept];
     }
     return { formulas, proved: false };
+  }
+
+  /** The fewest formulas that mend the most of what the procedures in focus owe. */
+  private async formulasInFocus(
+    bare: Version,
+    layer: Layer,
+    unmeasured: ReadonlySet<Site>,
+  ): Promise<{ formulas: readonly Formula[]; proved: boolean }> {
+    const { subject, solvers } = this;
+    const { number } = layer;
+    const owners = new Set(
+      layer.program.procedures
+        .filter(({ body = [] }) => outerStatements(body).some(({ span }) => this.isInFocus(subject.siteAt(bare, span))))
+        .map(({ name }) => name),
+    );
+    const isOwn = ({ owner, waiting }: Check): boolean => owners.has(owner) || owners.has(waiting ?? '');
+    const owed = checksOf(bare, number, { kept: new Set() }).filter(isOwn);
+    if (unmeasured.size === 0 && (await new Oracle(solvers.theoryOf(bare.program), solvers.ask).allHold(owed)))
+      return { formulas: [], proved: true };
+    let best = { formulas: [] as readonly Formula[], score: 0 };
+    for (const effort of EFFORTS) {
+      const all = await this.candidatesFor(bare, layer, effort, unmeasured);
+      const version = all && subject.under({ ...bare.plan, formulas: all.filter(({ site }) => this.isInFocus(site)) });
+      if (!version) continue;
+      const oracle = new Oracle(solvers.theoryOf(version.program), solvers.ask);
+      const { kept, measures } = withOneMeasureEach(await survivors(version, number, oracle, () => {}), unmeasured);
+      const { mended, complete } = await gainsOf(version, number, kept, isOwn, oracle);
+      const score = mended.size + measures;
+      if (score > best.score)
+        best = { formulas: await pruned({ ...version, goals: mended }, number, kept, oracle), score };
+      if (complete && measures === unmeasured.size) return { formulas: best.formulas, proved: true };
+    }
+    return { formulas: best.formulas, proved: false };
   }
 
   /** A loop for which no measure is found gets a yield instead. */
@@ -115,7 +162,11 @@ class Inference {
   ): Promise<Attempt | undefined> {
     const { subject, solvers } = this;
     solvers.progress('placing yields');
-    const placement = await placeYields(subject, guards, stubborn, solvers.proverFor);
+    const everywhere = await placeYields(subject, guards, stubborn, solvers.proverFor);
+    const placement = everywhere && {
+      yields: new Map([...everywhere.yields].filter(([site]) => this.isInFocus(site))),
+      unmeasured: everywhere.unmeasured.filter(({ site }) => this.isInFocus(site)),
+    };
     const bare =
       placement &&
       placement.yields.size < fewerThan &&
@@ -127,7 +178,7 @@ class Inference {
       .map((number) => new Layer(bare.program, number))
       .filter(hasChecker)) {
       const unmeasured = placement.unmeasured.filter((loop) => loop.layer === layer.number).map(({ site }) => site);
-      const found = await this.formulasFor(bare, layer, new Set(unmeasured));
+      const found = await this[this.focus ? 'formulasInFocus' : 'formulasFor'](bare, layer, new Set(unmeasured));
       formulas.push(...found.formulas);
       proved &&= found.proved;
     }
@@ -148,6 +199,15 @@ class Inference {
       }),
     );
   }
+}
+
+/** Yields and formulas for one procedure. Each formula holds, and helps to mend something. */
+export async function planForProcedure(
+  subject: Subject,
+  procedure: ast.ProcDecl,
+  solvers: Solvers,
+): Promise<Plan | undefined> {
+  return (await new Inference(subject, solvers, partsOf(subject, procedure)).attempt(new Map()))?.plan;
 }
 
 /** The plans that may prove the program, best first. The last is all that could be found. */

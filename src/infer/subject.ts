@@ -13,6 +13,8 @@ export interface Version {
   readonly plan: Plan;
   readonly annotated: Annotated;
   readonly program: Program;
+  /** Those of the user's claims that are to be proved. By default, all. */
+  readonly goals?: ReadonlySet<string>;
 }
 
 export class Subject {

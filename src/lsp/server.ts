@@ -79,13 +79,14 @@ function answerRequests(connection: Connection, buffers: Buffers, checker: Check
       const { version } = document;
       const found = await quick.call('hover', [buffers.subject(document), document.offsetAt(position)]);
       if (!found || document.version !== version) return null;
-      const { range, paragraphs, infer, tactic = -1 } = found;
+      const { range, paragraphs, known = [], infer, tactic = -1 } = found;
       const solved = infer
         ? await ifSoon(checker.moverOf(document, infer), 'The mover type is still being inferred.')
         : tactic >= 0
           ? await ifSoon(checker.stepOf(document, tactic), 'The script is still being replayed.')
           : [];
-      return { range, contents: { kind: 'markdown' as const, value: [...paragraphs, ...solved].join('\n\n') } };
+      const value = [...paragraphs, ...solved, ...known].join('\n\n');
+      return value ? { range, contents: { kind: 'markdown' as const, value } } : null;
     }),
   );
   connection.onDefinition(

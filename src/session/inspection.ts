@@ -57,9 +57,16 @@ export function isAnnotated(path: string, options: ReadOptions = {}): boolean {
   );
 }
 
+/** Whether invariants are all that makes the program look annotated, so that it may be meant for a script. */
+export function mayWantScript(path: string, options: ReadOptions = {}): boolean {
+  const { program } = openProgram(path, { ...options, purpose: 'run' });
+  const yields = program.procedures.some(({ body = [] }) => outerStatements(body).some(({ kind }) => kind === 'yield'));
+  return program.invariants.length > 0 && !yields && unfitForScripts(program).length === 0;
+}
+
 /** Checks one layered file as often as it is asked, on solvers that stay warm. */
 export class Inspector {
-  private readonly pool: SolverPool;
+  readonly pool: SolverPool;
 
   constructor(
     readonly path: string,

@@ -1,8 +1,13 @@
 import { unwatchFile, watchFile } from 'node:fs';
 import type { Key } from 'node:readline';
-import { Inspector, type Inspection } from '../session/inspection.js';
+import type { Inspection } from '../session/inspection.js';
+import { Workbench } from '../session/workbench.js';
 import type { SolverOptions } from '../solver/pool.js';
+import { BrowserCommands } from './browser-commands.js';
+import { Prompt } from './browser-prompt.js';
+import { changeRows } from './browser-replies.js';
 import { Controller, Scroll, scrolled } from './controller.js';
+import type { Lend } from './external-editor.js';
 import { LAYER_VIEWS, layerRows, type LayerView } from './layer-views.js';
 import { outlineOf, verdictRow, visibleNodes, type Node } from './outline.js';
 import { plain, row, type Row } from './text.js';
@@ -12,6 +17,8 @@ const POLL_MS = 200;
 
 const VIEW_KEYS: Readonly<Record<string, LayerView>> = { p: 'program', c: 'checker', m: 'movers', x: 'explore' };
 
+const LETTER_KEYS = [...Object.keys(VIEW_KEYS), 'j', 'k', 'n', 'q', 'r'];
+
 export class BrowserController extends Controller {
   inspection?: Inspection;
   /** Why the result on the screen may be out of date. */
@@ -19,12 +26,24 @@ export class BrowserController extends Controller {
   /** What covers the tree: a view of one layer, or the details of the selection. */
   cover?: { readonly view: LayerView | 'details'; readonly layer: number };
   rows: readonly Row[] = [];
+  /** The answer to a command, or what a change has done. It stands in for the details until the selection moves. */
+  reply?: { readonly title: string; readonly rows: readonly Row[] };
+  /** Set by whoever holds the terminal. */
+  lend: Lend = (work) => work();
+  readonly prompt = new Prompt(LETTER_KEYS);
   readonly treeScroll = new Scroll();
   readonly scroll = new Scroll();
   private tree: readonly Node[] = [];
-  private selectedKey = '';
+  selectedKey = '';
   private readonly folds = new Map<string, boolean>();
-  private readonly inspector: Inspector;
+  private readonly bench: Workbench;
+  private readonly commands: BrowserCommands;
+  /** Commands that were entered while other work was running. */
+  private readonly queue: string[] = [];
+  private commanding = false;
+  private closed = false;
+  /** The view before each of the last keys, which may turn out to be the first letters of a command. */
+  private earlier: Pick<BrowserController, 'cover' | 'selectedKey'>[] = [];
   private readonly watched = new Set<string>();
   private checking = new AbortController();
   private loading = new AbortController();
@@ -32,9 +51,11 @@ export class BrowserController extends Controller {
   constructor(
     readonly path: string,
     private readonly options: SolverOptions = {},
+    readonly notice?: string,
   ) {
     super();
-    this.inspector = new Inspector(path, { ...options, onProgress: ({ settled }) => (this.settled = settled) });
+    this.bench = new Workbench(path, { ...options, onProgress: ({ settled }) => (this.settled = settled) });
+    this.commands = new BrowserCommands(this.bench, options, (work) => this.lend(work));
   }
 
   isOpen = (node: Node): boolean => this.folds.get(node.key) ?? (node.depth === 0 || node.status !== 'proved');
@@ -57,22 +78,63 @@ export class BrowserController extends Controller {
     const { signal } = (this.checking = new AbortController());
     this.watch([this.path]);
     try {
-      this.inspection = await this.working('checking', () => this.inspector.inspect(signal));
-      this.stale = undefined;
-      this.tree = outlineOf(this.inspection);
-      this.watch(this.inspection.files);
-      if (this.selected?.status === 'proved' || this.selected?.children.length) this.selectFailure();
-      this.load();
+      const changes = await this.working('checking', () => this.bench.check(signal));
+      this.adopt();
+      const any = changes && Object.values(changes).some(({ length }) => length > 0);
+      this.reply = any ? { title: 'The file has changed', rows: changeRows(changes, this.path) } : undefined;
     } catch (error) {
       if (signal === this.checking.signal)
         this.stale = signal.aborted ? 'cancelled; r checks again' : (error as Error).message;
     }
     this.changed();
+    this.next();
   };
+
+  /** Shows the last check. */
+  private adopt(): void {
+    const { inspection } = this.bench;
+    if (!inspection || inspection === this.inspection) return;
+    this.inspection = inspection;
+    this.stale = undefined;
+    this.tree = outlineOf(inspection);
+    this.watch(inspection.files);
+    if (this.selected?.status === 'proved' || this.selected?.children.length) this.selectFailure();
+    this.load();
+  }
+
+  /** A command that is running looks at the disk itself when it ends. */
+  private readonly onSave = (): void => {
+    if (this.busy || this.bench.outdated) this.checkUnlessCommanding();
+  };
+
+  private checkUnlessCommanding(): void {
+    if (!this.commanding) void this.recheck();
+  }
+
+  private next(): void {
+    if (!this.busy && !this.closed && this.queue.length > 0) void this.perform(this.queue.shift()!);
+  }
+
+  private async perform(input: string): Promise<void> {
+    const { signal } = (this.checking = new AbortController());
+    const { selected } = this;
+    this.commanding = true;
+    const reply = await this.working(input, () => this.commands.execute(input, { signal, selected }));
+    this.commanding = false;
+    if (this.closed) return;
+    if (!reply) return this.close();
+    this.adopt();
+    if (this.cover) this.show(undefined);
+    this.reply = { title: input, rows: reply };
+    this.scroll.reset();
+    if (this.bench.outdated) this.stale = 'the file has changed; r checks again';
+    this.changed();
+    this.next();
+  }
 
   private watch(files: readonly string[]): void {
     for (const file of files)
-      if (!this.watched.has(file) && this.watched.add(file)) watchFile(file, { interval: POLL_MS }, this.recheck);
+      if (!this.watched.has(file) && this.watched.add(file)) watchFile(file, { interval: POLL_MS }, this.onSave);
   }
 
   /** Fills the lower pane, or the cover. An answer that comes too late is dropped. */
@@ -97,6 +159,7 @@ export class BrowserController extends Controller {
   private select(node: Node | undefined): void {
     if (!node) return;
     this.selectedKey = node.key;
+    this.reply = undefined;
     this.treeScroll.reveal(this.nodes.indexOf(node));
     this.load();
   }
@@ -113,21 +176,42 @@ export class BrowserController extends Controller {
 
   private show(view: LayerView | 'details' | undefined, layer = this.cover?.layer ?? this.selected?.layer ?? 1): void {
     const last = view === 'checker' ? this.inspection?.checkers : this.inspection?.programs;
+    this.reply = undefined;
     this.cover = view && { view, layer: Math.max(1, Math.min(layer, last ?? 1)) };
     this.load();
   }
 
   key(key: Key): void {
+    if (scrolled(this.scroll, key)) return this.changed();
+    const taken = this.prompt.key(key);
+    if (!taken) {
+      this.earlier = [...this.earlier.slice(-3), { cover: this.cover, selectedKey: this.selectedKey }];
+      return this.navigate(key);
+    }
+    if (taken.reclaimed) {
+      Object.assign(this, this.earlier.at(-taken.reclaimed));
+      this.load();
+    }
+    if (taken.command) this.queue.push(taken.command);
+    this.next();
+    this.changed();
+  }
+
+  private cancel(): void {
+    this.queue.length = 0;
+    this.checking.abort();
+  }
+
+  private navigate(key: Key): void {
     const { name = '', ctrl } = key;
     const { cover, selected, nodes } = this;
     const step = { up: -1, k: -1, down: 1, j: 1 }[name];
     const side = { left: -1, right: 1 }[name];
     if (name === 'q' || (ctrl && (name === 'c' || name === 'd'))) return this.close();
-    if (scrolled(this.scroll, key)) return this.changed();
-    if (name === 'escape' && this.busy) this.checking.abort();
+    if (name === 'escape' && this.busy) this.cancel();
     else if (name === 'escape' || (cover && name === 'return')) this.show(undefined);
     else if (Object.hasOwn(VIEW_KEYS, name)) this.show(cover?.view === VIEW_KEYS[name] ? undefined : VIEW_KEYS[name]);
-    else if (name === 'r') void this.recheck();
+    else if (name === 'r') this.checkUnlessCommanding();
     else if (name === 'n') this.selectFailure();
     else if (cover && step) this.scroll.by(step);
     else if (cover && side) this.show(cover.view, cover.layer + side);
@@ -145,10 +229,11 @@ export class BrowserController extends Controller {
   }
 
   close(): void {
-    for (const file of this.watched) unwatchFile(file, this.recheck);
+    for (const file of this.watched) unwatchFile(file, this.onSave);
+    this.closed = true;
     this.checking.abort();
     this.loading.abort();
-    this.inspector.close();
+    this.bench.close();
     this.leave(
       this.inspection && !this.stale && !this.busy ? `${this.path}: ${plain(verdictRow(this.inspection))}` : '',
     );

@@ -1,6 +1,6 @@
 // A layered proof as a tree: layers, then procedures and actions, then obligations.
 import { groupedBy } from '../core/lists.js';
-import type { Finding } from '../report/finding.js';
+import type { Finding, Place } from '../report/finding.js';
 import { under } from '../report/model.js';
 import type { Inspection, ObligationStatus } from '../session/inspection.js';
 import { count } from '../source/words.js';
@@ -16,6 +16,10 @@ export interface Node {
   readonly text: string;
   readonly status: Status;
   readonly layer?: number;
+  /** The procedure or action that it is about. */
+  readonly owner?: string;
+  /** Where its first open obligation is. */
+  readonly place?: Place;
   readonly children: readonly Node[];
   details(): Promise<Row[]>;
 }
@@ -33,7 +37,7 @@ function worst(items: readonly { readonly status: Status }[]): Status {
 /** The obligations that make one claim at one place are one leaf. */
 function leaf(parent: string, claim: string, parts: readonly ObligationStatus[]): Node {
   const status = worst(parts);
-  const { place, layer, explain } = parts.find((part) => part.status === status)!;
+  const { place, layer, owner, explain } = parts.find((part) => part.status === status)!;
   let finding: Promise<Finding> | undefined;
   const proved = [
     row(`Proved: ${claim}`, 'good'),
@@ -47,6 +51,8 @@ function leaf(parent: string, claim: string, parts: readonly ObligationStatus[])
     text: parts.length > 1 ? `${claim} (${parts.length})` : claim,
     status,
     layer,
+    owner,
+    place,
     children: [],
     details,
   };
@@ -61,6 +67,7 @@ function branch(
   total: number,
 ): Node {
   const open = children.filter(({ status }) => status !== 'proved');
+  const { owner, place } = open[0] ?? children[0];
   const details = async (): Promise<Row[]> =>
     open[0]?.details() ?? [row(`${name}: all ${count(total, 'obligation')} proved.`, 'good')];
   return {
@@ -69,6 +76,8 @@ function branch(
     text: `${name} (${total})`,
     status: worst(children),
     layer,
+    owner,
+    place,
     children: [...open, ...children.filter((child) => !open.includes(child))],
     details,
   };
@@ -81,6 +90,7 @@ export function outlineOf({ obligations, diagnostics }: Inspection): Node[] {
       depth: 0,
       text: finding.message,
       status: 'failed',
+      place: finding,
       children: [],
       details: async () => findingRows([finding]),
     }));

@@ -1,14 +1,11 @@
 // Without a terminal: commands come line by line, and answers are plain text.
 import { createInterface } from 'node:readline';
-import { Inspector } from '../session/inspection.js';
 import { ProofSession } from '../session/proof-session.js';
 import { isUnfinished } from '../session/script-text.js';
 import type { SolverOptions } from '../solver/pool.js';
-import { LAYER_VIEWS, layerRows, type LayerView } from './layer-views.js';
-import { nodeRow, outlineOf, verdictRow, visibleNodes } from './outline.js';
 import { goalRows, programRows } from './panes.js';
 import { ProverCommands, type Reply } from './prover-commands.js';
-import { findingRows, plain, row, type Row } from './text.js';
+import { plain, row, type Row } from './text.js';
 
 function print(rows: readonly Row[]): void {
   process.stdout.write(rows.map((pieces) => `${plain(pieces).trimEnd()}\n`).join(''));
@@ -48,32 +45,4 @@ export async function proveInPlain(path: string, options: SolverOptions): Promis
   if (own)
     print([[], row(`The input ended with unsaved steps. They are kept in ${own}; \`recover\` brings them back.`)]);
   session.close();
-}
-
-const BROWSER_HELP =
-  'The commands are: list, obligations, failures, program N, checker N, movers N, explore N, check, help, quit.';
-
-export async function browseInPlain(path: string, options: SolverOptions): Promise<void> {
-  const inspector = new Inspector(path, options);
-  let inspection = await inspector.inspect();
-  const list = (all: boolean): Row[] => {
-    const isOpen = ({ depth, status }: { depth: number; status: string }): boolean =>
-      all || depth === 0 || status !== 'proved';
-    return [
-      ...visibleNodes(outlineOf(inspection), isOpen).map((node) => nodeRow(node, isOpen(node))),
-      [{ text: `${path}: ` }, ...verdictRow(inspection)],
-    ];
-  };
-  print([...list(false), row(BROWSER_HELP)]);
-  for await (const command of commands()) {
-    const [word, layer = '1'] = command.replace(/;$/, '').split(/\s+/);
-    if (word === 'quit' || word === 'exit') break;
-    if (word === 'check') inspection = await inspector.inspect();
-    if (['list', 'obligations', 'check'].includes(word)) print(list(word === 'obligations'));
-    else if (word === 'failures')
-      print(inspection.diagnostics.length > 0 ? findingRows(inspection.diagnostics) : [row('There are none.')]);
-    else if (Object.hasOwn(LAYER_VIEWS, word)) print(await layerRows(path, word as LayerView, Number(layer), options));
-    else print([row(BROWSER_HELP)]);
-  }
-  inspector.close();
 }

@@ -1,7 +1,8 @@
 // Takes over the terminal for one screen, and gives it back however the process ends.
-import { render } from 'ink';
+import { render, type Instance } from 'ink';
 import { writeSync } from 'node:fs';
 import { emitKeypressEvents, type Interface, type Key } from 'node:readline';
+import { setImmediate } from 'node:timers/promises';
 import type { ReactElement } from 'react';
 import { ProofSession } from '../session/proof-session.js';
 import type { SolverOptions } from '../solver/pool.js';
@@ -9,6 +10,7 @@ import { BrowserController } from './browser-controller.js';
 import { BrowserScreen } from './browser-screen.js';
 import { Colored, type Size } from './components.js';
 import type { Controller } from './controller.js';
+import type { Lend } from './external-editor.js';
 import { ProverController } from './prover-controller.js';
 import { ProverScreen } from './prover-screen.js';
 
@@ -20,36 +22,67 @@ const CLEAR = '\x1b[2J\x1b[H';
 // How long a lone Esc waits for the rest of a key's sequence.
 const ESCAPE_MS = 40;
 
-async function takeOver(controller: Controller, screen: (size: Size) => ReactElement, color: boolean): Promise<void> {
+async function takeOver(
+  controller: Controller,
+  screen: (size: Size) => ReactElement,
+  color: boolean,
+  offer?: (lend: Lend) => void,
+): Promise<void> {
   const { stdin, stdout } = process;
   const element = (): ReactElement => (
     <Colored value={color}>{screen({ columns: stdout.columns || 80, rows: stdout.rows || 24 })}</Colored>
   );
   const onKey = (_: string, key: Key): void => controller.key(key);
-  stdout.write(ENTER);
-  stdin.setRawMode(true);
-  const app = render(element(), { exitOnCtrlC: false, patchConsole: false, maxFps: 60 });
+  // Absent while another program has the terminal.
+  let app: Instance | undefined;
+  let ended: (outcome: Promise<string>) => void;
+  const crashed = new Promise<string>((resolve) => (ended = resolve));
+  const enter = (): void => {
+    stdout.write(ENTER);
+    stdin.setRawMode(true);
+    const own = (app = render(element(), { exitOnCtrlC: false, patchConsole: false, maxFps: 60 }));
+    const exit = own.waitUntilExit().then(() => '');
+    const settle = (): void => (app === own ? ended(exit) : undefined);
+    exit.then(settle, settle);
+  };
   const resized = (): void => {
+    if (!app) return;
     app.clear();
     stdout.write(CLEAR);
     app.rerender(element());
   };
   const restore = (): void => {
+    const own = app;
+    if (!own) return;
+    app = undefined;
     try {
-      app.unmount();
+      own.unmount();
       stdin.setRawMode(false);
       writeSync(stdout.fd, LEAVE);
     } catch {
       // The terminal has gone away, so there is nothing to restore.
     }
   };
+  offer?.(async (work) => {
+    restore();
+    stdin.pause();
+    // Node stops reading only on the next turn, and would take the other program's first keys.
+    await setImmediate();
+    try {
+      await work();
+    } finally {
+      enter();
+      stdin.resume();
+    }
+  });
+  enter();
   process.prependOnceListener('exit', restore);
   // Node's own reader tells Delete from Backspace, and knows pasted text; ink's does neither.
   emitKeypressEvents(stdin, { escapeCodeTimeout: ESCAPE_MS } as unknown as Interface);
   stdin.on('keypress', onKey);
   stdout.on('resize', resized);
   try {
-    const farewell = await Promise.race([controller.done, app.waitUntilExit().then(() => '')]);
+    const farewell = await Promise.race([controller.done, crashed]);
     restore();
     if (farewell) stdout.write(`${farewell}\n`);
   } catch (error) {
@@ -75,8 +108,18 @@ export async function proveOnScreen(path: string, options: SolverOptions, color:
   await takeOver(controller, (size) => <ProverScreen controller={controller} size={size} />, color);
 }
 
-export async function browseOnScreen(path: string, options: SolverOptions, color: boolean): Promise<void> {
-  const controller = new BrowserController(path, options);
+export async function browseOnScreen(
+  path: string,
+  options: SolverOptions,
+  color: boolean,
+  notice?: string,
+): Promise<void> {
+  const controller = new BrowserController(path, options, notice);
   void controller.recheck();
-  await takeOver(controller, (size) => <BrowserScreen controller={controller} size={size} />, color);
+  await takeOver(
+    controller,
+    (size) => <BrowserScreen controller={controller} size={size} />,
+    color,
+    (lend) => (controller.lend = lend),
+  );
 }
