@@ -3,7 +3,7 @@
 //
 //   ```lam NAME.lam, or proof, or bpl     is written to the folder, replacing any earlier file of that name
 //   ```console                             holds `$ laminar ...` commands, each followed by its output;
-//                                          a line `...` stands for any number of lines
+//                                          a line `...` stands for any number of lines, and a line `> TEXT` is input
 //
 // Files of the standard library are shown as `std/NAME`, wherever Laminar is installed.
 // UPDATE_DOCS=1 rewrites the transcripts. One that has a `...` is left alone for as long as it matches.
@@ -44,7 +44,7 @@ function matches(expected: string, actual: string): boolean {
   return new RegExp(`^${pattern.join('')}$`).test(`${stable(actual).join('\n')}\n`);
 }
 
-function run(command: string, cwd: string): Promise<string> {
+function run(command: string, cwd: string, input: string): Promise<string> {
   const [program, ...args] = command.split(/ +/);
   if (program !== 'laminar')
     throw new Error(`a console block runs only laminar; tag the block of \`${command}\` as sh`);
@@ -52,7 +52,9 @@ function run(command: string, cwd: string): Promise<string> {
   return new Promise((done) =>
     execFile(process.execPath, [resolve('bin/laminar'), ...args], { cwd, env }, (_, out, err) =>
       done((out + err).replaceAll(`${resolve('lang')}/`, '')),
-    ),
+    )
+      .stdin!.on('error', () => {})
+      .end(input),
   );
 }
 
@@ -64,7 +66,8 @@ async function replay(transcript: string, folder: string): Promise<string> {
   for (const entry of entries) {
     const [command, ...lines] = entry.split('\n');
     const expected = lines.join('\n');
-    const actual = await run(command, folder);
+    const typed = lines.filter((line) => line.startsWith('> ')).map((line) => `${line.slice(2)}\n`);
+    const actual = await run(command, folder, typed.join(''));
     const same = matches(expected, actual);
     if (!same && !UPDATE) expect(stable(actual).join('\n'), command).toBe(stable(expected).join('\n'));
     updated += `$ ${command}\n${same && lines.includes(ELLIPSIS) ? expected : actual}`;

@@ -58,16 +58,20 @@ export function overwrite(facts: Facts, written: readonly Variable[], span: Span
   });
 }
 
-/** Whether no other thread can falsify it. */
+/** Whether no other thread can falsify it, and it is not about a temporary of some past step. */
 export function isLasting(fact: Fact): boolean {
-  return !fact.until && !variablesOf(fact).some((variable) => isGlobal(variable) || variable === COMMITTED);
+  return !fact.until && !variablesOf(fact).some((one) => isGlobal(one) || one === COMMITTED || one.generated);
 }
 
 /** What is known on both of two paths. With `condition`, which tells them apart, so is what either knows alone. */
 export function join(first: Facts, second: Facts, condition?: Expr): Facts {
   if (!first || !second) return first ?? second;
-  const twinOf = ({ formula }: Fact, others: readonly Fact[]): Fact | undefined =>
-    others.find((other) => other.formula === formula);
+  const isPlain = ({ until, given }: Fact): boolean => !until && given.length === 0;
+  // Each path may have learnt it anew, as an invariant after a yield.
+  const isAlike = (a: Fact, b: Fact): boolean =>
+    isPlain(a) && isPlain(b) && a.origin.note === b.origin.note && sameExpr(a.formula, b.formula);
+  const twinOf = (fact: Fact, others: readonly Fact[]): Fact | undefined =>
+    others.find((other) => other.formula === fact.formula) ?? others.find((other) => isAlike(fact, other));
   const alone = (fact: Fact, premise: Expr | undefined): Fact[] =>
     !premise || fact.until || conjunctsOf(premise).some((part) => sameExpr(part, fact.formula))
       ? []

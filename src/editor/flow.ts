@@ -16,7 +16,7 @@ import {
   type Variable,
 } from '../core/program.js';
 import { pairUp, renaming, substitute, substituteAll } from '../core/substitute.js';
-import { assignedBy, callsOf } from '../core/walk.js';
+import { allStatements, assignedBy, callsOf } from '../core/walk.js';
 import { calledWith, specificationOf } from '../rules/layers/checker/specification.js';
 import { isAtomicCall, isYielding, type Layer } from '../rules/layers/layer.js';
 import { excerpt, lineOf, type Span } from '../source/source.js';
@@ -27,6 +27,17 @@ function before(expr: Expr): Variable {
   const variable = localCopy(SELF, `before(${printExpr(expr)})`);
   // As a global, it is forgotten at the next yield.
   return { ...variable, type: expr.type, scope: 'global' };
+}
+
+/** The asserts of the specification, as they are written if they all come first. */
+function gateOf({ spec, inputs }: Procedure): Expr[] {
+  const asserts = allStatements(flatten(spec.body).body).filter((stmt) => stmt.kind === 'assert');
+  if (spec.inputs.length === inputs.length && asserts.every((_, index) => spec.body[index]?.kind === 'assert'))
+    return asserts.map(({ formula }) => substitute(formula, pairUp(spec.inputs, inputs.map(ref))));
+  const gate = specificationOf(spec).gate(calledWith(spec, inputs.map(ref)));
+  return [
+    gate.kind === 'apply' && gate.func.body ? substitute(gate.func.body, pairUp(gate.func.inputs, gate.args)) : gate,
+  ];
 }
 
 export class Flow {
@@ -54,13 +65,13 @@ export class Flow {
   /** Other threads have run. If this one has only waited, at `waited`, they have kept its relies. */
   private resume(facts: Facts, waited?: Span): Facts {
     const { layer, procedure } = this;
-    const { spec, inputs } = procedure;
+    const { spec } = procedure;
     const kept = facts?.filter((fact) => isLasting(fact) && fact.origin.kind !== `gate of ${spec.name}`);
     let known = this.assume(kept, 'invariant', layer.program.invariants);
     if (waited) known = this.assume(known, 'rely', layer.program.relies, `old is the state at line ${lineOf(waited)}`);
     if (!layer.refines || !layer.disappears(procedure) || spec.implicit) return known;
     const origin = { kind: `gate of ${spec.name}`, span: spec.span, note: `until ${procedure.name} takes effect` };
-    return learn(known, origin, [specificationOf(spec).gate(calledWith(spec, inputs.map(ref)))]);
+    return learn(known, origin, gateOf(procedure));
   }
 
   private follow(body: readonly Stmt[], start: Facts): Facts {
@@ -120,7 +131,15 @@ export class Flow {
     const { body, locals } = flatten([stmt]);
     // The locals of an action may have the names of the procedure's own.
     const owner = stmt.kind === 'call' ? `${stmt.call.callee.name}.` : '';
-    const named = renaming(locals.map((local) => [local, { ...local, name: owner + local.name }]));
+    const writes = allStatements(body).flatMap((inner) => assignedBy(inner).map((variable) => ({ variable, inner })));
+    // One that only names a value is a temporary, and that value is shown in its place.
+    const isName = (local: Variable): boolean => {
+      const own = writes.filter(({ variable }) => variable === local);
+      return own.length === 1 && own[0].inner.kind === 'assign';
+    };
+    const named = renaming(
+      locals.map((local) => [local, { ...local, name: owner + local.name, generated: isName(local) }]),
+    );
     this.step = stmt.span;
     const result = this.follow(owner ? substituteAll(body, named) : body, facts);
     this.step = undefined;

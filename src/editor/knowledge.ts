@@ -5,13 +5,14 @@ import { printExpr } from '../core/print/expression.js';
 import type { Expr, Procedure, Stmt, Variable } from '../core/program.js';
 import { renaming, substitute } from '../core/substitute.js';
 import { typeName } from '../core/types.js';
-import { outerStatements } from '../core/walk.js';
+import { outerStatements, someExpr } from '../core/walk.js';
 import { readProgram } from '../front/lam/read.js';
+import type { Decl } from '../front/lam/syntax/ast.js';
 import type { Overlay } from '../front/lam/syntax/load.js';
 import { Annotated } from '../infer/plan.js';
 import { distinctLayers, isYielding, Layer } from '../rules/layers/layer.js';
 import { Diagnostics, type Detail } from '../source/diagnostic.js';
-import { lineOf, type SourceFile, type Span } from '../source/source.js';
+import { encloses, lineOf, type SourceFile, type Span } from '../source/source.js';
 import { isLasting, variablesOf, type Fact } from './facts.js';
 import { Flow } from './flow.js';
 import type { Spot } from './spots.js';
@@ -32,7 +33,7 @@ function placeName(span: Span, home: SourceFile): string {
 }
 
 /** The facts without the front end's temporaries. One about other generated state is left out. */
-function inSourceTerms(facts: readonly Fact[], { temporaries }: Flow): Fact[] {
+function inSourceTerms(facts: readonly Fact[], names: ReadonlyMap<Variable, Variable>): Fact[] {
   const defined = ({ formula }: Fact): Variable | undefined => {
     const [left] = formula.args;
     return isOperation(formula, 'eq') && left.kind === 'variable' && left.variable.generated
@@ -43,14 +44,15 @@ function inSourceTerms(facts: readonly Fact[], { temporaries }: Flow): Fact[] {
   const present = new Map<Variable, Expr>();
   for (const fact of definitions)
     if (!fact.until && fact.given.length === 0) present.set(defined(fact)!, substitute(fact.formula.args[1], present));
-  const named = renaming(temporaries);
+  const named = renaming(names);
   return facts
     .filter((fact) => !definitions.includes(fact))
     .map((fact) => {
       const spell = (expr: Expr): Expr => substitute(fact.until ? expr : substitute(expr, present), named);
       return { ...fact, formula: spell(fact.formula), given: fact.given.map(spell) };
     })
-    .filter((fact) => !variablesOf(fact).some(({ generated }) => generated));
+    .filter((fact) => !variablesOf(fact).some(({ generated }) => generated))
+    .filter(({ formula }) => someExpr(formula, ({ kind }) => kind === 'variable' || kind === 'apply'));
 }
 
 function rowOf({ formula, given, origin, until }: Fact, home: SourceFile): string[] {
@@ -74,7 +76,32 @@ function permissionRows(procedure: Procedure, stmt: Stmt): string[][] {
     ]);
 }
 
-function sectionsAt(flow: Flow, procedure: Procedure, marker: Stmt, stmt: Stmt | undefined): Detail[] {
+/** The locals of other inline procedures, and of other calls of this one, go by names such as `Peek.r`. */
+function foreignLocals(
+  { locals }: Procedure,
+  declarations: readonly Decl[],
+  marker: Stmt,
+  markers: readonly Stmt[],
+): [Variable, Variable][] {
+  return locals.flatMap((local): [Variable, Variable][] => {
+    const home = local.span && declarations.find(({ span }) => encloses(span, local.span!));
+    if (home?.kind !== 'proc' || local.generated) return [];
+    const copies = locals.filter(({ span }) => span === local.span);
+    const isOwn =
+      encloses(home.span, marker.span) &&
+      (copies.length !== markers.length || copies[markers.indexOf(marker)] === local);
+    const isCaller = home.modifier !== 'inline';
+    return isOwn || isCaller ? [] : [[local, { ...local, name: `${home.name.text}.${local.name}` }]];
+  });
+}
+
+function sectionsAt(
+  flow: Flow,
+  names: ReadonlyMap<Variable, Variable>,
+  procedure: Procedure,
+  marker: Stmt,
+  stmt: Stmt | undefined,
+): Detail[] {
   const arrival = flow.arrivals.get(marker);
   if (!arrival) return [{ heading: 'No path leads here.' }];
   const home = marker.span.file;
@@ -82,7 +109,7 @@ function sectionsAt(flow: Flow, procedure: Procedure, marker: Stmt, stmt: Stmt |
     const rows = [...facts.map((fact) => rowOf(fact, home)), ...more];
     return rows.length > 0 ? [{ heading, rows }] : [];
   };
-  const known = inSourceTerms(arrival, flow);
+  const known = inSourceTerms(arrival, names);
   const present = known.filter(({ until }) => !until);
   const onArrival = section('On arrival:', present, permissionRows(procedure, marker));
   const sections = [
@@ -94,7 +121,7 @@ function sectionsAt(flow: Flow, procedure: Procedure, marker: Stmt, stmt: Stmt |
   ];
   const resumed = stmt && flow.resumptions.get(stmt);
   if (!resumed) return sections;
-  const after = inSourceTerms(resumed, flow).filter(({ until }) => !until);
+  const after = inSourceTerms(resumed, names).filter(({ until }) => !until);
   const texts = new Set(after.map((fact) => rowOf(fact, home)[1]));
   const lost = present.filter((fact) => !texts.has(rowOf(fact, home)[1]));
   const added = after.filter(({ origin }) => origin.kind !== 'invariant' && !origin.kind.startsWith('gate of'));
@@ -114,7 +141,8 @@ export function knowledgeAt({ span, stmt, chained }: Spot, overlay?: Overlay): K
     { at: span.start, text: chained ? `{ ${MARKER}` : MARKER },
     ...(chained ? [{ at: span.end, text: ' }' }] : []),
   ]);
-  const program = readProgram(marked.file, new Diagnostics(), overlay).result?.program;
+  const { sources, result } = readProgram(marked.file, new Diagnostics(), overlay);
+  const program = result?.program;
   if (!program) return [];
   const startsAt = ({ span: own }: Stmt, offset: number): boolean => own.file === marked.file && own.start === offset;
   const markerStart = span.start + (chained ? 2 : 0);
@@ -126,11 +154,16 @@ export function knowledgeAt({ span, stmt, chained }: Spot, overlay?: Overlay): K
       const layer = new Layer(program, number);
       return layer.program.procedures.flatMap((procedure) => {
         const statements = outerStatements(procedure.body ?? []);
-        if (!statements.some(isMarker)) return [];
+        const markers = statements.filter(isMarker);
+        if (markers.length === 0) return [];
         const flow = new Flow(procedure, layer);
         return statements.flatMap((marker, index): Knowledge[] => {
           if (!isMarker(marker)) return [];
-          const sections = sectionsAt(flow, procedure, marker, statements.slice(index).find(isSpot));
+          const names = new Map([
+            ...flow.temporaries,
+            ...foreignLocals(procedure, sources.declarations, marker, markers),
+          ]);
+          const sections = sectionsAt(flow, names, procedure, marker, statements.slice(index).find(isSpot));
           return [{ procedure: procedure.name, layer: number, sections }];
         });
       });

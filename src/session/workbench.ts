@@ -19,6 +19,7 @@ import { changesBetween, type Changes, type Checked } from './changes.js';
 import { formulaError, parseFormula } from './formula.js';
 import { Inspector, type Inspection } from './inspection.js';
 import { placeFormula, type Placement } from './placement.js';
+import { quickProver } from './quick-prover.js';
 import { judgeClause, type Judgements } from './trial.js';
 
 export interface Trial extends Judgements {
@@ -137,7 +138,7 @@ export class Workbench {
       const [fault] = diagnostics.all;
       throw formulaError(formula, fault.span.file === trial ? offset : Infinity, fault);
     }
-    const prover = proverFor(program, this.inspector.pool, { signal }, this.path);
+    const prover = quickProver(program, this.inspector.pool, this.path, signal);
     const judgements = await judgeClause(program, trial.span(offset, offset + 1), prover).catch((error: unknown) => {
       throw asUsageError(error);
     });

@@ -50,7 +50,7 @@ export function trialRows(trial: Trial, inspection: Inspection | undefined): Row
   const open = inspection?.diagnostics.some(({ code }) => code === 'invariant' || code === 'interference');
   return [
     row(`${whole}: \`${formula}\` ${what[role]} line ${line}, in ${where}`, tone),
-    ...(role === 'new yield' ? [row(`  line ${line} has no yield there, so \`add\` writes one`, 'warn')] : []),
+    ...(role === 'new yield' ? [row(`  line ${line} has no yield at this layer, so \`add\` writes one`, 'warn')] : []),
     row(`  established: ${ANSWERS[established.status].part}`),
     row(`  kept by other threads: ${kept ? ANSWERS[kept.status].part : 'none runs in this loop'}`),
     ...(!status && open ? [row('  This assumes the other annotations, and some are not proved yet.', 'dim')] : []),

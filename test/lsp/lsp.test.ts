@@ -308,6 +308,17 @@ describe('verification', () => {
 });
 
 describe('a program', () => {
+  test('hover says what the thread knows at a statement', async () => {
+    const buffer = client.open(
+      'known.lam',
+      'var x: int = 0;\ninvariant x >= 0;\nexport proc P() {\n  var t: int;\n  t := x;\n  yield x >= t;\n  assert t >= 0;\n}\n',
+    );
+    expect(await buffer.hover('^yield')).toMatch(/Known in P at layer 1[^]*x >= 0[^]*Forgotten[^]*line 5 +t == x/);
+    expect(await buffer.hover('assert ^t')).toMatch(/t: int[^]*yield, line 6 +x >= t/);
+    expect(await buffer.hover('invariant ^x')).not.toContain('Known');
+    expect(await buffer.change(buffer.text.replace('x >= t', 'x >=')).hover('^yield')).toBe('');
+  });
+
   test('hover gives types, layers and mover types', async () => {
     const buffer = client.open('hover.lam', PROGRAM);
     expect(await buffer.hover('var ^x@')).toMatch(/var x@\[0,2\]: int[^]*real at layers 1 to 2, hidden above layer 2/);

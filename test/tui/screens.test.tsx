@@ -136,3 +136,23 @@ test('the browser shows obligations, layers and failures, and follows the file',
   writeFileSync(path, `${source}\nproc`);
   await shows(/invalid[^]*error\[syntax\]/);
 });
+
+test('the browser takes commands, also those that start with one of its keys', async () => {
+  const source = `var x: int = 0;
+export proc Up() { atomic { x := x + 1; } }
+export proc Watch() { var a, b: int; a := x;
+  yield;
+  b := x; assert b >= a; }`;
+  const controller = new BrowserController(join(scratch({ 'a.lam': source }), 'a.lam'), { jobs: 1 });
+  onTestFinished(() => controller.close());
+  const { type, shows, resize, frame } = drive(controller, BrowserScreen);
+  await controller.recheck();
+  type('known 4\r');
+  await shows(/> FAIL +the assertion[^]*─ known 4[^]*Forgotten at the yield/);
+  type('tr\t4 x >= a\radd\r');
+  await shows(/verified[^]*wrote line 4: yield x >= a;\nmended +the assertion holds/);
+  type(`:${UP}${UP}`);
+  await shows('> try 4 x >= a');
+  resize(40, 12);
+  expect(frame().split('\n')).toHaveLength(11);
+});

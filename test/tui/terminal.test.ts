@@ -15,6 +15,7 @@ function inTerminal(folder: string, args: string) {
     TERM: 'xterm-256color',
     CI: 'true',
     SHELL: '/bin/sh',
+    EDITOR: join(folder, 'editor'),
     XDG_STATE_HOME: join(folder, 'state'),
   });
   const child = spawn('script', ['-qec', command, '/dev/null'], { cwd: folder, env });
@@ -47,6 +48,23 @@ describe.skipIf(!hasScript)('in a terminal', () => {
     await shows(/inc.lam: verified, linearizable under sequential consistency\nstatus 0\nicanon/);
     expect([terminal.buffer.active.type, terminal.modes.bracketedPasteMode]).toEqual(['normal', false]);
     expect(readFileSync(join(folder, 'inc.proof'), 'utf8')).toBe('program "inc.lam";\n\nauto;\nqed;\n');
+  });
+
+  test('the browser lends the terminal to the editor, and takes it back', async () => {
+    const folder = scratch({
+      'a.lam': 'var x: int = 0;\nexport proc P() { yield x > 0; }\n',
+      editor: '#!/bin/sh\necho "editing $1"; read -r line; echo "$line" >> "$2"',
+    });
+    const { terminal, type, shows } = inTerminal(folder, 'prove a.lam');
+    await shows('FAIL');
+    type('edit\r');
+    await shows('editing +2');
+    expect(terminal.buffer.active.type).toBe('normal');
+    type('invariant x > 0;\r');
+    await shows(/mended +the yield formula[^]*broke.*initially/);
+    expect(terminal.buffer.active.type).toBe('alternate');
+    type('q');
+    await shows(/status 0\nicanon/);
   });
 
   test('a prover that is killed restores the terminal, and its steps can be recovered', async () => {
