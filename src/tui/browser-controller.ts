@@ -26,8 +26,8 @@ export class BrowserController extends Controller {
   /** What covers the tree: a view of one layer, or the details of the selection. */
   cover?: { readonly view: LayerView | 'details'; readonly layer: number };
   rows: readonly Row[] = [];
-  /** The answer to a command, or what a change has done. It stands in for the details until the selection moves. */
-  reply?: { readonly title: string; readonly rows: readonly Row[] };
+  /** The answer to a command, or what a change has done. It is shown until the selection moves. */
+  reply?: { readonly title: string; readonly rows: readonly Row[]; readonly aboveDetails?: boolean };
   /** Set by whoever holds the terminal. */
   lend: Lend = (work) => work();
   readonly prompt = new Prompt(LETTER_KEYS);
@@ -68,6 +68,11 @@ export class BrowserController extends Controller {
     return this.nodes.find(({ key }) => key === this.selectedKey) ?? this.nodes[0];
   }
 
+  get lowerRows(): readonly Row[] {
+    const { reply, rows } = this;
+    return reply?.aboveDetails ? [...reply.rows, ...rows] : (reply?.rows ?? rows);
+  }
+
   get coverTitle(): string {
     const { view, layer } = this.cover!;
     return view === 'details' ? 'Details' : `${LAYER_VIEWS[view]} of layer ${layer}`;
@@ -81,7 +86,9 @@ export class BrowserController extends Controller {
       const changes = await this.working('checking', () => this.bench.check(signal));
       this.adopt();
       const any = changes && Object.values(changes).some(({ length }) => length > 0);
-      this.reply = any ? { title: 'The file has changed', rows: changeRows(changes, this.path) } : undefined;
+      this.reply = any
+        ? { title: 'The file has changed', rows: changeRows(changes, this.path), aboveDetails: true }
+        : undefined;
     } catch (error) {
       if (signal === this.checking.signal)
         this.stale = signal.aborted ? 'cancelled; r checks again' : (error as Error).message;

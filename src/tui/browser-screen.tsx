@@ -41,7 +41,7 @@ export function BrowserScreen({ controller, size }: { controller: BrowserControl
     : [
         heading('Obligations', columns, position),
         ...tree,
-        ...pane(reply?.title ?? 'Details', reply?.rows ?? rows, columns, height - tree.length - 1, scroll),
+        ...pane(reply?.title ?? 'Details', controller.lowerRows, columns, height - tree.length - 1, scroll),
       ];
   const { draft } = prompt;
   // A long command slides, so that the cursor stays in view.
