@@ -106,6 +106,8 @@ export class BrowserController extends Controller {
     this.tree = outlineOf(inspection);
     this.watch(inspection.files);
     if (this.selected?.status === 'proved' || this.selected?.children.length) this.selectFailure();
+    // The open obligations come first, so the selection may have moved.
+    this.treeScroll.reveal(this.nodes.indexOf(this.selected!));
     this.load();
   }
 
@@ -133,6 +135,7 @@ export class BrowserController extends Controller {
     this.adopt();
     if (this.cover) this.show(undefined);
     this.reply = { title: input, rows: reply };
+    this.treeScroll.reveal(this.nodes.indexOf(this.selected!));
     this.scroll.reset();
     if (this.bench.outdated) this.stale = 'the file has changed; r checks again';
     this.changed();
