@@ -87,14 +87,10 @@ export async function judgeClause(program: Program, at: Span, prover: Prover): P
   const obligations = [...new Set(hosts.map(({ layer }) => layer))].flatMap((layer) =>
     obligationsAbout(layer, isTried),
   );
-  const [established, kept] = await Promise.all(
-    (['annotation', 'interference'] as const).map((kind) =>
-      judge(
-        obligations.filter(({ reason }) => reason.claim.kind === kind),
-        prover,
-      ),
-    ),
-  );
+  const ofKind = (kind: Claim['kind']): CheckerObligation[] =>
+    obligations.filter(({ reason }) => reason.claim.kind === kind);
+  const established = await judge(ofKind('annotation'), prover);
+  const kept = await judge(ofKind('interference'), prover);
   return {
     places: hosts.map(({ name, layer }) => ({ procedure: name, layer: layer.number })),
     established,
