@@ -15,6 +15,8 @@ export interface Version {
   readonly annotated: Annotated;
   readonly program: Program;
   readonly modules: readonly Module[];
+  /** Those of the user's claims that are to be proved. By default, all. */
+  readonly goals?: ReadonlySet<string>;
 }
 
 export class Subject {

@@ -6,6 +6,7 @@ import { asUsageError, ProgramError } from '../driver/errors.js';
 import type { CheckOptions } from '../driver/file.js';
 import { verify } from '../driver/layers.js';
 import { extensionOf, openProgram, proverFor, type ReadOptions } from '../driver/open.js';
+import { faultsOfModules } from '../driver/prove.js';
 import { scriptsFor } from '../editor/verifier.js';
 import { assumptionsOf } from '../explain/assumptions.js';
 import { claimOf, diagnose } from '../explain/obligations.js';
@@ -15,6 +16,7 @@ import { modelOf, type Model } from '../report/model.js';
 import { verdictOf, type Verdict } from '../report/report.js';
 import { unfitForScripts } from '../rules/scripts/index.js';
 import { SolverPool } from '../solver/pool.js';
+import type { Diagnostic } from '../source/diagnostic.js';
 
 export interface ObligationStatus {
   readonly layer?: number;
@@ -58,9 +60,26 @@ export function isAnnotated(path: string, options: ReadOptions = {}): boolean {
   );
 }
 
+/** Whether invariants are all that makes the program look annotated, so that it may be meant for a script. */
+export function mayWantScript(path: string, options: ReadOptions = {}): boolean {
+  const { program } = openProgram(path, { ...options, purpose: 'run' });
+  const yields = program.procedures.some(({ body = [] }) => outerStatements(body).some(({ kind }) => kind === 'yield'));
+  return program.invariants.length > 0 && !yields && unfitForScripts(program).length === 0;
+}
+
 /** Checks one layered file as often as it is asked, on solvers that stay warm. */
+function statusOfFault(fault: Diagnostic): Omit<ObligationStatus, 'layer' | 'owner'> {
+  const { message: claim, undecided, span } = fault;
+  return {
+    claim,
+    status: undecided ? 'unknown' : 'failed',
+    place: placeOf(span),
+    explain: async () => findingOf(fault),
+  };
+}
+
 export class Inspector {
-  private readonly pool: SolverPool;
+  readonly pool: SolverPool;
 
   constructor(
     readonly path: string,
@@ -72,7 +91,8 @@ export class Inspector {
   async inspect(signal?: AbortSignal): Promise<Inspection> {
     const { path, options } = this;
     try {
-      const { program, files } = openProgram(path, options);
+      const { program, files, modules } = openProgram(path, options);
+      const inModules = await faultsOfModules({ modules }, { pool: this.pool, signal, sources: options.sources });
       const prover = proverFor(
         program,
         this.pool,
@@ -82,7 +102,8 @@ export class Inspector {
         },
         path,
       );
-      const { results, faults, diagnostics } = await verify(program, prover);
+      const { results, faults, diagnostics: own } = await verify(program, prover);
+      const diagnostics = [...inModules, ...own];
       const proved = results.map(({ obligation, outcome }): ObligationStatus => {
         const { layer, owner, span } = obligation;
         const explain = async (): Promise<Finding> => findingOf(await diagnose({ obligation, outcome }, prover));
@@ -108,13 +129,7 @@ export class Inspector {
                   place: placeOf(program.span),
                 },
               ];
-        return found.map((one) => ({
-          ...common,
-          claim: one.message,
-          status: one.undecided ? 'unknown' : 'failed',
-          place: placeOf(one.span),
-          explain: async () => findingOf(one),
-        }));
+        return found.map((one) => ({ ...common, ...statusOfFault(one) }));
       });
       const verdict = verdictOf(diagnostics);
       return {
@@ -123,10 +138,14 @@ export class Inspector {
         model: modelOf(program),
         assumptions: assumptionsOf(program).map(({ text }) => text),
         diagnostics: diagnostics.map(findingOf),
-        obligations: [...proved, ...structural],
+        obligations: [
+          ...inModules.map((one) => ({ layer: 1, owner: 'scripts of modules', ...statusOfFault(one) })),
+          ...proved,
+          ...structural,
+        ],
         checkers: topLayer(program),
         programs: lastLayer(program),
-        files: files.map((file) => file.path),
+        files: [...files.map((file) => file.path), ...modules.flatMap(({ proofs }) => proofs.map((one) => one.path))],
       };
     } catch (error) {
       if (!(error instanceof ProgramError)) throw asUsageError(error);

@@ -1,10 +1,11 @@
 // Scripts over layers, and modules that a script proves. The conformance cases are under programs/.
+import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { check, show } from '../../src/index.js';
 import { checkFile } from '../support/check.js';
-import { scratch } from '../support/cli.js';
+import { LAMINAR, scratch } from '../support/cli.js';
 
 const MODULE = `var n: int = 1;
   action GROW(by: int) { assert by >= 0; n := n + by; }
@@ -221,4 +222,22 @@ describe('the program that `show` prints', () => {
     const sources = { 'a.proof': script, 'locked-queue.lam': show('proofs/locked-queue.proof') };
     expect((await checkFile('a.proof', sources)).linearizable).toBe(true);
   });
+});
+
+test.each(['client.lam', 'client.proof'])('`prove %s` answers for the script of a module', async (name) => {
+  const folder = scratch();
+  const files = {
+    'm.lam': MODULE,
+    'm.proof': SCRIPT.replace('invariant n > 0;', ''),
+    'client.lam': IMPORT + USE,
+    'client.proof': 'program "client.lam"; check; qed;',
+  };
+  for (const [file, text] of Object.entries(files)) writeFileSync(join(folder, file), text);
+  const { stdout, stderr } = spawnSync(process.execPath, [LAMINAR, 'prove', name], {
+    cwd: folder,
+    input: 'quit\n',
+    encoding: 'utf8',
+  });
+  expect(stdout + stderr).toContain('m.proof');
+  expect(stdout + stderr).not.toContain('verified');
 });
