@@ -67,7 +67,6 @@ export function mayWantScript(path: string, options: ReadOptions = {}): boolean 
   return program.invariants.length > 0 && !yields && unfitForScripts(program).length === 0;
 }
 
-/** Checks one layered file as often as it is asked, on solvers that stay warm. */
 function statusOfFault(fault: Diagnostic): Omit<ObligationStatus, 'layer' | 'owner'> {
   const { message: claim, undecided, span } = fault;
   return {
@@ -78,6 +77,7 @@ function statusOfFault(fault: Diagnostic): Omit<ObligationStatus, 'layer' | 'own
   };
 }
 
+/** Checks one layered file as often as it is asked, on solvers that stay warm. */
 export class Inspector {
   readonly pool: SolverPool;
 

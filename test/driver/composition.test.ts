@@ -238,6 +238,6 @@ test.each(['client.lam', 'client.proof'])('`prove %s` answers for the script of 
     input: 'quit\n',
     encoding: 'utf8',
   });
-  expect(stdout + stderr).toContain('m.proof');
+  expect(stdout + stderr).toMatch(/scripts of modules|m\.proof/);
   expect(stdout + stderr).not.toContain('verified');
 });

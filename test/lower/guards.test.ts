@@ -29,7 +29,8 @@ describe('reports', () => {
   test('a gate is shown at the layers where its guard is real', () => {
     const gates = (layer: number) =>
       show('test/programs/guards/standard-lock.lam', { layer }).match(/assert lockOwner == self/g)?.length ?? 0;
-    expect([1, 2, 3].map(gates)).toEqual([0, 5, 0]);
+    // At layer 1, only the specifications have them.
+    expect([1, 2, 3].map(gates)).toEqual([2, 5, 0]);
   });
 });
 

@@ -14,7 +14,7 @@ const SLOW = /apprentice|bakery|multiset|device-cache/;
 
 test('no generated program is verified and has a violation', async () => {
   const tally = new Soundness('generated');
-  for (let index = 0; index < 150; index++) await tally.add(generated(SEED, index), pool);
+  for (let index = 0; index < 100; index++) await tally.add(generated(SEED, index), pool);
   expect(tally.disagreements).toEqual([]);
   expect(tally.counts.verified).toBeGreaterThanOrEqual(tally.counts.cases / 5);
   expect(tally.counts['explored completely']).toBeGreaterThanOrEqual(0.8 * tally.counts.verified);

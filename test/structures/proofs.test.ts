@@ -100,7 +100,12 @@ const PROOFS: Record<string, Proof> = {
   'locked-queue': {
     linearizable: true,
     mistakes: [
-      ['looks for the end before it has the lock', 'call Acquire();\n  FindEnd: free := end;', 'FindEnd: free := end;\n  call Acquire();', 'introduce'],
+      [
+        'looks for the end before it has the lock',
+        'call Acquire();\n  FindEnd: free := end;',
+        'FindEnd: free := end;\n  call Acquire();',
+        'hide',
+      ],
       ['hands an item out twice', 'first := oldest + 1', 'first := oldest', 'invariant'],
     ],
   },

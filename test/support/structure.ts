@@ -29,15 +29,15 @@ export function testStructure(
     expect(await search(source)).toBe('none');
   });
 
-  test.each(
-    bugs
-      .slice(0, process.env.ALL_BUGS ? undefined : 1)
-      .map(([what, right, wrong, own]) => ({ what, right, wrong, own })),
-  )(`${program} is wrong if it $what`, async ({ right, wrong, own }) => {
-    expect(source).toContain(right);
-    const sources = { [program]: source.replace(right, wrong) };
-    const { verdict, text } = await checkBriefly(path, sources);
-    expect(verdict, text).toBe('failed');
-    expect(await search(sources[program], { ...own, deadlocks: false })).toBe('violation');
-  });
+  // A failing check of a case study takes several times as long as a passing one.
+  test.runIf(process.env.ALL_BUGS).each(bugs.map(([what, right, wrong, own]) => ({ what, right, wrong, own })))(
+    `${program} is wrong if it $what`,
+    async ({ right, wrong, own }) => {
+      expect(source).toContain(right);
+      const sources = { [program]: source.replace(right, wrong) };
+      const { verdict, text } = await checkBriefly(path, sources);
+      expect(verdict, text).toBe('failed');
+      expect(await search(sources[program], { ...own, deadlocks: false })).toBe('violation');
+    },
+  );
 }

@@ -1,6 +1,6 @@
 // One layer as a program of its own, which a script can prove.
 import { globalsTouched } from '../footprint.js';
-import { covers, type Draft, type Procedure, type Program, type Range, type Variable } from '../program.js';
+import { covers, topLayer, type Draft, type Procedure, type Program, type Range, type Variable } from '../program.js';
 import { initialCondition, project } from '../project.js';
 import { printProgram } from './program.js';
 
@@ -20,10 +20,15 @@ export function printLayer(whole: Program, layer: number): string {
     if (!fits(procedure)) procedure.spec = { ...procedure.spec, implicit: true };
   const specs = program.procedures.map(({ spec }) => spec).filter(({ implicit }) => !implicit);
   if (specs.length === 0) return printProgram(program);
-  const used = new Set([...program.globals, ...specs.flatMap(({ body }) => globalsTouched(body))]);
+  const specified = new Set(specs.flatMap(({ body }) => globalsTouched(body)));
+  const used = new Set([...program.globals, ...specified]);
   const globals = whole.globals.filter((global) => used.has(global));
   const init = initialCondition(whole.init, (global) => used.has(global));
-  const rangeOf = (global: Variable): Range => rangeAtLayer(global, layer, !program.globals.includes(global));
+  const rangeOf = (global: Variable): Range => {
+    const { low, high } = rangeAtLayer(global, layer, !program.globals.includes(global));
+    // Above the top layer, a procedure refines the action that it calls.
+    return { low, high: high === 1 && specified.has(global) && layer > topLayer(whole) ? Infinity : high };
+  };
   return printProgram(
     { ...program, globals, init, actions: [...new Set([...program.actions, ...specs])] },
     { rangeOf },
