@@ -1,16 +1,5 @@
 // The facts that a program suggests: what it tests, asserts, reads and writes, and simple relations of its variables.
-import {
-  apply,
-  conjunctsOf,
-  differ,
-  equal,
-  integer,
-  isOperation,
-  nobody,
-  not,
-  operation,
-  ref,
-} from '../core/build.js';
+import { apply, conjunctsOf, differ, equal, integer, isOperation, nobody, not, operation, ref } from '../core/build.js';
 import { flatten } from '../core/flatten.js';
 import { globalsOf, isGlobal, readsOf, usesOld } from '../core/footprint.js';
 import { NOBODY, SELF, type Expr, type Func, type Procedure, type Program, type Stmt } from '../core/program.js';
