@@ -116,8 +116,8 @@ describe('show and movers', () => {
   test('each layer has its own variables and actions', () => {
     const [first, second, third] = ['1', '2', '3'].map((layer) => laminar(['show', LOCK, '--layer', layer]).stdout);
     expect(first).toContain('var b@[0,1]: bool');
-    expect(first).toContain('refines ACQUIRE');
-    expect(first).not.toMatch(/SetLock|call ACQUIRE/);
+    expect(first).toContain('proc Worker() refines SKIP');
+    expect(first).not.toMatch(/lock|SetLock|ACQUIRE/);
     expect(second).toContain('call ACQUIRE(id);');
     expect(second).not.toMatch(/var b\b|Enter|pos/);
     expect(third).toContain('call SKIP();');
