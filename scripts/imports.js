@@ -8,7 +8,7 @@ const SRC = resolve(fileURLToPath(new URL('.', import.meta.url)), '../src');
 
 // A stage imports only from the stages before it.
 const STAGES =
-  'source core lower front logic solver rules explain tactics infer smoke explore report driver editor session api tui lsp cli'.split(
+  'source core lower front logic solver rules refute explain tactics infer smoke explore report driver editor session api tui lsp cli'.split(
     ' ',
   );
 // The explorer is a witness against the prover, so the two share nothing but the program.

@@ -8,3 +8,11 @@ export function groupedBy<Item, Key>(items: readonly Item[], keyOf: (item: Item)
 export function halves<Item>(items: readonly Item[]): Item[][] {
   return [items.slice(0, items.length >> 1), items.slice(items.length >> 1)];
 }
+
+/** At most so many runs of about one length. */
+export function inParts<Item>(items: readonly Item[], count: number): Item[][] {
+  const size = Math.max(1, Math.ceil(items.length / count));
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
+  );
+}

@@ -119,5 +119,6 @@ function withoutValues(prover: Prover): Prover {
   return {
     prove: (obligations) => prover.prove(obligations),
     proveAll: (obligations) => prover.proveAll(obligations),
+    sampler: { axioms: [], sample: async () => 'unknown' },
   };
 }

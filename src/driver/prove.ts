@@ -1,6 +1,7 @@
 // Proves a file with all that it rests on: by its annotations or by its script, after the scripts of its modules.
 import { linearizabilityGaps, statesLinearizability, type Gap } from '../core/linearizable.js';
 import { groupedBy } from '../core/lists.js';
+import { triage } from '../explain/causes.js';
 import type { Elaborated } from '../front/lam/elaborate/elaborate.js';
 import type { Module } from '../lower/modules/module.js';
 import type { FileReport } from '../report/report.js';
@@ -123,7 +124,7 @@ async function proveAlone(subject: Subject, task: Task): Promise<Attempt> {
     };
 
   const onProgress = ({ settled, obligations }: Statistics): void => task.onProgress?.({ path, settled, obligations });
-  const prover = proverFor(program, pool, { signal, onProgress, crossChecker }, path);
+  const prover = proverFor(program, pool, { signal, onProgress, crossChecker, triage: triage() }, path);
   const replayed = script && (await replayScript(script.text, script.program, prover, task.steps ?? false));
   const verification = replayed ? undefined : await verify(program, prover, { phrases, dealer });
   const suggest = task.suggest && opened.syntax !== undefined;
@@ -153,7 +154,8 @@ async function proveAlone(subject: Subject, task: Task): Promise<Attempt> {
 export async function proveSubject(subject: Subject, task: Task): Promise<Attempt> {
   const all: Attempt[] = [];
   for (const part of subject.parts) all.push(await proveSubject(part, { ...task, steps: false }));
-  const own = all[all.push(await proveAlone(subject, task)) - 1];
+  const own = await proveAlone(subject, task);
+  all.push(own);
   const total = (key: keyof Attempt['stats']): number => all.reduce((sum, { stats }) => sum + stats[key], 0);
   return {
     ...own,

@@ -7,7 +7,7 @@ import type { Elaborated } from '../front/lam/elaborate/elaborate.js';
 import { readSource, resolveImport } from '../front/lam/syntax/load.js';
 import type { Tactic } from '../front/lam/syntax/script-ast.js';
 import { parseScript } from '../front/lam/syntax/script-parser.js';
-import type { Obligation, Outcome, Prover, Sample } from '../logic/obligation.js';
+import type { Obligation, Outcome, Prover, Sampler } from '../logic/obligation.js';
 import type { StepReport } from '../report/report.js';
 import { unfitForScripts, type Contents } from '../rules/scripts/index.js';
 import { Diagnostics, type Diagnostic } from '../source/diagnostic.js';
@@ -82,8 +82,8 @@ class Recorder implements Prover {
     return this.inner.proveAll(obligations);
   }
 
-  async sample(...question: Parameters<Required<Prover>['sample']>): Promise<Sample | undefined> {
-    return this.inner.sample?.(...question);
+  get sampler(): Sampler {
+    return this.inner.sampler;
   }
 
   take(): string[] {

@@ -11,7 +11,7 @@ import { allEntities, labelEntity, oneLine, variableEntity, type Entity } from '
 const unasked = (): never => {
   throw new Error('starting a proof needs no solver');
 };
-const NO_PROVER: Prover = { prove: unasked, proveAll: unasked };
+const NO_PROVER: Prover = { prove: unasked, proveAll: unasked, sampler: { axioms: [], sample: unasked } };
 
 /** The labels of the source, and those such as `Inc_1` that a proof starts with. */
 export const labelsOf = memoize(({ declarations, valid }: Analysis): Entity[] => {

@@ -1,7 +1,9 @@
 // Words the faults of a layer: missing yields, loops that may not end, and mover procedures that break their word.
 import type { Mover, Procedure, Range } from '../core/program.js';
+import { memoize } from '../core/types.js';
 import type { Phrases } from '../front/phrases.js';
-import type { Prover } from '../logic/obligation.js';
+import type { Step } from '../logic/action.js';
+import type { Prover, Result } from '../logic/obligation.js';
 import type { Term } from '../logic/term.js';
 import type { Move } from '../rules/layers/automaton.js';
 import type { Fault } from '../rules/layers/faults.js';
@@ -13,10 +15,11 @@ import { movesTo, type Side } from '../rules/movers/types.js';
 import type { Detail, Diagnostic, Party } from '../source/diagnostic.js';
 import { encloses, excerpt, lineOf } from '../source/source.js';
 import { MOVER_LETTER, MOVER_NAME } from './movers.js';
-import { diagnose } from './obligations.js';
+import { counterexampleOf, diagnose, type Reason } from './obligations.js';
 
 const MAX_PATH_SHOWN = 12;
 const MAX_EXPLAINED = 3;
+const MAX_DOUBTS = 4;
 
 const commits = ({ letter }: Move): boolean => letter === 'left' || letter === 'atomic';
 const isRepeat = (first: Move, last: Move): boolean => first.steps[0] === last.steps[0] && first.span === last.span;
@@ -45,6 +48,7 @@ function pathDetail(path: readonly Move[], heading: string): Detail {
 /** Each move that is in the way, with the side to which it would have to move. */
 function obstaclesOf(fault: Fault): (readonly [Move, Side])[] {
   if (fault.kind === 'wrong mover') return fault.lacking.map((side) => [fault.path[0], side]);
+  if (fault.kind === 'endless loop' && fault.path.some(commits)) return [[fault.path.find(commits)!, 'right']];
   if (fault.kind !== 'missing yield' || fault.path.at(-1)!.impossible) return [];
   return [
     [fault.path.find(commits)!, 'right'],
@@ -166,30 +170,50 @@ class FaultWriter {
   }
 }
 
-/** Adds why each inferred step of the fault is not the mover that it would have to be. */
+/** Why the step is no mover to that side: a condition with a counterexample, or else one that is not proved. */
+async function obstacleTo(
+  step: Step,
+  side: Side,
+  movers: LayerMovers,
+  prover: Prover,
+): Promise<Result<Reason> | undefined> {
+  const open: Result<Reason>[] = [];
+  for (const obligation of movers.table.obligations(step, side)) {
+    const outcome = await prover.proveAll([obligation]);
+    if (outcome.status === 'proved') continue;
+    if ((await counterexampleOf(obligation, prover, 'glance')).counterexample) return { obligation, outcome };
+    if (open.push({ obligation, outcome }) === MAX_DOUBTS) break;
+  }
+  return open[0];
+}
+
+/** The fault stands only if each inferred step in its way has a counterexample. With `shown`, those are added. */
 async function withReasons(
   fault: Fault,
   diagnostic: Diagnostic,
-  movers: LayerMovers,
-  prover: Prover,
+  shown: boolean,
+  reasonFor: (move: Move, side: Side) => Promise<{ goal: Term; reason: Diagnostic } | undefined>,
 ): Promise<Diagnostic> {
+  const found = (await Promise.all(obstaclesOf(fault).map(([move, side]) => reasonFor(move, side)))).flatMap(
+    (one) => one ?? [],
+  );
+  const doubt = found.find(({ reason }) => reason.undecided);
+  // If the two steps do not commute with each other, that is the reason for both.
+  const reasons = doubt ? [doubt] : shown ? found.filter(({ goal }, index) => goal !== found[index - 1]?.goal) : [];
   const parties: Party[] = [...(diagnostic.parties ?? [])];
   const details: Detail[] = [...(diagnostic.details ?? [])];
-  // If the two steps do not commute with each other, that is the reason for both.
-  let explained: Term | undefined;
-  for (const [{ steps }, side] of obstaclesOf(fault)) {
-    const step = steps.find((candidate) => !candidate.action?.mover && !movesTo(movers.typeOf(candidate), side));
-    const obligations = step ? movers.table.obligations(step, side).slice(0, 50) : [];
-    const failing = obligations[(await prover.prove(obligations)).findIndex(({ status }) => status === 'failed')];
-    if (!failing || failing.goal === explained) continue;
-    explained = failing.goal;
-    const reason = await diagnose({ obligation: failing, outcome: { status: 'failed' } }, prover);
+  for (const { reason } of reasons) {
     parties.push(
       ...(reason.parties ?? []).filter(({ span }) => ![diagnostic, ...parties].some((known) => known.span === span)),
     );
     details.push({ heading: `${reason.message}.` }, ...(reason.details ?? []));
   }
-  return { ...diagnostic, parties, details };
+  return {
+    ...diagnostic,
+    parties,
+    details,
+    ...(doubt && { message: `undecided: ${diagnostic.message}`, undecided: true }),
+  };
 }
 
 /** One diagnostic for each fault. The first few that a mover type could remove say why it does not. */
@@ -199,16 +223,26 @@ export function diagnoseFaults(
   phrases: Phrases,
 ): Promise<Diagnostic[]> {
   const { faults, movers } = setting;
-  const explained = faults.filter((fault) => 'path' in fault).slice(0, MAX_EXPLAINED);
+  const explained = faults
+    .filter(({ kind }) => kind === 'missing yield' || kind === 'wrong mover')
+    .slice(0, MAX_EXPLAINED);
+  const reasons = (side: Side): ((step: Step) => Promise<{ goal: Term; reason: Diagnostic } | undefined>) =>
+    memoize(async (step: Step) => {
+      const obstacle = await obstacleTo(step, side, movers, prover);
+      return obstacle && { goal: obstacle.obligation.goal, reason: await diagnose(obstacle, prover) };
+    });
+  const bySide = { right: reasons('right'), left: reasons('left') };
   return Promise.all(
-    faults.map((fault) => {
-      const diagnostic = new FaultWriter(fault.procedure, setting, phrases).word(fault);
-      if (!('path' in fault)) return diagnostic;
-      const [doubt] = fault.path.flatMap((move) => move.steps.flatMap((step) => movers.doubtAbout(step) ?? []));
-      if (doubt === undefined)
-        return explained.includes(fault) ? withReasons(fault, diagnostic, movers, prover) : diagnostic;
-      const details = [...(diagnostic.details ?? []), { heading: `A mover type on this path is undecided: ${doubt}.` }];
-      return { ...diagnostic, message: `undecided: ${diagnostic.message}`, details, undecided: true };
-    }),
+    faults.map((fault) =>
+      withReasons(
+        fault,
+        new FaultWriter(fault.procedure, setting, phrases).word(fault),
+        explained.includes(fault),
+        async ({ steps }, side) => {
+          const step = steps.find((candidate) => !candidate.action?.mover && !movesTo(movers.typeOf(candidate), side));
+          return step && bySide[side](step);
+        },
+      ),
+    ),
   );
 }

@@ -1,5 +1,5 @@
 // Words the conditions behind a mover type.
-import type { Mover } from '../core/program.js';
+import { SELF, type Mover } from '../core/program.js';
 import type { Run } from '../logic/action.js';
 import { replace } from '../logic/simplify.js';
 import { occurring, type Term } from '../logic/term.js';
@@ -7,18 +7,9 @@ import type { Race } from '../rules/movers/conditions.js';
 import type { MoverReason, PairCondition } from '../rules/movers/table.js';
 import type { Thread } from '../rules/threads.js';
 import type { Detail } from '../source/diagnostic.js';
-import { explainWith, failingCheck, watchedOf } from './steps.js';
-import {
-  atLayer,
-  showValues,
-  termsOf,
-  valuesOf,
-  type Explanation,
-  type Headline,
-  type Model,
-  type Named,
-  type Wording,
-} from './wording.js';
+import { Countermodel } from './countermodel.js';
+import { explainWith, failingCheck } from './steps.js';
+import { atLayer, showValues, termsOf, textsOf, valuesOf, type Headline, type Named, type Wording } from './wording.js';
 
 export const MOVER_LETTER: Readonly<Record<Mover, string>> = { right: 'R', left: 'L', both: 'B', atomic: 'N' };
 
@@ -49,7 +40,7 @@ export function wordMover(reason: MoverReason, layer: number | undefined): Wordi
     return {
       code: 'blocking',
       claim: `${name} never blocks`,
-      explain: () => explainWith(headline, [reason.thread], reason.shared, [], () => rows),
+      explain: explainWith(headline, [reason.thread], reason.shared, () => rows),
     };
   }
   const { condition, partner, race } = reason;
@@ -64,22 +55,23 @@ export function wordMover(reason: MoverReason, layer: number | undefined): Wordi
   return {
     code: 'mover',
     claim: `${name} moves ${side} of ${partner.name}: ${condition}`,
-    explain: () => explainPair(condition, race, headline),
+    explain: (model) => explainPair(condition, race, headline)(model),
   };
 }
 
-function explainPair(condition: PairCondition, race: Race, headline: Headline): Explanation {
+function explainPair(condition: PairCondition, race: Race, headline: Headline): Wording['explain'] {
   const { a, b, shared, aFirst, bSecond, bFirst, aSecond } = race;
   const twin = a.step.name === b.step.name;
-  const name = (thread: Thread, model: Model): string => (twin ? model.show(watchedOf(thread)[0]) : thread.step.name);
-  const explain = (watched: readonly Term[], rows: (model: Model) => string[][], notes?: Detail[]): Explanation =>
-    explainWith(headline, [a, b], shared, watched, rows, notes);
+  const name = (thread: Thread, model: Countermodel): string =>
+    twin ? model.show(thread.own(SELF)) : thread.step.name;
+  const explain = (rows: (model: Countermodel) => string[][], notes: Detail[] = []): Wording['explain'] =>
+    explainWith(headline, [a, b], shared, rows, notes);
 
   if (condition !== 'commutativity') {
     const forward = condition === 'forward preservation';
     const [mover, victim, moved, failing] = forward ? [a, b, aFirst, bSecond] : [b, a, bFirst, aFirst];
     const state = valuesOf(mover.step.writes, moved.after);
-    return explain([...termsOf(state), ...failing.checks.map((check) => check.holds)], (model) => {
+    return explain((model) => {
       const [safe, unsafe] = ['its gate holds', failingCheck(failing, model)];
       return [
         [`${name(victim, model)} now`, forward ? safe : unsafe],
@@ -99,24 +91,28 @@ function explainPair(condition: PairCondition, race: Race, headline: Headline): 
   const sameChoices = (term: Term): Term =>
     replace(term, new Map(choices.map((choice, index) => [choice, earlier[index]])));
   const given = outcome(aFirst, bSecond, bSecond);
-  const swapped = outcome(aSecond, bFirst, aSecond).map(([variable, term]): Named => [variable, sameChoices(term)]);
+  const swapped = outcome(aSecond, bFirst, aSecond).map(([name, term, source]): Named => [
+    name,
+    sameChoices(term),
+    source && { ...source, state: (variable) => sameChoices(source.state(variable)) },
+  ]);
   const [bRuns, aRuns] = [bFirst.possible, aSecond.possible].map(sameChoices);
   const chooses =
     occurring(choices, bFirst.possible, aSecond.possible, ...termsOf(outcome(aSecond, bFirst, aSecond))).length > 0;
   const note = { heading: 'No other choice in the second order gives the outcome of the first.' };
-  const rows = (model: Model): string[][] => {
+  const rows = (model: Countermodel): string[][] => {
     const clash = (index: number): boolean =>
       index < a.step.outputs.length + b.step.outputs.length &&
       given.some(([other], i) => i !== index && other === given[index][0]);
     const owner = (index: number): string =>
-      clash(index) ? `${model.show(watchedOf(index < a.step.outputs.length ? a : b)[0])}'s ` : '';
+      clash(index) ? `${model.show((index < a.step.outputs.length ? a : b).own(SELF))}'s ` : '';
     const cells = (values: readonly Named[]): string[] =>
-      values.map((value, index) => owner(index) + showValues([value], model));
+      textsOf(values, model).map((pair, index) => owner(index) + pair.join(' = '));
     const blocked = model.holds(bRuns) === false ? b : model.holds(aRuns) === false ? a : undefined;
     return [
       [`${name(a, model)} then ${name(b, model)}`, ...(given.length > 0 ? cells(given) : ['both run'])],
       [`${name(b, model)} then ${name(a, model)}`, ...(blocked ? [`${name(blocked, model)} blocks`] : cells(swapped))],
     ];
   };
-  return explain([...termsOf(given), ...termsOf(swapped), bRuns, aRuns], rows, chooses ? [note] : []);
+  return explain(rows, chooses ? [note] : []);
 }

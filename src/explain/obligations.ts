@@ -1,18 +1,19 @@
 // From an obligation to its words, and from its failure to a diagnostic with values.
 import type { Phrases } from '../front/phrases.js';
-import { refutation, type Obligation, type Prover, type Result } from '../logic/obligation.js';
-import { and } from '../logic/simplify.js';
-import { TRUE, type Term } from '../logic/term.js';
+import type { Obligation, Prover, Result } from '../logic/obligation.js';
+import { refute, type Refutation } from '../refute/search.js';
 import type { LayerReason } from '../rules/layers/prove.js';
 import type { ScriptReason } from '../rules/scripts/index.js';
+import { GAVE_UP } from '../solver/prover.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import { wordClaim } from './checker/claims.js';
 import { explainClaim } from './checker/trace.js';
-import { Countermodel, Probes } from './countermodel.js';
+import { Countermodel } from './countermodel.js';
+import { wordDoubt } from './doubt.js';
 import { wordMover } from './movers.js';
 import { wordConservation, wordGhost, wordVacuity } from './premises.js';
 import { wordScriptReason } from './scripts.js';
-import type { Model, Wording } from './wording.js';
+import type { Wording } from './wording.js';
 
 export type Reason = LayerReason | ScriptReason;
 
@@ -28,7 +29,7 @@ export function wordingOf({ reason, layer }: Obligation<Reason>, phrases?: Phras
       return wordConservation(reason);
     case 'checker': {
       const words = wordClaim(reason.claim, reason.formula, reason.checker, phrases);
-      return { code: words.code, claim: words.claim, explain: () => explainClaim(words, reason) };
+      return { code: words.code, claim: words.claim, explain: (model) => explainClaim(words, reason, model) };
     }
     default:
       return wordScriptReason(reason);
@@ -42,46 +43,25 @@ export function claimOf(obligation: Obligation, phrases?: Phrases): string {
     : wordingOf(obligation as Obligation<Reason>, phrases).claim;
 }
 
-/** Looks for small values first. */
-async function countermodel(
+/** The search is made once, however often it is asked for. */
+export function counterexampleOf(
   obligation: Obligation,
-  watched: readonly Term[],
-  claim: string,
-  prover: Prover,
-): Promise<{ model?: Model; certain: boolean }> {
-  const probes = new Probes(watched, obligation.goal, obligation.hypothesis);
-  for (const bounds of new Set([probes.within(0n, 2n), probes.within(-9n, 9n), TRUE])) {
-    const sample = await prover.sample?.(and([refutation(obligation), bounds]), probes.terms, `values for ${claim}`);
-    const model = sample && Countermodel.read(sample, probes);
-    if (model) return { model, certain: sample.certain };
-  }
-  return { certain: true };
+  { sampler }: Pick<Prover, 'sampler'>,
+  effort?: 'glance' | 'full',
+): Promise<Refutation> {
+  return refute(obligation, sampler, claimOf(obligation), effort);
 }
 
-/** Words an outcome other than `proved`, with small concrete values if there is a prover to find them. */
+/** Words an outcome other than `proved`. It is a failure only with a counterexample, or as a contradiction that was shown. */
 export async function diagnose(
   { obligation, outcome }: Result<Reason>,
-  prover?: Prover,
+  prover: Prover,
   phrases?: Phrases,
 ): Promise<Diagnostic> {
   const { claim, explain } = wordingOf(obligation, phrases);
-  const { watched, describe } = explain();
-  if (outcome.status === 'unknown') {
-    const { code, span, parties } = describe();
-    const help = 'raise --timeout, add a hint (`assert@n`) or a trigger, or try another --solver';
-    return {
-      code,
-      span,
-      parties,
-      message: `undecided: ${claim}`,
-      details: [{ heading: outcome.reason }],
-      help,
-      undecided: true,
-    };
-  }
-  if (!prover?.sample || watched.length === 0) return describe();
-  const { model, certain } = await countermodel(obligation, watched, claim, prover);
-  const diagnostic = describe(model);
-  const caveat = { heading: "These values are the solver's best guess: it could not settle every quantifier." };
-  return certain ? diagnostic : { ...diagnostic, details: [...(diagnostic.details ?? []), caveat] };
+  if (obligation.consistency && outcome.status === 'failed') return explain();
+  const found: Refutation = obligation.consistency ? { doubted: [] } : await counterexampleOf(obligation, prover);
+  if (found.counterexample) return explain(new Countermodel(found.counterexample));
+  const reason = outcome.status === 'unknown' ? outcome.reason : GAVE_UP;
+  return wordDoubt(explain(), claim, obligation, { ...found, reason, axioms: prover.sampler.axioms });
 }

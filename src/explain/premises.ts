@@ -4,7 +4,7 @@ import type { GhostReason } from '../rules/layers/step-obligations.js';
 import type { VacuityReason } from '../rules/vacuity.js';
 import type { Party } from '../source/diagnostic.js';
 import { explainWith } from './steps.js';
-import { showValues, termsOf, valuesOf, type Explanation, type Headline, type Wording } from './wording.js';
+import { showValues, valuesOf, type Headline, type Wording } from './wording.js';
 
 function vacuityWords(reason: VacuityReason): [claim: string, message: string, help: string] {
   if (!('procedure' in reason))
@@ -49,7 +49,7 @@ export function wordVacuity(reason: VacuityReason): Wording {
   return {
     code: 'vacuous',
     claim,
-    explain: () => ({ watched: [], describe: () => ({ code: 'vacuous', span, message, parties, help }) }),
+    explain: () => ({ code: 'vacuous', span, message, parties, help }),
   };
 }
 
@@ -60,7 +60,7 @@ export function wordGhost({ thread, shared }: GhostReason): Wording {
   return {
     code: 'blocking',
     claim: `${name} never blocks`,
-    explain: () => explainWith(headline, [thread], shared, [], () => [['no choice gets past its `assume`']]),
+    explain: explainWith(headline, [thread], shared, () => [['no choice gets past its `assume`']]),
   };
 }
 
@@ -82,12 +82,9 @@ export function wordConservation({
         `give \`${variable.name}\` a permission that nobody held`,
         'a permission must come out of a linear global or a `linear_in` parameter',
       ];
-  const explain = (): Explanation => {
-    const results = [...valuesOf(holders, after), ...part.witnesses];
-    const headline: Headline = { code: 'linear', span, message: `${name} can ${fault}`, help };
-    return explainWith(headline, [thread], shared, termsOf(results), (model) => [
-      ['afterwards', showValues(results, model)],
-    ]);
-  };
+  const headline: Headline = { code: 'linear', span, message: `${name} can ${fault}`, help };
+  const explain = explainWith(headline, [thread], shared, (model) => [
+    ['afterwards', showValues([...valuesOf(holders, after), ...part.witnesses], model)],
+  ]);
   return { code: 'linear', claim: `${name} ${claim}`, explain };
 }

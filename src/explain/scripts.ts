@@ -2,16 +2,17 @@
 import { globalsOf } from '../core/footprint.js';
 import { briefly } from '../core/print/expression.js';
 import { NOBODY, type Fact } from '../core/program.js';
-import { occurring, postOrder, type Term } from '../logic/term.js';
+import { occurring, postOrder } from '../logic/term.js';
 import { translate } from '../logic/translate.js';
 import type { GateReason, ScriptReason, SimulationReason } from '../rules/scripts/index.js';
 import { excerpt, type Span } from '../source/source.js';
+import { Countermodel } from './countermodel.js';
 import { explainWith, failingCheck } from './steps.js';
-import { showValues, termsOf, valuesOf, type Explanation, type Model, type Named, type Wording } from './wording.js';
+import { forValues, showValues, termsOf, valuesOf, type Named, type Wording } from './wording.js';
 
 type Of<Kind> = ScriptReason & { readonly kind: Kind };
 
-const step = (claim: string, explain: () => Explanation): Wording => ({ code: 'step', claim, explain });
+const step = (claim: string, explain: Wording['explain']): Wording => ({ code: 'step', claim, explain });
 
 function quotedFact({ text, formula }: Fact): string {
   return `\`${text ?? (formula.span ? excerpt(formula.span, 60) : briefly(formula, 60))}\``;
@@ -27,13 +28,12 @@ function simulation({ condition, role, thread, abstract, shared, low, high, comp
       inputs: [...new Set([...inputs, ...abstract.inputs])],
     },
   };
-  const worded = (claim: string, help: string, watched: Term[], rows: (model: Model) => string[][]): Wording =>
-    step(claim, () => explainWith({ code: 'step', span, message: claim, help }, [both], shared, watched, rows));
+  const worded = (claim: string, help: string, rows: (model: Countermodel) => string[][]): Wording =>
+    step(claim, explainWith({ code: 'step', span, message: claim, help }, [both], shared, rows));
   if (condition === 'gate')
     return worded(
       `${name} fails only where ${role} does`,
       `if the program can reach this state, it is wrong. Otherwise add an invariant that rules it out, or the condition to the gate of ${role}`,
-      low.checks.map((check) => check.holds),
       (model) => [
         [name, failingCheck(low, model)],
         [role, 'does not fail'],
@@ -44,7 +44,6 @@ function simulation({ condition, role, thread, abstract, shared, low, high, comp
   return worded(
     `every outcome of ${name} is an outcome of ${role}`,
     'if the action cannot start in this state, say why with an invariant or an `assert`',
-    [...termsOf(given), ...termsOf(offered), high.possible],
     (model) => [
       [name, given.length > 0 ? `gives ${showValues(given, model)}` : 'runs'],
       [
@@ -58,24 +57,18 @@ function simulation({ condition, role, thread, abstract, shared, low, high, comp
 function preservation({ fact, thread, shared, after, part }: Of<'preservation'>): Wording {
   const { name, span, writes, reads } = thread.step;
   const claim = `${name} preserves ${quotedFact(fact)}`;
-  return step(claim, () => {
+  return step(claim, (found) => {
     const help =
       'every single action must preserve an invariant. Reduce first, strengthen it, or give the action a gate';
-    const [results, picked] = [valuesOf(writes, after), part.witnesses];
+    const results = valuesOf(writes, after);
     const wider = { ...thread, step: { ...thread.step, reads: [...new Set([...reads, ...globalsOf(fact.formula)])] } };
-    return explainWith(
-      { code: 'step', span, message: claim, help },
-      [wider],
-      shared,
-      termsOf([...results, ...picked]),
-      (model) => [
-        [name, `gives ${showValues(results, model)}`],
-        [
-          'and then',
-          `${part.span ? `\`${excerpt(part.span, 60)}\`` : 'the invariant'} is false${picked.length > 0 ? ` for ${showValues(picked, model)}` : ''}`,
-        ],
+    return explainWith({ code: 'step', span, message: claim, help }, [wider], shared, (model) => [
+      [name, `gives ${showValues(results, model)}`],
+      [
+        'and then',
+        `${part.span ? `\`${excerpt(part.span, 60)}\`` : 'the invariant'} is false${forValues(part, model)}`,
       ],
-    );
+    ])(found);
   });
 }
 
@@ -89,8 +82,9 @@ function gate({
   if (!flow) {
     const claim = `\`${briefly(formula)}\` holds at ${name}`;
     const help = 'reduce further, or add an invariant that implies it';
-    return step(claim, () =>
-      explainWith({ code: 'step', span, message: claim, help }, threads, shared, [], () => [['the assert fails']]),
+    return step(
+      claim,
+      explainWith({ code: 'step', span, message: claim, help }, threads, shared, () => [['the assert fails']]),
     );
   }
   const other = threads.at(-1)!.step.name;
@@ -102,22 +96,20 @@ function gate({
   const claim = `\`${briefly(formula)}\` of ${name} holds ${when}`;
   const help = 'add what is missing with `assert ... at`, or an invariant';
   const values = valuesOf([...inputs, ...reads], flow.state);
-  return step(claim, () =>
-    explainWith({ code: 'step', span, message: claim, help }, threads, shared, termsOf(values), (model) => [
+  return step(
+    claim,
+    explainWith({ code: 'step', span, message: claim, help }, threads, shared, (model) => [
       ['it fails for', showValues(values, model)],
     ]),
   );
 }
 
 function aboutState(claim: string, span: Span, values: readonly Named[]): Wording {
-  return step(claim, () => ({
-    watched: termsOf(values),
-    describe: (model) => ({
-      code: 'step',
-      span,
-      message: claim,
-      details: model && [{ heading: `It is false for ${showValues(values, model)}.` }],
-    }),
+  return step(claim, (model) => ({
+    code: 'step',
+    span,
+    message: claim,
+    details: model && [{ heading: `It is false for ${showValues(values, model)}.` }],
   }));
 }
 

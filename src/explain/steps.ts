@@ -2,18 +2,15 @@
 import { briefly } from '../core/print/expression.js';
 import { SELF } from '../core/program.js';
 import type { Run } from '../logic/action.js';
-import type { Term } from '../logic/term.js';
 import type { Valuation } from '../logic/translate.js';
 import { globalsUsedBy, type Thread } from '../rules/threads.js';
 import type { Detail } from '../source/diagnostic.js';
-import { showValues, termsOf, valuesOf, type Explanation, type Headline, type Model } from './wording.js';
-
-export function watchedOf({ step, own }: Thread): Term[] {
-  return [own(SELF), ...step.inputs.map(own)];
-}
+import { Countermodel } from './countermodel.js';
+import { heapOf, isField, rowsOf } from './heap.js';
+import { showValues, valuesOf, type Headline, type Named, type Wording } from './wording.js';
 
 /** "thread A running WRITE(1)". */
-function describeThread({ step, own }: Thread, model: Model): string {
+function describeThread({ step, own }: Thread, model: Countermodel): string {
   const who = `thread ${model.show(own(SELF))} running`;
   if (step.action) return `${who} ${step.name}(${step.inputs.map((input) => model.show(own(input))).join(', ')})`;
   const locals = step.inputs.map((input) => `${input.name} = ${model.show(own(input))}`).join(', ');
@@ -24,23 +21,29 @@ export function explainWith(
   headline: Headline,
   threads: readonly Thread[],
   shared: Valuation,
-  watched: readonly Term[],
-  rows: (model: Model) => string[][],
+  rows: (model: Countermodel) => string[][],
   notes: readonly Detail[] = [],
-): Explanation {
-  const start = valuesOf(globalsUsedBy(threads.map(({ step }) => step)), shared);
-  return {
-    watched: [...threads.flatMap(watchedOf), ...termsOf(start), ...watched],
-    describe: (model) => {
-      if (!model) return { ...headline, details: notes };
-      const who = threads.map((thread) => describeThread(thread, model)).join(' and ');
-      const heading = start.length > 0 ? `From ${showValues(start, model)}, with ${who}:` : `With ${who}:`;
-      return { ...headline, details: [{ heading, rows: rows(model) }, ...notes] };
-    },
+): Wording['explain'] {
+  return (model) => {
+    if (!model) return headline;
+    const globals = valuesOf(globalsUsedBy(threads.map(({ step }) => step)), shared);
+    const locals = threads.flatMap(({ step, own }) =>
+      valuesOf(step.inputs, own).map(([name, value]): Named => [`${model.show(own(SELF))}'s ${name}`, value]),
+    );
+    const heap = heapOf([...globals, ...locals], model);
+    const start = heap
+      ? globals.filter(([, value]) => !isField(value, model) && !model.nodeTypes.has(value.type))
+      : globals;
+    const from = [...(heap ? ['that heap'] : []), ...(start.length > 0 ? [showValues(start, model)] : [])].join(
+      ' and ',
+    );
+    const who = threads.map((thread) => describeThread(thread, model)).join(' and ');
+    const run = { heading: from ? `From ${from}, with ${who}:` : `With ${who}:`, rows: rows(model) };
+    return { ...headline, details: [...(heap ? [{ heading: 'The heap:', rows: rowsOf(heap) }] : []), run, ...notes] };
   };
 }
 
-export function failingCheck({ checks }: Run, model: Model): string {
+export function failingCheck({ checks }: Run, model: Countermodel): string {
   const failed = checks.find((check) => model.holds(check.holds) === false);
   return failed ? `\`assert ${briefly(failed.formula)}\` fails` : 'its gate fails';
 }

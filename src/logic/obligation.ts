@@ -1,5 +1,4 @@
 import type { Expr } from '../core/program.js';
-import type { Constructor } from '../core/types.js';
 import type { Span } from '../source/source.js';
 import { Cut } from './cut.js';
 import { and, not } from './simplify.js';
@@ -25,21 +24,21 @@ export interface Obligation<Reason = unknown> {
 
 export type Outcome =
   | { readonly status: 'proved' }
-  /** The solver found a countermodel, or could do no more. */
+  /** The solver found a model, or could do no more. Only a counterexample that has been evaluated shows the claim false. */
   | { readonly status: 'failed' }
-  | { readonly status: 'unknown'; readonly reason: string };
+  /** `moot`: it was left alone, as another with the same cause has failed. */
+  | { readonly status: 'unknown'; readonly reason: string; readonly moot?: boolean };
 
 export interface Result<Reason = unknown> {
   readonly obligation: Obligation<Reason>;
   readonly outcome: Outcome;
 }
 
-/** The values of some terms in a model, as the solver wrote them. */
-export interface Sample {
-  readonly reply: string;
-  /** Otherwise the solver could not settle every quantifier. */
-  readonly certain: boolean;
-  constructorNamed(name: string): Constructor | undefined;
+/** Finds values for a counterexample. No proof rests on it. */
+export interface Sampler {
+  readonly axioms: readonly Term[];
+  /** A literal for each of the terms, which are integers or truth values, in a model of the formula without the axioms. */
+  sample(formula: Term, terms: readonly Term[], budget: number, label: string): Promise<Term[] | 'none' | 'unknown'>;
 }
 
 /** What stages know of the solver. */
@@ -48,8 +47,7 @@ export interface Prover {
   prove(obligations: readonly Obligation[]): Promise<Outcome[]>;
   /** The outcome of their conjunction: cheaper, where it does not matter which one fails. */
   proveAll(obligations: readonly Obligation[]): Promise<Outcome>;
-  /** For explanations. Nothing rests on it. */
-  sample?(formula: Term, terms: readonly Term[], label: string): Promise<Sample | undefined>;
+  readonly sampler: Sampler;
 }
 
 export async function resultsOf<Reason>(

@@ -1,8 +1,24 @@
 // Constructors that simplify. Each returns a term equivalent to the one asked for, in every model.
 import type { Func } from '../core/program.js';
 import { BOOL, INT, memoize, type Constructor, type Field, type Type } from '../core/types.js';
-import { bind, FALSE, fresh, integer, integerValue, intern, isBinder, keyType, occurring, postOrder } from './term.js';
-import { triggersOf, TRUE, valueType, type Binder, type PlainOperator, type Term } from './term.js';
+import {
+  bind,
+  FALSE,
+  fresh,
+  integer,
+  integerValue,
+  intern,
+  isBinder,
+  keyType,
+  occurring,
+  postOrder,
+  triggersOf,
+  TRUE,
+  valueType,
+  type Binder,
+  type PlainOperator,
+  type Term,
+} from './term.js';
 
 function plain(op: PlainOperator, type: Type, ...args: Term[]): Term {
   return intern({ op }, type, args);
@@ -281,8 +297,8 @@ export function rewrite(roots: readonly Term[], replacements: ReadonlyMap<Term, 
 }
 
 function rewriteBinder(binder: Binder, replacements: ReadonlyMap<Term, Term>): Term {
-  const { op, variables, names } = binder.head;
-  const opened = variables.map((variable, index) => fresh(names[index], variable.type));
+  const { op, variables, names, origin } = binder.head;
+  const opened = variables.map((variable, index) => fresh(names[index], variable.type, origin));
   const parts = rewrite(
     binder.args,
     new Map([...replacements, ...variables.map((v, index): [Term, Term] => [v, opened[index]])]),

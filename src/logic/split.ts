@@ -13,6 +13,8 @@ export interface Part {
   readonly goal: Term;
   /** The source of the part: inside a function's body, if it came from one. */
   readonly span?: Span;
+  /** The part as written, with the values of its variables. */
+  readonly source?: { readonly expr: Expr; readonly state: Valuation };
   /** The values picked for the quantifiers around it. */
   readonly witnesses: readonly (readonly [name: string, value: Term])[];
 }
@@ -63,7 +65,7 @@ export function split(formula: Expr, values: Valuation, known: Path): Part[] {
         { ...here, witnesses: [...here.witnesses, ...picked] },
       );
     } else {
-      parts.push({ ...here, hypothesis: path.condition, goal });
+      parts.push({ ...here, hypothesis: path.condition, goal, source: { expr, state } });
     }
   };
   visit(formula, values, known, { witnesses: [] });

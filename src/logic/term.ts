@@ -1,6 +1,7 @@
 // Hash-consed terms: equal structure means the same object, up to the names of bound variables.
 import type { Func } from '../core/program.js';
 import { BOOL, INT, memoize, type Constructor, type Field, type Type } from '../core/types.js';
+import type { Span } from '../source/source.js';
 
 // prettier-ignore
 export type PlainOperator =
@@ -14,8 +15,8 @@ export type BinderOperator = 'forall' | 'exists' | 'lambda';
 export type Head =
   | { readonly op: PlainOperator }
   | { readonly op: 'literal'; readonly value: bigint | boolean }
-  /** A free variable. Each is distinct, whatever its name. */
-  | { readonly op: 'variable'; readonly name: string }
+  /** A free variable. Each is distinct, whatever its name. `origin` is the quantifier that it is made for. */
+  | { readonly op: 'variable'; readonly name: string; readonly origin?: Span }
   | { readonly op: 'bound'; readonly level: number; readonly index: number }
   | { readonly op: 'apply'; readonly func: Func }
   | { readonly op: 'construct' | 'is'; readonly variant: Constructor }
@@ -25,6 +26,7 @@ export type Head =
       readonly op: BinderOperator;
       readonly variables: readonly Term[];
       readonly names: readonly string[];
+      readonly origin?: Span;
       readonly triggerSizes: readonly number[];
     };
 
@@ -134,8 +136,8 @@ export function intern(head: Head, type: Type, args: readonly Term[] = []): Term
   return term;
 }
 
-export function fresh(name: string, type: Type): Term {
-  return create({ op: 'variable', name }, type, []);
+export function fresh(name: string, type: Type, origin?: Span): Term {
+  return create({ op: 'variable', name, origin }, type, []);
 }
 
 export const TRUE = intern({ op: 'literal', value: true }, BOOL);
@@ -147,6 +149,11 @@ export function integer(value: bigint): Term {
 
 export function integerValue({ head }: Term): bigint | undefined {
   return head.op === 'literal' && typeof head.value === 'bigint' ? head.value : undefined;
+}
+
+export function isNonlinear({ head: { op }, args }: Term): boolean {
+  const open = args.map((arg) => integerValue(arg) === undefined);
+  return op === 'mul' ? open[0] && open[1] : (op === 'div' || op === 'mod') && open[1];
 }
 
 export function keyType(array: Type): Type {
@@ -216,7 +223,8 @@ export function bind(
     );
   }
   const names = variables.map(({ head }) => (head.op === 'variable' ? head.name : 'x'));
-  const head = { op, variables: bound, names, triggerSizes: triggers.map((trigger) => trigger.length) };
+  const { origin } = variables[0].head as { origin?: Span };
+  const head = { op, variables: bound, names, origin, triggerSizes: triggers.map((trigger) => trigger.length) };
   return intern(
     head,
     type,

@@ -15,8 +15,16 @@ import {
   implies,
   is,
   isEnumerated,
+  ite,
+  lambda,
+  not,
+  or,
+  quantify,
+  select,
+  sequence,
+  size,
+  store,
 } from './simplify.js';
-import { ite, lambda, not, or, quantify, select, sequence, size, store } from './simplify.js';
 import { FALSE, fresh, integer, keyType, TRUE, type Term } from './term.js';
 
 /** The value of each variable in some state. */
@@ -92,7 +100,7 @@ function meaningOf(expr: Expr, state: Valuation): Term {
     case 'let':
       return translate(expr.args[1], extend(state, [expr.variable], [translate(expr.args[0], state)]));
     case 'binder': {
-      const variables = expr.variables.map(({ name, type }) => fresh(name, type));
+      const variables = expr.variables.map(({ name, type }) => fresh(name, type, expr.span));
       const inner = extend(state, expr.variables, variables);
       const body = translate(expr.args[0], inner);
       if (expr.binder === 'set' || expr.binder === 'map') return lambda(expr.type, variables[0], body);

@@ -9,6 +9,7 @@ import { extensionOf, openProgram, proverFor, type ReadOptions } from '../driver
 import { faultsOfModules } from '../driver/prove.js';
 import { scriptsFor } from '../editor/verifier.js';
 import { assumptionsOf } from '../explain/assumptions.js';
+import { triage } from '../explain/causes.js';
 import { claimOf, diagnose } from '../explain/obligations.js';
 import { surfaceOf } from '../lower/surface.js';
 import { findingOf, placeOf, type Finding, type Place } from '../report/finding.js';
@@ -98,6 +99,7 @@ export class Inspector {
         this.pool,
         {
           signal,
+          triage: triage(true),
           onProgress: (statistics) => options.onProgress?.({ path, ...statistics }),
         },
         path,

@@ -66,9 +66,9 @@ async function judge(obligations: readonly CheckerObligation[], prover: Prover):
     if (result.outcome.status === 'failed' || (result.outcome.status === 'unknown' && !open)) open = result;
     if (open?.outcome.status === 'failed') break;
   }
-  return open
-    ? { status: open.outcome.status, finding: findingOf(await diagnose(open, prover)) }
-    : { status: 'proved' };
+  if (!open) return { status: 'proved' };
+  const finding = findingOf(await diagnose(open, prover));
+  return { status: finding.undecided ? 'unknown' : 'failed', finding };
 }
 
 /** `at` lies in the clause. The other annotations of the program are assumed, as in any obligation. */

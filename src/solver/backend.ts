@@ -14,9 +14,10 @@ export class SolverUnavailable extends Error {}
 /**
  * How quantifiers are instantiated: by matching triggers alone, or also by searching for a model. `eager` also matches terms
  * that Z3 deems irrelevant, such as the branch of an `ite` that is not taken. With `horn`, which only Z3 has, the assertions
- * are Horn clauses, and the values of a `sat` are the definitions of their predicates.
+ * are Horn clauses, and the values of a `sat` are the definitions of their predicates. `ground` is for a formula with
+ * many small integers, linear arithmetic and no quantifier, on which Z3's older simplex is several times faster.
  */
-export type Strategy = 'matching' | 'eager' | 'search' | 'horn';
+export type Strategy = 'matching' | 'eager' | 'search' | 'horn' | 'ground';
 
 /**
  * A comment that gives the embedded solver a new context, until a message starts with `(reset)`. A reset alone keeps Z3's
@@ -39,7 +40,8 @@ export function setUp(solver: SolverName, strategy: Strategy, seed: number, core
       : {
           'smt.auto_config': search,
           'smt.mbqi': search,
-          'smt.relevancy': strategy === 'eager' ? 0 : 2,
+          'smt.relevancy': strategy === 'eager' || strategy === 'ground' ? 0 : 2,
+          'smt.arith.solver': strategy === 'ground' ? 2 : 6,
           'smt.random_seed': seed,
           'sat.random_seed': seed,
         };

@@ -1,10 +1,14 @@
 // Decides obligations. Only `unsat` proves.
-import { refutation, type Obligation, type Outcome, type Prover, type Sample } from '../logic/obligation.js';
+import { groupedBy, inParts } from '../core/lists.js';
+import { sizeFacts } from '../logic/counting.js';
+import { refutation, type Obligation, type Outcome, type Prover, type Sampler } from '../logic/obligation.js';
 import { and, or } from '../logic/simplify.js';
 import { FALSE, type Term } from '../logic/term.js';
+import { witnessFacts } from '../logic/witnesses.js';
 import type { Strategy } from './backend.js';
 import { CrossChecker } from './cross-check.js';
 import type { SolverPool } from './pool.js';
+import { samplerOf } from './sampler.js';
 import type { Answer, Query } from './session.js';
 import { StretchProver } from './stretches.js';
 import type { Theory } from './theory.js';
@@ -18,7 +22,6 @@ const SECOND_OPINION = 80_000;
 const SECOND_GLANCE = 25_000;
 const CONSISTENCY = 30_000;
 const CONSISTENT_AT_ONCE = 12;
-const EXPLANATION = 100_000;
 
 const MAX_TRIAL_BYTES = 10_000;
 
@@ -27,6 +30,8 @@ const SPLIT = 4;
 
 const PROVED: Outcome = { status: 'proved' };
 const FAILED: Outcome = { status: 'failed' };
+const MOOT: Outcome = { status: 'unknown', reason: 'another claim with the same cause fails', moot: true };
+export const GAVE_UP = 'the solver found no proof';
 
 export interface Statistics {
   obligations: number;
@@ -36,7 +41,17 @@ export interface Statistics {
   settled: number;
 }
 
+/** Spares the work on a program that is wrong. It can lose a proof, but never make one. */
+export interface Triage {
+  /** Obligations with one cause are decided in turn, the lowest `rank` first. One without a cause is left to the solver. */
+  causeOf(obligation: Obligation): { readonly key: unknown; readonly rank: number } | undefined;
+  isMoot(obligation: Obligation): boolean;
+  /** Whether it has a counterexample. */
+  refutes(obligation: Obligation, sampler: Sampler, effort: 'glance' | 'full'): Promise<boolean>;
+}
+
 export interface ProverHooks {
+  readonly triage?: Triage;
   readonly signal?: AbortSignal;
   readonly crossChecker?: CrossChecker;
   readonly onProgress?: (statistics: Readonly<Statistics>) => void;
@@ -51,6 +66,7 @@ interface Task {
 
 export class SmtProver implements Prover {
   readonly statistics: Statistics = { obligations: 0, solverQueries: 0, cached: 0, settled: 0 };
+  readonly sampler: Sampler;
   private readonly outcomes = new WeakMap<Term, Promise<Outcome>>();
 
   constructor(
@@ -59,7 +75,9 @@ export class SmtProver implements Prover {
     private readonly hooks: ProverHooks = {},
     /** Names a query, in a dump or a dispute. */
     private readonly labelOf: (obligation: Obligation) => string = ({ owner }) => owner,
-  ) {}
+  ) {
+    this.sampler = samplerOf(theory.axioms, (query, label) => this.ask(query, label));
+  }
 
   async prove(obligations: readonly Obligation[]): Promise<Outcome[]> {
     const { statistics } = this;
@@ -127,7 +145,7 @@ export class SmtProver implements Prover {
       tooLarge ||
       (await this.refute({ script: text, strategy: 'matching', isolated: false, budget: BATCH }, label)).result;
     if (result === 'unsat') return remember(PROVED);
-    if (result === 'sat' && !pruned) return remember(FAILED);
+    if (result === 'sat' && !pruned && sizeFacts(whole).length === 0) return remember(FAILED);
     const middle = formulas.length >> 1;
     const first = await this.untilFailure(formulas.slice(0, middle), label);
     if (first.status === 'failed') return first;
@@ -176,28 +194,55 @@ export class SmtProver implements Prover {
   }
 
   /** Most obligations hold, so one query tries them all. */
-  private async solve(batch: readonly Task[], label: string): Promise<void> {
-    if (batch.length === 1)
-      return batch[0].settle(await this.decide(batch[0].formula, this.labelOf(batch[0].obligation)));
+  private async solve(tasks: readonly Task[], label: string): Promise<void> {
+    const { triage } = this.hooks;
+    const batch = tasks.filter((task) => !triage?.isMoot(task.obligation) || void task.settle(MOOT));
+    if (batch.length <= 1) return batch[0]?.settle(await this.judge(batch[0]));
     const result = await this.attempt(or(batch.map((task) => task.formula)), label);
     if (result === 'unsat') return batch.forEach((task) => task.settle(PROVED));
     // Halving finds a few quick failures cheaply; where effort ran out, it would only spend the same effort again.
-    const quick = result === 'sat' || result === 'incomplete';
-    const size = batch.length <= (quick ? 2 * SPLIT : 64) ? 1 : Math.ceil(batch.length / SPLIT);
-    const parts = Array.from({ length: Math.ceil(batch.length / size) }, (_, index) =>
-      batch.slice(index * size, (index + 1) * size),
-    );
-    await Promise.all(parts.map((part) => this.solve(part, label)));
+    const singly = batch.length <= (result === 'sat' || result === 'incomplete' ? 2 * SPLIT : 64);
+    const causeOf = (task: Task): ReturnType<Triage['causeOf']> => triage?.causeOf(task.obligation);
+    const causes = [...groupedBy(batch, (task) => causeOf(task)?.key ?? task).values()];
+    if (causes.length > 1)
+      return void (await Promise.all(
+        inParts(causes, singly ? Infinity : SPLIT).map((part) => this.solve(part.flat(), label)),
+      ));
+    batch.sort((a, b) => causeOf(a)!.rank - causeOf(b)!.rank);
+    for (const part of inParts(batch, singly ? Infinity : SPLIT)) await this.solve(part, label);
   }
 
-  private async decide(formula: Term, label: string, secondOpinion = SECOND_OPINION): Promise<Outcome> {
+  /** Under a triage, only a counterexample makes a failure. */
+  private async judge({ formula, obligation }: Task): Promise<Outcome> {
+    const { triage } = this.hooks;
+    const label = this.labelOf(obligation);
+    if (!triage?.causeOf(obligation)) return this.decide(formula, label);
+    const refutes = (effort: 'glance' | 'full'): Promise<boolean> => triage.refutes(obligation, this.sampler, effort);
+    const outcome = await this.decide(formula, label, SECOND_OPINION, () => refutes('glance'));
+    if (outcome.status === 'proved') return outcome;
+    return (await refutes('full'))
+      ? FAILED
+      : outcome.status === 'failed'
+        ? { status: 'unknown', reason: GAVE_UP }
+        : outcome;
+  }
+
+  private async decide(
+    formula: Term,
+    label: string,
+    secondOpinion = SECOND_OPINION,
+    isFalse?: () => Promise<boolean>,
+  ): Promise<Outcome> {
     const { script, pruned } = this.theory.script(formula, false);
-    let answer = await this.refute(
-      { script: String(script), strategy: 'matching', isolated: false, budget: FIRST_TRY },
-      label,
-    );
+    const match = (budget: number): Promise<Answer> =>
+      this.refute({ script: String(script), strategy: 'matching', isolated: false, budget }, label);
+    // Matching can go on for long over a claim that has a small counterexample.
+    let answer = await match(isFalse ? BATCH : FIRST_TRY);
     if (answer.result === 'unsat') return PROVED;
-    if (answer.result === 'sat' && !pruned) return FAILED;
+    if (answer.result === 'broken') return { status: 'unknown', reason: answer.reason };
+    if (await isFalse?.()) return FAILED;
+    if (isFalse && answer.result === 'exhausted') answer = await match(FIRST_TRY);
+    if (answer.result === 'unsat') return PROVED;
     if (answer.result === 'broken') return { status: 'unknown', reason: answer.reason };
     const whole = pruned ? this.theory.script(formula, true).script : script;
     const alone = async (strategy: Strategy, budget: number, text = String(whole)): Promise<Answer> => {
@@ -210,6 +255,17 @@ export class SmtProver implements Prover {
       );
       return found.result === 'sat' ? { result: 'incomplete' } : found;
     };
+    const hints = [...sizeFacts(formula), ...witnessFacts(formula)];
+    if (hints.length > 0) {
+      const { script: text } = this.theory.script(and([formula, ...hints]), true);
+      for (const strategy of new Set(['matching', text.within('search')] as const))
+        if (
+          (await this.refute({ script: String(text), strategy, isolated: true, budget: 4 * secondOpinion }, label))
+            .result === 'unsat'
+        )
+          return PROVED;
+    }
+    if (answer.result === 'sat' && !pruned) return FAILED;
     if (answer.result === 'exhausted') {
       const search = await alone('search', FIRST_TRY);
       if (search.result === 'unsat' || search.result === 'sat') return search.result === 'unsat' ? PROVED : FAILED;
@@ -256,27 +312,5 @@ export class SmtProver implements Prover {
       answer = await this.ask({ ...query, strategy: 'search' }, claim);
     if (answer.result === 'broken') return { status: 'unknown', reason: answer.reason };
     return answer.result === 'unsat' ? FAILED : PROVED;
-  }
-
-  async sample(formula: Term, terms: readonly Term[], label: string): Promise<Sample | undefined> {
-    const { script } = this.theory.script(formula, true);
-    const probes = terms.map((term) => script.probe(term));
-    let guess: Sample | undefined;
-    for (const strategy of ['matching', 'search'] as const) {
-      const answer = await this.ask(
-        { script: String(script), strategy, isolated: true, budget: EXPLANATION, probes },
-        label,
-      );
-      if (answer.result === 'unsat') break;
-      if (!('values' in answer) || !answer.values || !/^\s*\(\s*\(/.test(answer.values)) continue;
-      const found = {
-        reply: answer.values,
-        certain: answer.result === 'sat',
-        constructorNamed: (name: string) => script.symbols.constructorNamed(name),
-      };
-      if (found.certain) return found;
-      guess ??= found;
-    }
-    return guess;
   }
 }

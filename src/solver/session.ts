@@ -75,7 +75,12 @@ export class Session {
     // Anything beside the bare answer, such as an error, voids it.
     const reply = (
       await this.backend.send(
-        [start, share ? '(push 1)' : '', script, checkWithin(solver, budget, assumptions)].join('\n'),
+        [
+          start,
+          share || strategy === 'ground' ? '(push 1)' : '',
+          script,
+          checkWithin(solver, budget, assumptions),
+        ].join('\n'),
       )
     ).trim();
     if (reply === 'unsat')

@@ -35,7 +35,6 @@ export function boxOf(item: Type): Constructor | undefined {
 /** Names and declares the sorts and functions of one script. */
 export class Symbols {
   private readonly names = new Map<object, string>();
-  private readonly constructors = new Map<string, Constructor>();
 
   constructor(private readonly commands: string[]) {}
 
@@ -51,10 +50,6 @@ export class Symbols {
 
   has(owner: object): boolean {
     return this.names.has(owner);
-  }
-
-  constructorNamed(name: string): Constructor | undefined {
-    return this.constructors.get(name);
   }
 
   sort(type: Type): string {
@@ -95,7 +90,6 @@ export class Symbols {
     for (const type of group.flatMap(componentsOf)) this.sort(type);
     const variant = (constructor: Constructor): string => {
       const name = this.call(constructor, `${escaped(constructor.name)}$${sortName(constructor.datatype)}`);
-      this.constructors.set(name, constructor);
       return `(${[name, ...constructor.fields.map((field) => `(${this.call(field, `${escaped(field.name)}$${name}`)} ${this.sort(field.type)})`)].join(' ')})`;
     };
     const bodies = group.map((type) => `(${type.constructors.map(variant).join(' ')})`);

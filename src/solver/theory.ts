@@ -23,21 +23,21 @@ function cuesOf(axiom: Term): Func[][] {
 
 /** The axioms of a program. */
 export class Theory {
-  private readonly axioms: { readonly formula: Term; readonly cues: readonly (readonly Func[])[] }[];
+  private readonly cued: { readonly formula: Term; readonly cues: readonly (readonly Func[])[] }[];
 
   constructor(
-    axioms: readonly Term[],
+    readonly axioms: readonly Term[],
     /** Stands for the program. A solver keeps nothing from one scope to the next. */
     readonly scope: object,
     private readonly dialect: Dialect = {},
   ) {
-    this.axioms = axioms.map((formula) => ({ formula, cues: cuesOf(formula) }));
+    this.cued = axioms.map((formula) => ({ formula, cues: cuesOf(formula) }));
   }
 
   /** A script with all the axioms that is unsatisfiable only if the formula is, for one that may not be searched as it is. */
   weakened(formula: Term): Script {
     const script = new Script(this.dialect);
-    script.assert(forSearch(and([formula, ...this.axioms.map((axiom) => axiom.formula)])));
+    script.assert(forSearch(and([formula, ...this.axioms])));
     return script;
   }
 
@@ -48,7 +48,7 @@ export class Theory {
   script(formula: Term, all: boolean, readThrough = false): { script: Script; pruned: boolean } {
     const script = new Script({ ...this.dialect, readThrough });
     script.assert(formula);
-    const left = new Set(this.axioms);
+    const left = new Set(this.cued);
     for (let size = Infinity; left.size < size;) {
       size = left.size;
       for (const axiom of left) {

@@ -1,6 +1,6 @@
 // Words a refused step: its line, the rule, the actions at odds, and a concrete state.
 import { wordObjection } from '../explain/objections.js';
-import { claimOf, diagnose } from '../explain/obligations.js';
+import { claimOf, counterexampleOf, diagnose } from '../explain/obligations.js';
 import * as kernel from '../rules/scripts/index.js';
 import type { Contents, Failure } from '../rules/scripts/index.js';
 import type { Detail, Diagnostic, Party } from '../source/diagnostic.js';
@@ -11,11 +11,14 @@ import { obstaclesIn, Stuck, type Obstacle } from './stuck.js';
 import { linesOf } from './view.js';
 
 const MAX_ACTION_LINES = 14;
+const MAX_TRIED = 4;
 
 export interface Evidence {
   readonly parties: Party[];
   readonly details: Detail[];
   readonly help?: string;
+  /** The failure has no counterexample. */
+  readonly undecided?: boolean;
 }
 
 /** The actions of a failure, as they now are, and the countermodel. */
@@ -46,7 +49,9 @@ export async function evidenceOf(contents: Contents, { obligation, outcome }: Fa
         ]),
       });
   }
-  return { parties, details: [...details, ...(diagnostic.details ?? [])], help: diagnostic.help };
+  const { help, undecided } = diagnostic;
+  if (undecided) parties.push(...diagnostic.parties!.filter(({ span }) => !steps.some((step) => step.span === span)));
+  return { parties, details: [...details, ...(diagnostic.details ?? [])], help, undecided };
 }
 
 /** The obstacles, with the evidence for the first pair of neighbours. */
@@ -65,16 +70,25 @@ export async function evidenceOfObstacles(contents: Contents, obstacles: readonl
   };
 }
 
+async function findAsync<Item>(
+  items: readonly Item[],
+  test: (item: Item) => Promise<boolean>,
+): Promise<Item | undefined> {
+  for (const item of items) if (await test(item)) return item;
+  return undefined;
+}
+
 export async function describeRefusal(proof: Proof, refusal: kernel.Refused, span: Span): Promise<Diagnostic> {
-  const failure = refusal.failures.find(({ outcome }) => outcome.status === 'failed') ?? refusal.failures[0];
+  const isReal = async ({ obligation }: Failure): Promise<boolean> =>
+    obligation.consistency || Boolean((await counterexampleOf(obligation, proof.state.contents.prover)).counterexample);
+  const failure = (await findAsync(refusal.failures.slice(0, MAX_TRIED), isReal)) ?? refusal.failures.at(0);
   let evidence: Evidence = { parties: [], details: [] };
-  let undecided = failure?.outcome.status === 'unknown';
   if (refusal instanceof Stuck) {
     const obstacles = await obstaclesIn(refusal.state.contents, refusal.scope);
-    evidence = await evidenceOfObstacles(refusal.state.contents, obstacles);
-    undecided =
-      obstacles.length > 0 &&
-      obstacles.every(({ blockers }) => blockers.some(({ outcome }) => outcome.status === 'unknown'));
+    const stands = async ({ blockers }: Obstacle): Promise<boolean> =>
+      !(await findAsync(blockers, async (one) => !(await isReal(one))));
+    const undecided = obstacles.length > 0 && !(await findAsync(obstacles, stands));
+    evidence = { ...(await evidenceOfObstacles(refusal.state.contents, obstacles)), undecided };
   } else if (failure) evidence = await evidenceOf(proof.state.contents, failure);
   const [objection, help] = wordObjection(refusal);
   const reason =
@@ -87,8 +101,7 @@ export async function describeRefusal(proof: Proof, refusal: kernel.Refused, spa
     ...evidence,
     parties: evidence.parties.filter((party) => party.span !== span),
     help: help ?? evidence.help,
-    undecided,
   };
-  const traceable = refusal.rule === 'qed' && (refusal instanceof Stuck || failure?.outcome.status === 'failed');
+  const traceable = refusal.rule === 'qed' && (refusal instanceof Stuck || (failure && !evidence.undecided));
   return traceable ? withBlame(proof, diagnostic, failure) : diagnostic;
 }

@@ -1,5 +1,6 @@
 // Replays a script, step by step, until one is refused.
-import { explainFindings, firstOfEachCause } from '../explain/layers.js';
+import { firstOfEachCause } from '../explain/causes.js';
+import { explainFindings } from '../explain/layers.js';
 import { diagnose } from '../explain/obligations.js';
 import type { Elaborated } from '../front/lam/elaborate/elaborate.js';
 import type { Tactic } from '../front/lam/syntax/script-ast.js';
@@ -27,7 +28,7 @@ export async function openProof(program: Elaborated, prover: Prover): Promise<{ 
     : firstOfEachCause(await resultsOf(vacuityObligations(program.program), prover)).slice(0, 1);
   const vacuous = findings
     ? [...(await explainFindings(findings, prover)).diagnostics]
-    : await Promise.all(open.map((result) => diagnose(result)));
+    : await Promise.all(open.map((result) => diagnose(result, prover)));
   return { proof: { ...proof, state: await adoptInvariants(state, false) }, vacuous };
 }
 

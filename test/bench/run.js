@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { cold } from './cold.js';
 import { corpus } from './corpus.js';
+import { failures } from './failures.js';
 import { inference } from './inference.js';
 import { scaling } from './scaling.js';
 import { search } from './search.js';
@@ -27,6 +28,7 @@ const SUITES = {
   proofs: () => cold('proofs', '.proof', runs),
   steps: () => steps(['lock-free-increment', 'multiset'], runs),
   structures: () => structures(runs),
+  failures: () => failures(runs),
   inference: () => inference(runs),
   scaling: () => scaling(runs),
   search: () => search(runs),

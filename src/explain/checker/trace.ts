@@ -6,19 +6,26 @@ import { run, stepOfAction, type Run } from '../../logic/action.js';
 import type { State } from '../../logic/execute.js';
 import { integerValue, occurring, postOrder, type Term } from '../../logic/term.js';
 import { arbitrary, translate } from '../../logic/translate.js';
-import type { CheckerReason } from '../../rules/layers/checker/conditions.js';
-import type { Detail, Party } from '../../source/diagnostic.js';
-import { encloses, excerpt, lineOf } from '../../source/source.js';
-import { showValues, type Explanation, type Model, type Named } from '../wording.js';
-import { rowOf } from './marks.js';
+import { buffersOf } from '../../lower/tso/buffers.js';
+import type { CheckerReason, Event } from '../../rules/layers/checker/conditions.js';
+import type { Detail, Diagnostic, Party } from '../../source/diagnostic.js';
+import { encloses, excerpt, lineOf, type Span } from '../../source/source.js';
+import { Countermodel } from '../countermodel.js';
+import { changesOf, heapOf, isField, rowsOf } from '../heap.js';
+import { forValues, showValues, termsOf, textsOf, valuesOf, type Named } from '../wording.js';
+import { rowOf, type Row } from './marks.js';
+import { eventsOf, startOf } from './run.js';
 import type { ClaimWords, Contrast, Shown } from './words.js';
 
-const MAX_EVENTS = 120;
 const MAX_ROWS = 16;
 const MAX_GLOBALS = 8;
 
 const evaluate = (values: readonly Shown[], { values: state }: State): Named[] =>
-  values.map(([name, expr]) => [name, translate(expr, state)]);
+  values.map(([name, expr]) => [
+    name,
+    translate(expr, state),
+    expr.kind === 'variable' ? { variable: expr.variable, state } : undefined,
+  ]);
 
 const UNSPECIFIED =
   'An index out of range, a division by zero and a field of another constructor give unspecified values.';
@@ -44,120 +51,153 @@ function resultsOf(contrast: Contrast, state: State): Named[] {
 }
 
 /** What the specification does from the state in which the fragment started. */
-function contrastOf({ contrast }: ClaimWords, state: State): { watched: Term[]; describe(model: Model): Detail[] } {
-  if (!contrast) return { watched: [], describe: () => [] };
+function contrastOf({ contrast }: ClaimWords, state: State, model: Countermodel): Detail[] {
+  if (!contrast) return [];
   const { action } = contrast;
   const [step, outcome] = [stepOfAction(action), perform(contrast, state)];
-  const [would, does] = [outcome.after, state.values].map((after) =>
-    step.writes.map((global): Named => [global.name, after(global)]),
-  );
-  const chooses = occurring(outcome.choices, outcome.possible, ...would.map(([, term]) => term)).length > 0;
-  return {
-    watched: [outcome.possible, ...[...would, ...does].map(([, term]) => term)],
-    describe: (model) => {
-      const expected = chooses
-        ? 'cannot reach that state'
-        : model.holds(outcome.possible) === false
-          ? 'blocks'
-          : `gives ${showValues(would, model)}`;
-      const rows = [
-        ['the fragment', `gives ${showValues(does, model)}`],
-        [action.name, expected],
-      ];
-      return [{ heading: 'From the start of the last fragment:', rows }];
-    },
-  };
+  const [would, does] = [outcome.after, state.values].map((after) => valuesOf(step.writes, after));
+  const expected =
+    occurring(outcome.choices, outcome.possible, ...termsOf(would)).length > 0
+      ? 'cannot reach that state'
+      : model.holds(outcome.possible) === false
+        ? 'blocks'
+        : `gives ${showValues(would, model)}`;
+  const rows = [
+    ['the fragment', `gives ${showValues(does, model)}`],
+    [action.name, expected],
+  ];
+  return [{ heading: 'From the start of the last fragment:', rows }];
 }
 
-export function explainClaim(claim: ClaimWords, reason: CheckerReason): Explanation {
-  const {
-    checker,
-    formula,
-    part,
-    state,
-    claim: { span },
-  } = reason;
-  const history = reason.events.slice(0, reason.passed);
-  const events = (history.length > MAX_EVENTS ? [history[0], ...history.slice(-MAX_EVENTS)] : history).map((event) => ({
-    ...event,
-    mark: rowOf(event.mark, checker),
-  }));
-  const stepped = events.flatMap(({ mark }) => [
-    ...(mark.reads ?? []),
-    ...mark.values.flatMap(([, expr]) => globalsOf(expr)),
+type Line = Event & { readonly row: Row };
+
+function placeOf({ file }: Span, span: Span): string {
+  return span.file === file ? `line ${lineOf(span)}` : `${basename(span.file.path)}:${lineOf(span)}`;
+}
+
+/** A line for each step, with what it changes. With `isHeap`, a drawing shows the nodes. */
+function traceOf(
+  lines: readonly Line[],
+  claim: ClaimWords,
+  reason: CheckerReason,
+  model: Countermodel,
+  isHeap: boolean,
+): Detail[] {
+  const isDrawn = ([, value]: Named): boolean => isHeap && (isField(value, model) || model.nodeTypes.has(value.type));
+  const { formula, part, state } = reason;
+  const stepped = lines.flatMap(({ row }) => [
+    ...(row.reads ?? []),
+    ...row.values.flatMap(([, expr]) => globalsOf(expr)),
   ]);
-  const globals: Variable[] = [...new Set([...globalsOf(formula), ...stepped.reverse()])]
-    .filter(isGlobal)
-    .slice(0, MAX_GLOBALS);
-  const lines = events.map(({ mark, state: at }) => ({
-    mark,
-    route: at.path.route,
-    values: mark.performs ? resultsOf(mark.performs, at) : evaluate(mark.values, at),
-    globals: mark.preempted ? globals.map((global): Named => [global.name, at.values(global)]) : [],
-  }));
-  lines.forEach((line, index) => {
-    if (!line.mark.arbitrary) return;
-    const later = lines.slice(index + 1).flatMap(({ route, values }) => [route, ...values.map(([, term]) => term)]);
-    line.values = line.values.filter(([, term]) => occurring([term], part.goal, ...later).length > 0);
-  });
-  const groups = (claim.shows ?? []).map(({ heading, values }) => ({ heading, values: evaluate(values, state) }));
-  const contrast = contrastOf(claim, state);
-  const named = [
-    ...lines.flatMap((line) => [...line.values, ...line.globals]),
-    ...groups.flatMap((group) => group.values),
-    ...part.witnesses,
-  ];
-  const routes = lines.map((line) => line.route);
+  const globals = [...new Set([...globalsOf(formula), ...stepped.reverse()])].filter(isGlobal);
   const selfMatters =
     occurring([state.values(SELF)], part.goal).length > 0 ||
+    globals.some(buffersOf) ||
     (claim.shows ?? []).some(({ values }) => values.some(([name]) => name === 'self')) ||
-    events.some(({ mark }) => mark.reads?.includes(SELF));
+    lines.some(({ row }) => row.reads?.includes(SELF));
+  const valuesAt = ({ row, state: at }: Line): Named[] =>
+    row.performs ? resultsOf(row.performs, at) : evaluate(row.values, at);
+  const current = new Map<string, string>();
+  let atYield = false;
+  const rows = lines.flatMap((line, index) => {
+    const { row, state: at } = line;
+    const later = (): Term[] =>
+      lines.slice(index + 1).flatMap((next) => [next.state.path.route, ...termsOf(valuesAt(next))]);
+    const values = valuesAt(line).filter(
+      ([name, term]) =>
+        (name !== 'self' || selfMatters) && (!row.arbitrary || occurring([term], part.goal, ...later()).length > 0),
+    );
+    const afterYield = atYield;
+    atYield = Boolean(row.preempted) || (atYield && values.length === 0 && Boolean(row.arbitrary));
+    const fields = values.filter((value) => index > 0 && value[2] && isDrawn(value) && isField(value[1], model));
+    const own = textsOf(
+      values.filter((value) => !fields.includes(value)),
+      model,
+    );
+    // Beside a drawing, an earlier fragment shows only what it reads.
+    const next = row.preempted && isHeap ? lines.findIndex((other, at) => at > index && other.row.preempted) : -1;
+    const read =
+      next < 0
+        ? globals
+        : globals.filter((global) => lines.slice(index, next).some((one) => one.row.reads?.includes(global)));
+    const shared = row.preempted ? valuesOf(read, at.values).filter((value) => !isDrawn(value)) : [];
+    const news = textsOf(shared, model)
+      .slice(0, MAX_GLOBALS)
+      .filter(([name, text]) => current.get(name) !== text);
+    for (const [name, text] of [...news, ...own]) current.set(name, text);
+    const texts = [
+      ...[...own, ...news].map((pair) => pair.join(' = ')),
+      ...fields.flatMap((field) => changesOf(field, lines[index - 1].state.values(field[2]!.variable), model)),
+    ];
+    if (texts.length === 0 && (index === 0 || row.arbitrary || (row.preempted && afterYield))) return [];
+    return [[placeOf(reason.claim.span, row.span), row.text ?? excerpt(row.span, 44), texts.join(', ')]];
+  });
+  const kept = rows.length > MAX_ROWS ? [...rows.slice(0, 2), ['...'], ...rows.slice(3 - MAX_ROWS)] : rows;
+  return rows.length > 0 ? [{ heading: 'The proof allows this run:', rows: kept }] : [];
+}
 
-  const trace = (model: Model): Detail[] => {
-    const current = new Map<string, string>();
-    let atYield = false;
-    const rows = lines
-      .filter(({ route }) => model.holds(route) !== false)
-      .flatMap(({ mark, values, globals: all }, index) => {
-        const afterYield = atYield;
-        atYield = Boolean(mark.preempted) || (atYield && values.length === 0 && Boolean(mark.arbitrary));
-        const news = all.filter(([name, term]) => current.get(name) !== model.show(term));
-        for (const [name, term] of [...all, ...values]) current.set(name, model.show(term));
-        const visible = [...values.filter(([name]) => name !== 'self' || selfMatters), ...news];
-        if (visible.length === 0 && (index === 0 || mark.arbitrary || (mark.preempted && afterYield))) return [];
-        return [
-          [
-            mark.span.file === span.file
-              ? `line ${lineOf(mark.span)}`
-              : `${basename(mark.span.file.path)}:${lineOf(mark.span)}`,
-            mark.text ?? excerpt(mark.span, 44),
-            showValues(visible, model),
-          ],
-        ];
-      });
-    const kept = rows.length > MAX_ROWS ? [...rows.slice(0, 2), ['...'], ...rows.slice(3 - MAX_ROWS)] : rows;
-    return rows.length > 0 ? [{ heading: 'The proof allows this run:', rows: kept }] : [];
-  };
+/** The heap where the last fragment starts, and its lists at the end if they have changed. */
+function heapsOf(
+  lines: readonly Line[],
+  claim: ClaimWords,
+  { checker, state, claim: { span } }: CheckerReason,
+  model: Countermodel,
+): Detail[] {
+  const start = startOf(lines) ?? lines.at(0);
+  const first = start?.state ?? state;
+  const globals = checker.layer.program.globals.filter((global) => model.mentions(first.values(global)));
+  const localsBy = (until: readonly Line[]): Variable[] => [
+    ...new Set(
+      until.flatMap(({ row }) =>
+        row.values.flatMap(([, expr]) => (expr.kind === 'variable' && !isGlobal(expr.variable) ? expr.variable : [])),
+      ),
+    ),
+  ];
+  const locals = localsBy(lines.slice(0, lines.indexOf(start as Line) + 1)).filter(({ generated }) => !generated);
+  const waiting = claim.code === 'interference' ? evaluate(claim.shows![0].values, state) : [];
+  const theirs = waiting.map(([name, value]): Named => [`the other's ${name}`, value]);
+  const before = heapOf([...valuesOf([...globals, ...locals], first.values), ...theirs], model);
+  if (!before) return [];
+  const [was, is] = [first, state].map(({ values }) => heapOf(valuesOf(globals, values), model)!.chains);
+  return [
+    { heading: start ? `The heap at ${placeOf(span, start.mark.span)}:` : 'The heap:', rows: rowsOf(before) },
+    ...(String(was) === String(is) ? [] : [{ heading: 'At the end:', rows: is }]),
+  ];
+}
 
+export function explainClaim(claim: ClaimWords, reason: CheckerReason, model?: Countermodel): Diagnostic {
+  const { checker, part, state } = reason;
+  const { span } = reason.claim;
   const { code, message, help } = claim;
   const parties: Party[] = [...(claim.parties ?? [])];
   const place = part.span && [span, ...parties.map((party) => party.span)].find((known) => encloses(known, part.span!));
-  if (part.span && !place) parties.unshift({ span: part.span, label: 'this part fails' });
-  return {
-    watched: [...named.map(([, term]) => term), ...routes, ...contrast.watched],
-    describe: (model) => {
-      if (!model) return { code, message, span, parties, help };
-      const details: Detail[] = [
-        ...trace(model),
-        ...groups
-          .filter(({ values }) => values.length > 0)
-          .map(({ heading, values }) => ({ heading: `${heading} ${showValues(values, model)}.` })),
-        ...contrast.describe(model),
-      ];
-      const witnesses = part.witnesses.length > 0 ? ` for ${showValues(part.witnesses, model)}` : '';
-      if (part.span) details.push({ heading: `Then \`${excerpt(part.span)}\` is false${witnesses}.` });
-      if (postOrder([part.goal]).some(isUnspecified)) details.push({ heading: UNSPECIFIED });
-      return { code, message, span, parties, details, help };
-    },
-  };
+  if (part.span && !place)
+    parties.unshift({ span: part.span, label: model ? 'this part fails' : 'this part is not proved' });
+  if (!model) return { code, message, span, parties, help };
+
+  const lines = eventsOf(reason, model).map((event): Line => ({ ...event, row: rowOf(event.mark, checker) }));
+  const start = startOf(lines)?.mark;
+  if (
+    start?.kind === 'pause' &&
+    start.pause.why !== 'starts' &&
+    ![span, ...parties.map((party) => party.span)].some((known) => encloses(firstLineOf(start.span), known))
+  )
+    parties.push({ span: firstLineOf(start.span), label: 'the fragment starts here' });
+  // Nodes are numbered as they are drawn.
+  const heaps = heapsOf(lines, claim, reason, model);
+  const groups = (claim.shows ?? []).filter(({ values }) => values.length > 0);
+  const details: Detail[] = [
+    ...traceOf(lines, claim, reason, model, heaps.length > 0),
+    ...heaps,
+    ...groups.map(({ heading, values }) => ({ heading: `${heading} ${showValues(evaluate(values, state), model)}.` })),
+    ...contrastOf(claim, state, model),
+  ];
+  if (part.span) details.push({ heading: `Then \`${excerpt(part.span)}\` is false${forValues(part, model)}.` });
+  if (postOrder([part.goal]).some(isUnspecified)) details.push({ heading: UNSPECIFIED });
+  return { code, message, span, parties, details, help };
+}
+
+function firstLineOf(span: Span): Span {
+  const length = span.file.text.slice(span.start, span.end).search(/[\r\n]/);
+  return length < 0 ? span : { ...span, end: span.start + length };
 }

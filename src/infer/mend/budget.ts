@@ -1,5 +1,5 @@
 // The prover on a budget. It counts work, not time, so that a suggestion does not depend on the machine.
-import type { Obligation, Outcome, Prover } from '../../logic/obligation.js';
+import type { Obligation, Outcome, Prover, Sampler } from '../../logic/obligation.js';
 import { FALSE, type Term } from '../../logic/term.js';
 import type { Span } from '../../source/source.js';
 
@@ -13,6 +13,10 @@ export class BudgetedProver implements Prover {
     private readonly inner: Prover,
     public left: number,
   ) {}
+
+  get sampler(): Sampler {
+    return this.inner.sampler;
+  }
 
   spend(obligations: number): void {
     this.left -= obligations;

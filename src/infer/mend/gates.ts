@@ -5,7 +5,7 @@ import { isMain, type Call, type Expr, type Procedure, type Program } from '../.
 import { pairUp, substitute } from '../../core/substitute.js';
 import { BOOL, INT } from '../../core/types.js';
 import { allStatements, callsOf, clausesOf } from '../../core/walk.js';
-import { causeOf } from '../../explain/layers.js';
+import { causeOf } from '../../explain/causes.js';
 import { stepOfAction } from '../../logic/action.js';
 import type { Obligation } from '../../logic/obligation.js';
 import type { Claim } from '../../rules/layers/checker/claims.js';

@@ -19,6 +19,13 @@ export interface Lane {
   readonly seen: Func;
 }
 
+const owners = new WeakMap<Variable, StoreBuffers>();
+
+/** The buffers that the global is a part of, if any. */
+export function buffersOf(global: Variable): StoreBuffers | undefined {
+  return owners.get(global);
+}
+
 export class StoreBuffers {
   /** The translation sets where they end. */
   readonly layers: Draft<Range> = { low: 0, high: Infinity };
@@ -58,7 +65,15 @@ export class StoreBuffers {
 
   private byThread(name: string, type: Type): Variable {
     const { layers, span } = this;
-    return { name: this.names.declare({}, name), type: mapType(THREAD, type), scope: 'global', layers, span };
+    const global: Variable = {
+      name: this.names.declare({}, name),
+      type: mapType(THREAD, type),
+      scope: 'global',
+      layers,
+      span,
+    };
+    owners.set(global, this);
+    return global;
   }
 
   find(location: Location): Lane | undefined {

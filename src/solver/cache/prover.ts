@@ -1,5 +1,5 @@
 // Answers from the cache, and hands the rest to a prover that solves.
-import { refutation, type Obligation, type Outcome, type Prover, type Sample } from '../../logic/obligation.js';
+import { refutation, type Obligation, type Outcome, type Prover, type Sampler } from '../../logic/obligation.js';
 import { FALSE, type Term } from '../../logic/term.js';
 import type { ProverHooks, Statistics } from '../prover.js';
 import type { Cache } from './cache.js';
@@ -52,6 +52,10 @@ export class CachingProver implements CountingProver {
     return this.inner.statistics;
   }
 
+  get sampler(): Sampler {
+    return this.inner.sampler;
+  }
+
   async prove(obligations: readonly Obligation[]): Promise<Outcome[]> {
     const questions = this.questions(obligations);
     const known = questions.map(({ key }) => (key === undefined ? undefined : this.shelf.get(key)));
@@ -59,7 +63,10 @@ export class CachingProver implements CountingProver {
     for (const { obligation, formula } of questions) if (!obligation.consistency) this.counted.add(formula);
     this.hit(questions.length - open.length);
     const solved = await this.inner.prove(open.map(({ obligation }) => obligation));
-    open.forEach(({ obligation, key }, index) => this.keep(key, solved[index], obligation.consistency));
+    // A failure is shown by a counterexample, which is not kept.
+    open.forEach(({ obligation: { consistency }, key }, index) => {
+      if (consistency || solved[index].status === 'proved') this.keep(key, solved[index], consistency);
+    });
     let next = 0;
     return known.map((proved) => (proved === undefined ? solved[next++] : proved ? PROVED : FAILED));
   }
@@ -84,11 +91,6 @@ export class CachingProver implements CountingProver {
       this.counted.add(formula);
     }
     return outcome;
-  }
-
-  /** Counterexamples are not kept. */
-  async sample(...question: Parameters<Required<Prover>['sample']>): Promise<Sample | undefined> {
-    return this.inner.sample?.(...question);
   }
 
   /** The obligations of one owner share most of their terms, so they share a naming, and are hashed once. */
