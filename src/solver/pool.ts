@@ -27,6 +27,8 @@ export interface CrossCheckOptions {
 
 // Another embedded solver costs about this long to start, so shorter backlogs do not get one.
 const GROW_AFTER_MS = 250;
+// A solver that was stopped gives its memory back a little later, and its successor may need that.
+const RETRIES = 8;
 
 interface Job {
   readonly query: Query;
@@ -44,11 +46,13 @@ export class SolverPool {
   readonly second?: SolverPool;
   /** How often a solver has hung or crashed. */
   breakdowns = 0;
-  private readonly jobs: number;
+  private jobs: number;
   private readonly sessions = new Set<Session>();
   private readonly idle: Session[] = [];
   private readonly queue: Job[] = [];
-  private starting = 0;
+  private readonly starting = new Set<Session>();
+  /** How often a start may yet fail while no solver runs. It is none until one has started. */
+  private retries = 0;
   private growth?: NodeJS.Timeout;
   private failure?: Error;
   private dumped = 0;
@@ -86,6 +90,12 @@ export class SolverPool {
     );
   });
 
+  /** Stops the solvers that have no work. Others start on demand. */
+  release(): void {
+    for (const session of this.idle.splice(0)) this.discard(session);
+    for (const session of this.starting) this.discard(session);
+  }
+
   close(): void {
     this.fail(new SolverUnavailable('the solvers were closed'));
     this.second?.close();
@@ -101,21 +111,41 @@ export class SolverPool {
 
   private discard(session: Session): void {
     this.sessions.delete(session);
+    this.starting.delete(session);
     session.kill();
   }
 
   private start(): void {
-    const session = new Session(this.options);
+    let session: Session;
+    try {
+      session = new Session(this.options);
+    } catch (error) {
+      return this.makeDo(new SolverUnavailable(`the solver did not start: ${(error as Error).message}`));
+    }
     this.sessions.add(session);
-    this.starting++;
+    this.starting.add(session);
     session.ready.then(
       () => {
-        this.starting--;
+        if (!this.starting.delete(session)) return;
+        this.retries = RETRIES;
         this.idle.push(session);
         this.dispatch();
       },
-      (error: Error) => this.fail(error),
+      (error: Error) => {
+        if (!this.starting.has(session)) return;
+        this.discard(session);
+        this.makeDo(error);
+      },
     );
+  }
+
+  /** After a start has failed, the solvers that there are do all the work. */
+  private makeDo(error: Error): void {
+    this.jobs = Math.max(this.sessions.size, 1);
+    if (this.sessions.size > 0) return;
+    if (this.retries-- <= 0) return this.fail(error);
+    clearTimeout(this.growth);
+    this.growth = setTimeout(() => this.grow(), GROW_AFTER_MS);
   }
 
   private dispatch(): void {
@@ -130,7 +160,7 @@ export class SolverPool {
       this.growth = undefined;
     } else if (this.sessions.size === 0 || this.options.solver !== 'embedded') {
       this.grow();
-    } else if (this.starting === 0) {
+    } else if (this.starting.size === 0) {
       this.growth ??= setTimeout(() => this.grow(), GROW_AFTER_MS);
     }
   }
@@ -138,7 +168,7 @@ export class SolverPool {
   private grow(): void {
     this.growth = undefined;
     if (this.sessions.size === 0) return this.start();
-    while (this.sessions.size < this.jobs && this.starting < this.queue.length) this.start();
+    while (this.sessions.size < this.jobs && this.starting.size < this.queue.length) this.start();
   }
 
   private async serve(session: Session, { query, label, signal, resolve, reject }: Job): Promise<void> {
