@@ -6,7 +6,7 @@ import { UsageError } from '../driver/errors.js';
 import { extensionOf } from '../driver/open.js';
 import type { Format } from '../report/formats.js';
 import { canonicalPath } from '../source/files.js';
-import { whyUnwritable, writeAtomically } from '../source/write.js';
+import { targetOf, whyUnwritable, writeAtomically } from '../source/write.js';
 
 function writing<Result>(path: string, work: (existing: Stats | undefined) => Result): Result {
   try {
@@ -22,16 +22,18 @@ export function isStandardOutput(path: string): boolean {
   return path === '-' || writing(path, (existing) => ino !== 0 && existing?.dev === dev && existing.ino === ino);
 }
 
+/** Whether the path, or the file that it links to, is named like a program or a script. */
+export function hasSourceName(path: string): boolean {
+  return writing(path, () => [path, targetOf(path)].some((name) => EXTENSIONS.includes(extensionOf(name))));
+}
+
 /** Refuses, before any work is done, a file that cannot be written or that is a source of `paths`. */
 export function requireWritable(path: string, paths: readonly string[]): void {
   if (path === '') throw new UsageError('--output needs the name of a file');
   writing(path, (existing) => {
-    const target = canonicalPath(path);
+    const target = targetOf(path);
     if (existing?.isDirectory() || path.endsWith('/')) throw new UsageError(`cannot write ${path}: it is a folder`);
-    if (
-      [path, target].some((name) => EXTENSIONS.includes(extensionOf(name))) ||
-      (existing && inputsOf(paths).some((input) => canonicalPath(input) === target))
-    )
+    if (hasSourceName(path) || (existing && inputsOf(paths).some((input) => canonicalPath(input) === target)))
       throw new UsageError(`--output would overwrite source; give it a name such as report.json, not ${path}`);
     if (existing) accessSync(path, constants.W_OK);
     if (existing && !existing.isFile()) return;

@@ -4,7 +4,7 @@ import { extname } from 'node:path';
 import { UsageError } from '../driver/errors.js';
 import { extensionOf } from '../driver/open.js';
 import { canonicalPath } from '../source/files.js';
-import { whyUnwritable, writeSource } from '../source/write.js';
+import { requireReplaceable, whyUnwritable, writeSource } from '../source/write.js';
 import { textOnDisk } from './watched-files.js';
 
 export class ScriptFile {
@@ -23,6 +23,7 @@ export class ScriptFile {
     let backup = existsSync(path) && !known ? `${path}.bak` : undefined;
     for (let suffix = 2; backup && existsSync(backup); suffix++) backup = `${path}.bak${suffix}`;
     try {
+      requireReplaceable(path);
       if (backup) copyFileSync(path, backup);
       writeSource(path, textFor(path));
     } catch (error) {

@@ -1,5 +1,4 @@
 // Work on a layered proof: questions about its lines, and changes to its file.
-import { accessSync, chmodSync, constants, readFileSync, statSync } from 'node:fs';
 import { asUsageError, UsageError } from '../driver/errors.js';
 import { openProgram, proverFor, theoryOf } from '../driver/open.js';
 import { knowledgeAt, type Knowledge } from '../editor/knowledge.js';
@@ -10,11 +9,10 @@ import type { Sources } from '../front/lam/syntax/load.js';
 import { planForProcedure } from '../infer/infer.js';
 import { Subject } from '../infer/subject.js';
 import { Diagnostics } from '../source/diagnostic.js';
-import { decode, encode, encodingOf } from '../source/encoding.js';
 import { readText } from '../source/files.js';
 import { lineOf, type Span } from '../source/source.js';
 import { didYouMean, listed } from '../source/words.js';
-import { whyUnwritable, writeAtomically } from '../source/write.js';
+import { editSource, whyUnwritable } from '../source/write.js';
 import { changesBetween, type Changes, type Checked } from './changes.js';
 import { formulaError, parseFormula } from './formula.js';
 import { Inspector, type Inspection } from './inspection.js';
@@ -178,18 +176,10 @@ export class Workbench {
     return { before, after };
   }
 
-  /** Unlike `writeSource`, it leaves mixed line ends as they are. */
   private write({ before, after }: Rewrite): void {
     const { path } = this;
     try {
-      const bytes = readFileSync(path);
-      const encoding = encodingOf(bytes);
-      if (decode(bytes, encoding) !== before) throw new Error('it has changed on disk meanwhile. Try again');
-      accessSync(path, constants.W_OK);
-      const { mode } = statSync(path);
-      writeAtomically(path, encode(after, encoding));
-      // The umask narrows the mode of a new file.
-      chmodSync(path, mode);
+      editSource(path, before, after);
     } catch (error) {
       throw new UsageError(`Nothing was written to ${path}: ${whyUnwritable(error)}.`);
     }

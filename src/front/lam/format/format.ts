@@ -1,6 +1,6 @@
 import { Diagnostics } from '../../../source/diagnostic.js';
-import { lineEndOf } from '../../../source/encoding.js';
 import { MAX_FILE_BYTES } from '../../../source/limits.js';
+import { withEndsAtEqualPlaces } from '../../../source/line-ends.js';
 import { SourceFile, type Span } from '../../../source/source.js';
 import { layOut } from './layout.js';
 import { Outline } from './outline.js';
@@ -24,13 +24,13 @@ function sameContents(before: readonly Piece[], after: readonly Piece[]): boolea
   return old.length === fresh.length && old.every((text, index) => text === fresh[index]);
 }
 
-/** The formatted text, with the line ends that the file uses most. There is none if an error is reported. */
+/** The formatted text, with the file's own line ends. There is none if an error is reported. */
 export function formatSource(file: SourceFile, parse: Parser, diagnostics: Diagnostics): string | undefined {
   const source = file.text.replace(/\r\n?/g, '\n');
   const pieces = read(new SourceFile(file.path, source), parse, diagnostics);
   if (!pieces) return undefined;
   const text = layOut(new Outline(pieces), source);
-  const result = text.replaceAll('\n', lineEndOf(file.text));
+  const result = withEndsAtEqualPlaces(file.text, text);
   if (result === file.text) return result;
   if (Buffer.byteLength(result) > MAX_FILE_BYTES) {
     const message = `${file.path} would be larger than ${MAX_FILE_BYTES / 1e6} MB once formatted`;
