@@ -54,6 +54,7 @@ function sequence(body: readonly Stmt[], layout: Layout): Executor {
   const steps = body.map((stmt) => executor(stmt, layout));
   return (env) => {
     for (const step of steps) {
+      env.run.instance.meter?.check();
       const jump = step(env);
       if (jump) return jump;
     }

@@ -82,6 +82,7 @@ function quantifier(expr: Binder, layout: Layout, compile: Compile): Evaluator {
     let exact = true;
     const decides = (depth: number): boolean => {
       if (depth === levels.length) return body(env) === decisive;
+      layout.instance.meter?.check();
       const { variable, slot, range } = levels[depth];
       let values = range(env);
       if (!values) {
@@ -129,8 +130,10 @@ function comprehension(expr: Binder, layout: Layout, compile: Compile): Evaluato
   return (env) => {
     const key = `${numberOf(expr)}<${captured.map((read) => keyOf(read(env)))}>`;
     const [globals, locals] = [[...env.globals], [...env.locals]];
-    const at = (index: Value, run: unknown): Value =>
-      body({ run: run as Run, globals, locals: Object.assign([...locals], { [slot]: index }), self: env.self });
+    const at = (index: Value, run: unknown): Value => {
+      layout.instance.meter?.check();
+      return body({ run: run as Run, globals, locals: Object.assign([...locals], { [slot]: index }), self: env.self });
+    };
     const indices = type.kind === 'set' ? range(env) : undefined;
     return indices
       ? indices.reduce((set: Table, index) => set.with(index, at(index, env.run)), new Table(type, constantBase(false)))

@@ -1,5 +1,6 @@
 // A deadlock: every running thread waits or spins, and nothing that a larger instance allows would change that.
 import { cellKey } from './environment.js';
+import { LimitReached } from './meter.js';
 import { forEachChoice } from './run.js';
 import { hasBuffered, nextInstruction, type State } from './state.js';
 import type { Expansion, Transitions } from './transitions.js';
@@ -90,7 +91,8 @@ export function deadlockedIn(
     const run = transitions.machine.runFrom(state, chooser, false);
     try {
       asked ||= stuck.every((id) => state.history?.mayWait(callerOf(id), run));
-    } catch {
+    } catch (error) {
+      if (error instanceof LimitReached) throw error;
       asked = true;
     }
   });

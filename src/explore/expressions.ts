@@ -23,7 +23,10 @@ const bodies = memoize((instance: Instance) =>
 function application(func: Func, args: readonly Evaluator[], instance: Instance): Evaluator {
   if (func.body) {
     const body = bodies(instance)(func);
-    return (env) => body({ run: env.run, globals: env.globals, self: env.self, locals: args.map((arg) => arg(env)) });
+    return (env) => {
+      instance.meter?.check();
+      return body({ run: env.run, globals: env.globals, self: env.self, locals: args.map((arg) => arg(env)) });
+    };
   }
   const fixed = instance.fixedValue(func);
   if (fixed !== undefined) return () => fixed;

@@ -1,6 +1,7 @@
 // The finite instance of a program: its bounds, and the values of each type.
 import { NOBODY, type Func, type Program, type Variable } from '../core/program.js';
 import { memoize, THREAD, type Type } from '../core/types.js';
+import type { Meter } from './meter.js';
 import { MAIN_ID, showValue, Variant, type Value } from './values.js';
 
 export interface Bounds {
@@ -16,6 +17,8 @@ const MAX_FINITE = 4096;
 
 export class Instance {
   readonly slots: ReadonlyMap<Variable, number>;
+  /** Whatever can repeat without bound within a step checks it. */
+  meter?: Meter;
 
   /** With `aliased`, the constants of uninterpreted types are arbitrary values, where otherwise they are distinct. */
   constructor(

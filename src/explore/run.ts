@@ -89,6 +89,7 @@ export class Run {
   ) {}
 
   among<Option>(options: readonly Option[], label: (option: Option) => string = String): Option {
+    this.instance.meter?.check();
     return options.length === 1
       ? options[0]
       : options[(this.angel ?? this).chooser.choose(options.length, (index) => label(options[index]))];

@@ -1,8 +1,8 @@
 // Breadth-first search, so that the first violation found has a short schedule.
 import { createHash } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
-import { getHeapStatistics } from 'node:v8';
 import { deadlockedIn } from './deadlock.js';
+import { limitBehind, Meter } from './meter.js';
 import { forEachChoice, Stop } from './run.js';
 import type { State } from './state.js';
 import type { Move, Reductions, Transitions } from './transitions.js';
@@ -19,7 +19,7 @@ export interface SearchOptions extends Limits, Reductions {
   readonly hashing: boolean;
   readonly deadlocks: boolean;
   readonly signal?: AbortSignal;
-  readonly onProgress?: (states: number, depth: number) => void;
+  readonly onProgress?: (states: number, depth: number, transitions: number) => void;
 }
 
 /** The way to a state. The first move holds the choices of the initial state. */
@@ -42,12 +42,39 @@ export interface SearchResult {
 const PAUSE_MS = 25;
 const MAX_STARTS = 200_000;
 
+interface Tally {
+  transitions: number;
+  outside: boolean;
+  incomplete?: string;
+}
+
 export async function search(transitions: Transitions, options: SearchOptions): Promise<SearchResult> {
+  const { instance } = transitions.machine;
   const visited = new Set<string>();
+  const result: Tally = { transitions: 0, outside: false };
+  instance.meter = new Meter(options);
+  try {
+    return await visit(transitions, options, visited, result);
+  } catch (error) {
+    const incomplete = limitBehind(error);
+    if (incomplete === undefined) throw error;
+    return { ...result, states: visited.size, incomplete };
+  } finally {
+    // A violation that was found in time is reported, however long that takes.
+    instance.meter = undefined;
+  }
+}
+
+async function visit(
+  transitions: Transitions,
+  options: SearchOptions,
+  visited: Set<string>,
+  result: Tally,
+): Promise<SearchResult> {
   let frontier: { readonly state: State; readonly trail: Trail }[] = [];
-  const result = { transitions: 0, outside: false, incomplete: undefined as string | undefined };
   const finish = (extra: Partial<SearchResult> = {}): SearchResult => ({ ...result, states: visited.size, ...extra });
   const reach = (state: State, trail: Trail): void => {
+    transitions.machine.instance.meter?.check();
     const key = transitions.key(state);
     if (visited.size < visited.add(options.hashing ? createHash('md5').update(key).digest('binary') : key).size)
       frontier.push({ state, trail });
@@ -75,9 +102,7 @@ export async function search(transitions: Transitions, options: SearchOptions): 
       incomplete: result.incomplete ?? 'no state within these bounds meets the axioms and `init`',
     });
 
-  const began = performance.now();
-  const heap = Math.min(options.megabytes * 2 ** 20, 0.8 * getHeapStatistics().heap_size_limit);
-  let paused = began;
+  let paused = performance.now();
   for (let depth = 0; frontier.length > 0; depth++) {
     const level = frontier.reverse();
     frontier = [];
@@ -86,14 +111,10 @@ export async function search(transitions: Transitions, options: SearchOptions): 
       if (visited.size > options.maxStates)
         return finish({ incomplete: `it reached the limit of ${options.maxStates} states` });
       if (performance.now() - paused > PAUSE_MS) {
-        options.onProgress?.(visited.size, depth);
+        options.onProgress?.(visited.size, depth, result.transitions);
         await setImmediate();
         options.signal?.throwIfAborted();
         paused = performance.now();
-        if (paused - began > options.seconds * 1000)
-          return finish({ incomplete: `it reached the limit of ${options.seconds} s` });
-        if (getHeapStatistics().used_heap_size > heap)
-          return finish({ incomplete: `it reached the limit of ${Math.round(heap / 2 ** 20)} MB of memory` });
       }
       const expansion = transitions.expand(state);
       if (expansion.violation) return finish({ found: { move: expansion.violation, earlier: trail } });

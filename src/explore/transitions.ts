@@ -87,6 +87,7 @@ export class Transitions {
     let state = from;
     for (let count = 0; count < MAX_FUSED; count++) {
       observe?.();
+      this.machine.instance.meter?.check();
       state = this.machine.step(state, id, run);
       const thread = threadIn(state);
       const next = thread && nextInstruction(thread);
