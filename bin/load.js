@@ -3,7 +3,7 @@ const { readFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { Script } = require('node:vm');
 
-const BUNDLES = ['cli', 'chevrotain'];
+const BUNDLES = ['cli', 'thread', 'chevrotain'];
 
 const sourcePath = (name) => join(__dirname, '..', 'dist', `${name}.cjs`);
 const bytecodePath = (name) => join(__dirname, '..', 'dist', `${name}-${process.version}-${process.arch}.bytecode`);

@@ -56,8 +56,9 @@ await Promise.all([
   build({ ...script, entryPoints: ['src/lsp/worker.ts'], outfile: 'dist/editor.cjs', banner: { js: PRELUDE } }),
   build({
     ...wrapped,
-    entryPoints: ['src/cli/main.ts'],
-    outfile: 'dist/cli.cjs',
+    entryPoints: { cli: 'src/cli/main.ts', thread: 'src/api/thread.ts' },
+    outdir: 'dist',
+    outExtension: { '.js': '.cjs' },
     external: [...common.external, 'chevrotain', '../tui/prove.js', '../lsp/server.js'],
     plugins: [
       defer({

@@ -5,7 +5,6 @@
 //   ```console                             holds `$ laminar ...` commands, each followed by its output;
 //                                          a line `...` stands for any number of lines, and a line `> TEXT` is input
 //
-// Files of the standard library are shown as `std/NAME`, wherever Laminar is installed.
 // UPDATE_DOCS=1 rewrites the transcripts. One that has a `...` is left alone for as long as it matches.
 import { execFile } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
@@ -50,9 +49,7 @@ function run(command: string, cwd: string, input: string): Promise<string> {
     throw new Error(`a console block runs only laminar; tag the block of \`${command}\` as sh`);
   const env = { ...process.env, NO_COLOR: '1' };
   return new Promise((done) =>
-    execFile(process.execPath, [resolve('bin/laminar'), ...args], { cwd, env }, (_, out, err) =>
-      done((out + err).replaceAll(`${resolve('lang')}/`, '')),
-    )
+    execFile(process.execPath, [resolve('bin/laminar'), ...args], { cwd, env }, (_, out, err) => done(out + err))
       .stdin!.on('error', () => {})
       .end(input),
   );

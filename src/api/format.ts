@@ -1,5 +1,7 @@
+import { withEnoughStackSync } from '../driver/deep-stack.js';
 import { ProgramError } from '../driver/errors.js';
 import { extensionOf, isForeign, type ReadOptions } from '../driver/open.js';
+import { withPipeRead } from '../driver/pipes.js';
 import { formatSource } from '../front/lam/format/format.js';
 import { readSource } from '../front/lam/syntax/load.js';
 import { parseProgram } from '../front/lam/syntax/parser.js';
@@ -7,7 +9,12 @@ import { parseScript } from '../front/lam/syntax/script-parser.js';
 import { Diagnostics } from '../source/diagnostic.js';
 
 /** The formatted text of a program or a script, with its own line ends. Nothing is written, and no import is read. */
-export function format(path: string, options: ReadOptions = {}): string {
+export function format(path: string, given: ReadOptions = {}): string {
+  const options = withPipeRead(path, given);
+  return withEnoughStackSync(() => formatted(path, options), { name: 'format', path, options });
+}
+
+function formatted(path: string, options: ReadOptions): string {
   const diagnostics = new Diagnostics();
   const extension = extensionOf(path);
   const file = readSource(path, diagnostics, options.sources);

@@ -1,5 +1,6 @@
 import { withEnoughStack } from '../driver/deep-stack.js';
 import { openLayered, proverFor, requireLayer, withPool, type ReadOptions } from '../driver/open.js';
+import { withPipeRead } from '../driver/pipes.js';
 import { moverMatrix } from '../explain/mover-matrix.js';
 import { placeOf } from '../report/finding.js';
 import type { LayerMovers } from '../report/movers.js';
@@ -13,8 +14,9 @@ export interface MoversOptions extends SolverOptions, ReadOptions {
 }
 
 /** The mover type of each action, and the pairwise table behind it. */
-export function movers(path: string, options: MoversOptions = {}): Promise<LayerMovers[]> {
-  return withEnoughStack(() => tabulateMovers(path, options), 'movers', path, options);
+export async function movers(path: string, given: MoversOptions = {}): Promise<LayerMovers[]> {
+  const options = withPipeRead(path, given);
+  return withEnoughStack(() => tabulateMovers(path, options), { name: 'movers', path, options });
 }
 
 function tabulateMovers(path: string, options: MoversOptions): Promise<LayerMovers[]> {

@@ -1,7 +1,9 @@
 import { printLayer } from '../core/print/layer.js';
 import { printProgram } from '../core/print/program.js';
 import { topLayer } from '../core/program.js';
+import { withEnoughStackSync } from '../driver/deep-stack.js';
 import { extensionOf, openLayered, requireLayer, type ReadOptions } from '../driver/open.js';
+import { withPipeRead } from '../driver/pipes.js';
 import { openProgramForScript, openScript } from '../driver/script.js';
 import { checkerProgramOf } from '../explain/checker/program.js';
 import { describeModel, isRelaxed, modelOf } from '../report/model.js';
@@ -15,7 +17,12 @@ export interface ShowOptions extends ReadOptions {
 }
 
 /** The program of one layer, as source. For a script, it is the program that the script starts from. */
-export function show(path: string, options: ShowOptions = {}): string {
+export function show(path: string, given: ShowOptions = {}): string {
+  const options = withPipeRead(path, given);
+  return withEnoughStackSync(() => printed(path, options), { name: 'show', path, options });
+}
+
+function printed(path: string, options: ShowOptions): string {
   const { checker = false } = options;
   const script = extensionOf(path) === '.proof' && !checker ? openScript(path, options) : undefined;
   const { program, phrases } = script

@@ -7,7 +7,7 @@ import { inert, printable, printableLines } from '../report/style.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import { packagePath } from '../source/installation.js';
 import type { CheckFlags } from './check.js';
-import type { ExploreFlags } from './commands.js';
+import type { ExploreFlags } from './explore.js';
 import type { MergeFlags } from './merge.js';
 import { exit, exitOnSignals } from './terminal.js';
 
@@ -45,9 +45,9 @@ function withSolverOptions(command: Command): Command {
     .option('--no-cache', 'solve every obligation afresh')
     .option('--cache-dir <dir>', "where answers are kept (default: LAMINAR_CACHE_DIR, or the user's cache folder)")
     .option('--dump-smt <dir>', 'write each query to this folder')
-    .hook('preAction', (self) => {
+    .hook('preAction', async (self) => {
       const { solver, crossCheck } = self.opts<CheckFlags>();
-      if (solver !== 'embedded' || crossCheck) exitOnSignals();
+      if (solver !== 'embedded' || crossCheck) (await import('../driver/orphans.js')).leaveNoSolverBehind();
     });
 }
 
@@ -159,10 +159,7 @@ withSolverOptions(
 )
   .description('open the interactive prover')
   .argument('<file>', 'a .lam file, or a .proof file to resume')
-  .action((path: string, options: SolverOptions) => {
-    exitOnSignals();
-    return run((commands) => commands.proveCommand(path, options));
-  });
+  .action((path: string, options: SolverOptions) => run((commands) => commands.proveCommand(path, options)));
 
 laminar
   .command('explore')
@@ -187,7 +184,9 @@ laminar
   .option('--no-symmetry', 'explore symmetric states apart')
   .option('--no-partial-order', 'explore every order of independent steps')
   .option('--no-hashing', 'remember visited states in full')
-  .action((path: string, options: ExploreFlags) => run((commands) => commands.exploreCommand(path, options)));
+  .action((path: string, options: ExploreFlags) =>
+    run(async () => (await import('./explore.js')).exploreCommand(path, options)),
+  );
 
 withSolverOptions(laminar.command('infer').option('--write', 'apply the diff, if the result verifies'))
   .description('propose the yields, invariants and guards that a proof lacks, as a diff')

@@ -1,5 +1,5 @@
 import { fstatSync, writeFileSync } from 'node:fs';
-import type { TextOptions } from '../report/style.js';
+import { inert, printable, type TextOptions } from '../report/style.js';
 
 /** Writes to standard output. A failure is an `error` event of that stream. */
 export function print(text: string): void {
@@ -25,26 +25,45 @@ export function exit(status: number): void {
   process.stderr.write('', () => process.stdout.write('', () => process.exit()));
 }
 
-/** A signal's default action would leave native solvers running; `process.exit` stops them. */
+/** Lets the exit handlers run. A handler waits for the computation that is under way, so only a command that must tidy up has one. */
 export function exitOnSignals(): void {
   const statuses = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
   for (const [signal, status] of Object.entries(statuses)) process.on(signal, () => process.exit(status));
 }
 
+/**
+ * Lets `lastWords` print, and then ends by the signal, as if nothing had caught it. The work must be in another thread, or
+ * the signal would wait for it. Returns a function that withdraws this.
+ */
+export function onInterruption(lastWords: () => void): () => void {
+  const signals = ['SIGINT', 'SIGTERM'] as const;
+  const withdraw = (): void => signals.forEach((signal) => process.off(signal, interrupt));
+  const interrupt = (signal: NodeJS.Signals): void => {
+    withdraw();
+    lastWords();
+    process.stderr.write('', () => process.stdout.write('', () => process.kill(process.pid, signal)));
+  };
+  for (const signal of signals) process.on(signal, interrupt);
+  return withdraw;
+}
+
+const FIRST_LINE_MS = 5000;
+const LONGEST_SILENCE_MS = 30_000;
 const QUIET_MS = 300;
 const FRAME_MS = 100;
 const SPINNER = '|/-\\';
 
-/** One line on standard error that is redrawn in place. Without a terminal it shows nothing. */
+/** One line on standard error that is redrawn in place. Without a terminal, only one with a `subject` shows, as occasional lines. */
 export class StatusLine {
   private text = '';
   private drawn = false;
   private readonly started = Date.now();
-  private readonly timer?: NodeJS.Timeout;
+  private timer?: NodeJS.Timeout;
 
-  constructor() {
+  constructor(subject?: string) {
     if (process.stderr.isTTY && process.env.TERM !== 'dumb')
       this.timer = setInterval(() => this.draw(), FRAME_MS).unref();
+    else if (subject !== undefined) this.logAfter(FIRST_LINE_MS, subject);
   }
 
   set(text: string): void {
@@ -60,6 +79,14 @@ export class StatusLine {
   stop(): void {
     clearInterval(this.timer);
     this.clear();
+  }
+
+  private logAfter(pause: number, subject: string): void {
+    this.timer = setTimeout(() => {
+      const seconds = Math.round((Date.now() - this.started) / 1000);
+      process.stderr.write(`${inert(printable(`${subject}: ${this.text} (${seconds} s)`))}\n`);
+      this.logAfter(Math.min(2 * pause, LONGEST_SILENCE_MS), subject);
+    }, pause).unref();
   }
 
   private draw(): void {

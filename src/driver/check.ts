@@ -9,6 +9,8 @@ import { withEnoughStack } from './deep-stack.js';
 import { discover, isFolder } from './discover.js';
 import { isStackOverflow, ProgramError, UsageError } from './errors.js';
 import { checkProgram, type CheckOptions } from './file.js';
+import { withImportsNamed } from './imported-at.js';
+import { withPipeRead } from './pipes.js';
 import { NO_WORK } from './prove.js';
 import { validShard } from './shard.js';
 
@@ -28,14 +30,27 @@ function refused(path: string, code: Code, message: string): FileReport {
   return unchecked(path, [findingOf({ code, message, span: new SourceFile(path, '').span(0) })]);
 }
 
-async function checkFile(path: string, pool: SolverPool, options: CheckOptions): Promise<FileReport> {
+/** `named` says that the user gave this very path, which may then be a pipe. */
+async function checkFile(path: string, named: boolean, pool: SolverPool, given: CheckOptions): Promise<FileReport> {
   if (isFolder(path)) return refused(path, 'name', `found no file to check in ${path}`);
+  let options = given;
   try {
-    const deeply = { ...options, ...pool.given, shard: options.shard, explore: false };
-    const here = async (): Promise<Report> => ({ version: 1, files: [await checkProgram(path, pool, options)] });
-    return (await withEnoughStack(here, 'check', path, deeply)).files[0];
+    if (named) options = withPipeRead(path, given);
+    const { shard, sources } = options;
+    const deeply = { ...options, ...pool.given, shard, sources, explore: false, onFile: undefined };
+    const here = async (): Promise<Report> => {
+      try {
+        return { version: 1, files: [await checkProgram(path, pool, options)] };
+      } catch (error) {
+        // The deep thread starts solvers of its own, and there may not be room for both.
+        if (isStackOverflow(error)) pool.release();
+        throw error;
+      }
+    };
+    const { files } = await withEnoughStack(here, { name: 'check', path, options: deeply });
+    return await withSearch(withImportsNamed(files[0], sources), options);
   } catch (error) {
-    if (error instanceof ProgramError) return unchecked(path, error.diagnostics);
+    if (error instanceof ProgramError) return withImportsNamed(unchecked(path, error.diagnostics), options.sources);
     if (error instanceof SolverUnavailable || error instanceof UsageError || options.signal?.aborted) throw error;
     if (isStackOverflow(error)) return refused(path, 'limit', `${path} is nested too deeply`);
     if (process.env.LAMINAR_DEBUG) console.error(error);
@@ -81,10 +96,11 @@ export async function checkOn(pool: SolverPool, paths: readonly string[], option
   const files: FileReport[] = [];
   const shard = validShard(options.shard);
   const found = discover(paths, options.sources);
+  const named = new Set(paths);
   if (pool.second) await requireSecondSolver(pool, pool.second);
   for (const path of found) {
     options.signal?.throwIfAborted();
-    files.push(await withSearch(await checkFile(path, pool, { ...options, shard }), options));
+    files.push(await checkFile(path, named.has(path), pool, { ...options, shard }));
     options.onFile?.(files.at(-1)!);
   }
   return { version: 1, ...(shard ? { shard } : {}), files };

@@ -90,16 +90,15 @@ export function discover(paths: readonly string[], overlay?: Overlay): string[] 
     const inside = isFolder(path) ? filesIn(path, new Set()) : [];
     return inside.length > 0 ? inside.map((file) => ({ path: file, asked: false })) : [{ path, asked: true }];
   });
-  const names = new Map(
-    found.map(({ path }) => [path, found.every(({ asked }) => asked) ? [] : namedBy(path, overlay)]),
-  );
+  const allAsked = found.every(({ asked }) => asked);
+  const names = new Map(found.map(({ path }) => [path, allAsked ? [] : namedBy(path, overlay)]));
   const named = new Set([...names.values()].flat());
-  const roots = found.filter(({ path, asked }) => asked || !named.has(canonicalPath(path)));
+  const roots = new Set(found.filter(({ path, asked }) => asked || !named.has(canonicalPath(path))));
   // The files of an import cycle all name each other, and must not all be left out.
-  const covered = new Set(roots.flatMap(({ path }) => names.get(path)!));
+  const covered = new Set([...roots].flatMap(({ path }) => names.get(path)!));
   const seen = new Set<string>();
   return found
-    .filter((file) => roots.includes(file) || !covered.has(canonicalPath(file.path)))
+    .filter((file) => roots.has(file) || !covered.has(canonicalPath(file.path)))
     .map(({ path }) => path)
     .filter((path) => !seen.has(canonicalPath(path)) && seen.add(canonicalPath(path)));
 }

@@ -18,6 +18,8 @@ export interface ExploreOptions extends ReadOptions, Partial<Bounds>, Partial<Se
   readonly layer?: number;
   /** Runs this schedule, within its own bounds, in place of a search. */
   readonly replay?: SavedSchedule;
+  /** Is given, from time to time, the result that stands if the search is stopped now. */
+  readonly onPartial?: (exploration: Exploration) => void;
 }
 
 const NEEDS_THREADS = 'some runs start more threads than the bounds allow; raise --threads to cover them';
@@ -50,11 +52,18 @@ export async function exploreProgram(path: string, program: Program, options: Ex
     };
   };
   const machineFor = (aliased: boolean): Machine => new Machine(new Instance(program, bounds, aliased), layer);
+  const sayPartial = (stats: Exploration['stats']): void =>
+    options.onPartial?.({ ...base, stats, verdict: 'incomplete', reason: 'it was interrupted' });
+  const onProgress: SearchOptions['onProgress'] = (states, depth, transitions) => {
+    sayPartial({ states, transitions });
+    options.onProgress?.(states, depth, transitions);
+  };
+  sayPartial(base.stats);
   if (options.replay) return { ...base, ...reexecuted(machineFor(options.replay.aliased), options.replay.steps) };
 
   const attempt = async (aliased: boolean): Promise<Exploration | undefined> => {
     const transitions = new Transitions(machineFor(aliased), settings);
-    const { found, incomplete, outside, noStart, ...stats } = await search(transitions, settings);
+    const { found, incomplete, outside, noStart, ...stats } = await search(transitions, { ...settings, onProgress });
     if (noStart && !aliased) return undefined;
     if (found) {
       const result = reexecuted(transitions.machine, scheduleOf(transitions, found));

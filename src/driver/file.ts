@@ -4,6 +4,7 @@ import { entryPoints, type Assumption, type Program } from '../core/program.js';
 import { assumptionsOf } from '../explain/assumptions.js';
 import { findingOf } from '../report/finding.js';
 import { gapDiagnostics, gapNotes } from '../report/gaps.js';
+import { nameOfFile } from '../report/library.js';
 import { modelOf } from '../report/model.js';
 import { verdictOf, type FileReport } from '../report/report.js';
 import type { Shard } from '../report/share.js';
@@ -98,7 +99,7 @@ export async function checkProgram(path: string, pool: SolverPool, options: Chec
     path,
     verdict: shard && verdict === 'verified' ? 'partial' : verdict,
     linearizable: linearizable && !shard,
-    assumptions: assumptions.map(({ text, span }) => `${text} (${span.file.path}:${lineOf(span)})`),
+    assumptions: assumptions.map(({ text, span }) => `${text} (${nameOfFile(span.file.path).path}:${lineOf(span)})`),
     notes: [
       ...(idle ? ['nothing runs: the program has neither `main` nor an `export proc`'] : []),
       ...(holds && !options.requireLinearizable ? gapNotes(program, gaps) : []),

@@ -2,12 +2,13 @@ import { structuredPatch } from 'diff';
 import type { Program } from '../core/program.js';
 import { loadSources, readSource } from '../front/lam/syntax/load.js';
 import { plansFor, type Solvers } from '../infer/infer.js';
-import type { Plan } from '../infer/plan.js';
+import { annotate, type Plan } from '../infer/plan.js';
 import { Subject, type Version } from '../infer/subject.js';
 import type { Prover } from '../logic/obligation.js';
 import { findingOf, type Finding } from '../report/finding.js';
 import { modelOf, type Model } from '../report/model.js';
 import { verdictOf, type Verdict } from '../report/report.js';
+import { printable } from '../report/style.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
 import { Diagnostics, type Diagnostic } from '../source/diagnostic.js';
 import { legible } from '../source/encoding.js';
@@ -20,6 +21,8 @@ export interface InferOptions extends SolverOptions, ReadOptions {
   readonly signal?: AbortSignal;
   /** Is told what the search is doing. */
   readonly onProgress?: (activity: string) => void;
+  /** Is given the annotations found so far, as a diff, each time they change. They are not verified. */
+  readonly onPartial?: (diff: string) => void;
 }
 
 export interface Inference {
@@ -42,7 +45,7 @@ function diffOf(path: string, before: string, after: string): string {
     `@@ -${oldStart},${oldLines} +${newStart},${newLines} @@`,
     ...own,
   ]);
-  return hunks.length > 0 ? `${[`--- ${path}`, `+++ ${path}`, ...lines].join('\n')}\n` : '';
+  return hunks.length > 0 ? `${[`--- ${printable(path)}`, `+++ ${printable(path)}`, ...lines].join('\n')}\n` : '';
 }
 
 function inOriginal(diagnostic: Diagnostic, { annotated }: Version): Diagnostic {
@@ -79,6 +82,10 @@ export async function inferOn(pool: SolverPool, path: string, options: InferOpti
     theoryOf,
     proverFor: (version) => proverFor(version, pool, { signal }, path),
     progress: onProgress,
+    found: (plan) =>
+      options.onPartial?.(
+        diffOf(path, text, annotate(least.annotated.original, subject.declarations, plan, true).file.text),
+      ),
   };
   /** Values cost queries, and only the last report shows any. */
   const faultsOf = async (version: Program, withValues: boolean): Promise<readonly Diagnostic[]> => {

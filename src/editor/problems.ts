@@ -1,5 +1,6 @@
 // Findings as an editor shows them: each one inside the buffer.
 import { findingOf, type Finding, type Place } from '../report/finding.js';
+import { fileOf } from '../report/library.js';
 import { aligned } from '../report/style.js';
 import { canonicalPath } from '../source/files.js';
 import { SourceFile, type Span } from '../source/source.js';
@@ -31,9 +32,10 @@ function gatewayTo({ file, links }: Analysis, path: string): Span {
 }
 
 export function problemOf(analysis: Analysis, finding: Finding): Problem {
-  const { code, message, details, help, parties, undecided, yieldAt, path, line } = finding;
+  const { code, message, details, help, parties, undecided, yieldAt, line } = finding;
+  const path = fileOf(finding);
   const spanOf = (place: Place): Span =>
-    spanOfPlace(analysis.files.find((file) => file.path === place.path) ?? new SourceFile(place.path, ''), place);
+    spanOfPlace(analysis.files.find((file) => file.path === fileOf(place)) ?? new SourceFile(fileOf(place), ''), place);
   const span = spanOf(finding);
   const own = path === analysis.file.path;
   return {

@@ -26,6 +26,8 @@ export interface Solvers {
   theoryOf(program: Program): Theory;
   proverFor(program: Program): Prover;
   progress(activity: string): void;
+  /** Is given all that has been found, each time that changes. */
+  found?(plan: Plan): void;
 }
 
 interface Attempt {
@@ -95,6 +97,7 @@ class Inference {
     bare: Version,
     layer: Layer,
     unmeasured: ReadonlySet<Site>,
+    onFound: (formulas: readonly Formula[]) => void,
   ): Promise<{ formulas: readonly Formula[]; proved: boolean }> {
     const { subject, solvers } = this;
     const { number } = layer;
@@ -111,6 +114,7 @@ class Inference {
         solvers.progress(`layer ${number}: ${left} candidates`),
       );
       const { kept, measures } = withOneMeasureEach(found, unmeasured);
+      if (kept.size > 0) onFound([...kept]);
       const goals = checksOf(version, number, { kept }).filter(({ formula }) => !formula);
       if ((await oracle.allHold(goals)) && measures === unmeasured.size) {
         solvers.progress(`layer ${number}: pruning ${kept.size} formulas`);
@@ -174,13 +178,19 @@ class Inference {
     if (!bare) return undefined;
     const formulas: Formula[] = [];
     let proved = true;
+    const onFound = (more: readonly Formula[]): void =>
+      solvers.found?.({ ...bare.plan, formulas: [...formulas, ...more] });
+    onFound([]);
     for (const layer of distinctLayers(bare.program)
       .map((number) => new Layer(bare.program, number))
       .filter(hasChecker)) {
       const unmeasured = placement.unmeasured.filter((loop) => loop.layer === layer.number).map(({ site }) => site);
-      const found = await this[this.focus ? 'formulasInFocus' : 'formulasFor'](bare, layer, new Set(unmeasured));
+      const found = await (this.focus
+        ? this.formulasInFocus(bare, layer, new Set(unmeasured))
+        : this.formulasFor(bare, layer, new Set(unmeasured), onFound));
       formulas.push(...found.formulas);
       proved &&= found.proved;
+      onFound([]);
     }
     const unending = placement.unmeasured
       .map(({ site }) => site)

@@ -1,5 +1,5 @@
 // The workflow commands of GitHub Actions.
-import { linesOf, pathInProject } from './annotation.js';
+import { linesOf, onOwnCode, pathInProject } from './annotation.js';
 import { severityOf, type Finding } from './finding.js';
 import type { FileReport, Report } from './report.js';
 import { printable, type TextOptions } from './style.js';
@@ -34,7 +34,7 @@ function annotation(finding: Finding): string {
 
 function annotations({ path, diagnostics, error }: FileReport): string[] {
   return [
-    ...diagnostics.map(annotation),
+    ...diagnostics.map((finding) => annotation(onOwnCode(finding, path))),
     ...(error === undefined ? [] : [command(path, { title: 'laminar internal error' }, [error])]),
   ];
 }

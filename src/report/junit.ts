@@ -1,7 +1,7 @@
 // JUnit XML, with a test case for each file. It holds no times, so that equal runs give equal reports.
 import { severityOf } from './finding.js';
 import type { FileReport, Report, Verdict } from './report.js';
-import { printable, printableLines } from './style.js';
+import { COMMAND_BRACKET, printable, printableLines } from './style.js';
 import { formatFile } from './text.js';
 
 const ENTITIES: Readonly<Record<string, string>> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
@@ -11,7 +11,7 @@ function escaped(text: string): string {
   return printableLines(text)
     .replace(/[\ufffe\uffff]/g, '\ufffd')
     .replace(/[&<>"]/g, (character) => ENTITIES[character])
-    .replaceAll('##[', '#&#35;[');
+    .replace(COMMAND_BRACKET, '&#91;');
 }
 
 function attributes(values: Readonly<Record<string, string | number>>): string {

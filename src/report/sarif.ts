@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import type { Code } from '../source/diagnostic.js';
 import { packagePath } from '../source/installation.js';
-import { linesOf, pathInProject } from './annotation.js';
+import { linesOf, onOwnCode, pathInProject } from './annotation.js';
 import { CODES } from './codes.js';
 import { severityOf, type Finding, type Place } from './finding.js';
 import { exitStatus, type Report } from './report.js';
@@ -30,9 +30,10 @@ function artifact(path: string): { uri: string; uriBaseId?: string } {
   return { uri: pathToFileURL(path).href.replace(/[[\]|^]/g, encodeURIComponent) };
 }
 
-function location({ path, line, column, endLine, endColumn }: Place): object {
+function location({ path, library, line, column, endLine, endColumn }: Place): object {
   const region = { startLine: line, startColumn: column, endLine, endColumn };
-  return { physicalLocation: { artifactLocation: artifact(path), region } };
+  const artifactLocation = library ? { uri: encodeURI(path), uriBaseId: 'LAMINAR_LIBRARY' } : artifact(path);
+  return { physicalLocation: { artifactLocation, region } };
 }
 
 function rule(code: Code): object {
@@ -89,7 +90,7 @@ export function formatSarif(report: Report): string {
       roles: ['analysisTarget'],
       properties: { verdict, ...(linearizable ? { linearizable } : {}), model, assumptions, share, crossCheck },
     })),
-    results: files.flatMap(({ diagnostics }) => diagnostics.map(result)),
+    results: files.flatMap(({ path, diagnostics }) => diagnostics.map((finding) => result(onOwnCode(finding, path)))),
   };
   return toJson({ $schema: SCHEMA, version: '2.1.0', runs: [run] });
 }

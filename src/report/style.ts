@@ -24,16 +24,19 @@ export function printableLines(text: string): string {
   return text.split('\n').map(printable).join('\n');
 }
 
-/** A CI runner obeys a line that starts with `::`, even after blanks, and `##[` anywhere. A backslash disarms both. */
+/** The bracket of `##[` or `##vso[`, which CI runners obey anywhere in a line. */
+export const COMMAND_BRACKET = /(?<=##(?:vso)?)\[/gi;
+
+/** A CI runner also obeys a line that starts with `::`, even after blanks. A backslash disarms both. */
 export function inert(text: string): string {
-  return text.replace(/^([^\S\n]*)::/gm, '$1\\::').replaceAll('##[', '##\\[');
+  return text.replace(/^([^\S\n]*)::/gm, '$1\\::').replace(COMMAND_BRACKET, '\\[');
 }
 
 /** Indented JSON and a line end. What could drive a terminal or a CI runner is escaped, and so reads back unchanged. */
 export function toJson(value: unknown): string {
   const escape = (character: string): string =>
     character === '\n' ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return `${JSON.stringify(value, undefined, 2).replace(UNSAFE, escape).replaceAll('##[', '#\\u0023[')}\n`;
+  return `${JSON.stringify(value, undefined, 2).replace(UNSAFE, escape).replace(COMMAND_BRACKET, escape)}\n`;
 }
 
 /** Pads the cells so that columns line up. The last cell of a row does not widen its column. */

@@ -23,13 +23,14 @@ function window(line: string, column: number): [text: string, column: number] {
 }
 
 function snippet(place: Place, label: string, gutter: number, paint: (text: string) => string, style: Style): string[] {
-  const { path, line, column, endLine, endColumn, source } = place;
+  const { path, line, column, endLine, endColumn, source, sourceColumn = 1 } = place;
+  const inSource = column - sourceColumn + 1;
   if (source.length === 0) return [];
   const bar = (number: number | string): string => style.dim(`  ${String(number).padStart(gutter)} |`);
   const lines = [`  ${style.cyan(printable(`${path}:${line}:${column}`))}${label && `  ${printable(label)}`}`];
-  source.forEach((text, index) => lines.push(`${bar(line + index)} ${window(text, index === 0 ? column : 1)[0]}`));
+  source.forEach((text, index) => lines.push(`${bar(line + index)} ${window(text, index === 0 ? inSource : 1)[0]}`));
   if (endLine >= line + source.length) lines.push(`${bar('')} ...`);
-  const [text, at] = window(source[0], column);
+  const [text, at] = window(source[0], inSource);
   const width = Math.max(1, Math.min(endColumn - column, text.length - at + 1));
   const wholeLine = width >= text.trim().length;
   if (endLine === line && !wholeLine) lines.push(`${bar('')} ${' '.repeat(at - 1)}${paint('^'.repeat(width))}`);

@@ -12,6 +12,7 @@ import { assumptionsOf } from '../explain/assumptions.js';
 import { claimOf, diagnose } from '../explain/obligations.js';
 import { surfaceOf } from '../lower/surface.js';
 import { findingOf, placeOf, type Finding, type Place } from '../report/finding.js';
+import { fileOf } from '../report/library.js';
 import { modelOf, type Model } from '../report/model.js';
 import { verdictOf, type Verdict } from '../report/report.js';
 import { unfitForScripts } from '../rules/scripts/index.js';
@@ -150,7 +151,7 @@ export class Inspector {
     } catch (error) {
       if (!(error instanceof ProgramError)) throw asUsageError(error);
       const { diagnostics } = error;
-      const files = [...new Set([path, ...diagnostics.map((finding) => finding.path)])];
+      const files = [...new Set([path, ...diagnostics.map(fileOf)])];
       return {
         verdict: verdictOf(diagnostics),
         linearizable: false,

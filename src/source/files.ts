@@ -1,4 +1,4 @@
-import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, readSync, realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Code } from './diagnostic.js';
 import { decode, encodingOf } from './encoding.js';
@@ -41,6 +41,18 @@ function textOf(bytes: Buffer): string {
   return text;
 }
 
+/** A pipe or a device has no size to ask for, and may have no end. */
+function readStream(path: string): Buffer {
+  const [file, bytes] = [openSync(path, 'r'), Buffer.allocUnsafe(MAX_FILE_BYTES + 1)];
+  try {
+    for (let size = 0, more; size < bytes.length; size += more)
+      if ((more = readSync(file, bytes, size, bytes.length - size, null)) === 0) return bytes.subarray(0, size);
+    throw tooLarge();
+  } finally {
+    closeSync(file);
+  }
+}
+
 /** Reading a device or a pipe may never end, so with `regular` they are refused. */
 export function readText(path: string, regular = false): string {
   try {
@@ -48,7 +60,7 @@ export function readText(path: string, regular = false): string {
     if (stats.isDirectory()) throw new UnreadableFile('name', 'is a folder, not a file');
     if (regular && !stats.isFile()) throw new UnreadableFile('name', 'is not a regular file');
     if (stats.size > MAX_FILE_BYTES) throw tooLarge();
-    return textOf(readFileSync(path));
+    return textOf(stats.isFile() ? readFileSync(path) : readStream(path));
   } catch (error) {
     if (error instanceof UnreadableFile) throw error;
     const { code = '', message } = error as NodeJS.ErrnoException;

@@ -13,8 +13,21 @@ export interface Position {
   readonly column: number;
 }
 
+/** How many of the ascending numbers are at most `bound`. */
+function countUpTo(sorted: readonly number[], bound: number): number {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] <= bound) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 export class SourceFile {
   private starts?: number[];
+  /** The ends of the characters that take two offsets. With them, a column costs no walk along its line. */
+  private pairs?: number[];
 
   constructor(
     readonly path: string,
@@ -27,14 +40,7 @@ export class SourceFile {
 
   /** The number of the line that has the offset, from 0. */
   rowAt(offset: number): number {
-    const starts = this.lineStarts();
-    let [low, high] = [0, starts.length - 1];
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (starts[middle] <= offset) low = middle;
-      else high = middle - 1;
-    }
-    return low;
+    return Math.max(countUpTo(this.lineStarts(), offset) - 1, 0);
   }
 
   /** The offset at which a line, counted from 0, starts. Past the last, it is the end of the text. */
@@ -44,7 +50,10 @@ export class SourceFile {
 
   position(offset: number): Position {
     const row = this.rowAt(offset);
-    return { line: row + 1, column: Array.from(this.text.slice(this.startOf(row), offset)).length + 1 };
+    const start = this.startOf(row);
+    this.pairs ??= Array.from(this.text.matchAll(/[\ud800-\udbff][\udc00-\udfff]/g), ({ index }) => index + 2);
+    const pairs = countUpTo(this.pairs, offset) - countUpTo(this.pairs, start);
+    return { line: row + 1, column: Math.min(offset, this.text.length) - start - pairs + 1 };
   }
 
   /** The text of a line, without its line end. */

@@ -1,4 +1,5 @@
 import { distance } from 'fastest-levenshtein';
+import type { SourceFile, Span } from './source.js';
 
 /** "did you mean ...?" for the candidate closest to a misspelt name, if one is close. */
 export function didYouMean(name: string, candidates: Iterable<string>): string | undefined {
@@ -13,6 +14,15 @@ export function didYouMean(name: string, candidates: Iterable<string>): string |
     if (score < bestScore) [best, bestScore] = [candidate, score];
   }
   return best === undefined ? undefined : `did you mean \`${best}\`?`;
+}
+
+const MAX_GUESSES = 200;
+const guesses = new WeakMap<SourceFile, number>();
+
+/** The same, for the first unknown names of a file. A guess goes through all the names, and a file can have thousands of both. */
+export function guessAt({ file }: Span, name: string, candidates: () => Iterable<string>): string | undefined {
+  guesses.set(file, (guesses.get(file) ?? 0) + 1);
+  return guesses.get(file)! > MAX_GUESSES ? undefined : didYouMean(name, candidates());
 }
 
 export function count(n: number, noun: string, plural = `${noun}s`): string {

@@ -3,6 +3,7 @@ import { isStackOverflow, ProgramError, UsageError } from '../driver/errors.js';
 import { aligned } from '../report/style.js';
 import type { Workbench } from '../session/workbench.js';
 import type { SolverOptions } from '../solver/pool.js';
+import { fileOf } from '../report/library.js';
 import { readText } from '../source/files.js';
 import { lineOf, SourceFile } from '../source/source.js';
 import { didYouMean } from '../source/words.js';
@@ -168,8 +169,8 @@ export class BrowserCommands {
   private async edit(given: string, selected: Node | undefined): Promise<Row[]> {
     const { bench } = this;
     const own = { path: bench.path, line: given ? lineAndLayer(given, 'edit LINE').line : 1 };
-    const { path, line } = given ? own : (selected?.place ?? own);
-    const remark = await editAt(path, line, this.lend);
+    const place = given ? own : (selected?.place ?? own);
+    const remark = await editAt(fileOf(place), place.line, this.lend);
     return [...(remark ? [row(remark, 'warn')] : []), ...(bench.outdated ? [] : [row('The file is unchanged.')])];
   }
 

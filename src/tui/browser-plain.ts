@@ -1,12 +1,13 @@
 // The layered browser without a terminal: one command a line, and answers in plain text.
 import { createInterface } from 'node:readline';
+import { inert, printable } from '../report/style.js';
 import { Workbench } from '../session/workbench.js';
 import type { SolverOptions } from '../solver/pool.js';
 import { BROWSER_HELP, BrowserCommands } from './browser-commands.js';
 import { plain, row, type Row } from './text.js';
 
 function print(rows: readonly Row[]): void {
-  process.stdout.write(rows.map((pieces) => `${plain(pieces).trimEnd()}\n`).join(''));
+  process.stdout.write(inert(rows.map((pieces) => `${printable(plain(pieces)).trimEnd()}\n`).join('')));
 }
 
 export async function browseInPlain(path: string, options: SolverOptions, notice?: string): Promise<void> {

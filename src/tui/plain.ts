@@ -1,5 +1,6 @@
 // Without a terminal: commands come line by line, and answers are plain text.
 import { createInterface } from 'node:readline';
+import { inert, printable } from '../report/style.js';
 import { ProofSession } from '../session/proof-session.js';
 import { isUnfinished } from '../session/script-text.js';
 import type { SolverOptions } from '../solver/pool.js';
@@ -8,7 +9,7 @@ import { ProverCommands, type Reply } from './prover-commands.js';
 import { plain, row, type Row } from './text.js';
 
 function print(rows: readonly Row[]): void {
-  process.stdout.write(rows.map((pieces) => `${plain(pieces).trimEnd()}\n`).join(''));
+  process.stdout.write(inert(rows.map((pieces) => `${printable(plain(pieces)).trimEnd()}\n`).join('')));
 }
 
 /** Each command, once all its lines have come. It is echoed, so that the output reads as a dialogue. */

@@ -95,7 +95,12 @@ async function takeOver(
   }
 }
 
-export async function proveOnScreen(path: string, options: SolverOptions, color: boolean): Promise<void> {
+export async function proveOnScreen(
+  path: string,
+  options: SolverOptions,
+  color: boolean,
+  onScreen: () => void,
+): Promise<void> {
   const progress = { count: (total: number): unknown => total };
   const session = await ProofSession.open(path, {
     ...options,
@@ -105,6 +110,7 @@ export async function proveOnScreen(path: string, options: SolverOptions, color:
   const controller = new ProverController(session, path);
   progress.count = (total) => controller.count(total);
   void controller.start();
+  onScreen();
   await takeOver(controller, (size) => <ProverScreen controller={controller} size={size} />, color);
 }
 
@@ -112,10 +118,12 @@ export async function browseOnScreen(
   path: string,
   options: SolverOptions,
   color: boolean,
+  onScreen: () => void,
   notice?: string,
 ): Promise<void> {
   const controller = new BrowserController(path, options, notice);
   void controller.recheck();
+  onScreen();
   await takeOver(
     controller,
     (size) => <BrowserScreen controller={controller} size={size} />,

@@ -90,7 +90,7 @@ describe('interruption', () => {
       timeout: 60_000,
     });
     child.kill('SIGINT');
-    expect(await once(child, 'exit')).toEqual([130, null]);
+    expect(await once(child, 'exit')).toEqual([null, 'SIGINT']);
     const state = () =>
       spawnSync('ps', ['-o', 'stat=', '-p', readFileSync(join(folder, 'pid'), 'utf8')], { encoding: 'utf8' }).stdout;
     await vi.waitFor(() => expect(state().trim()).toMatch(/^(Z.*)?$/), { timeout: 60_000 });

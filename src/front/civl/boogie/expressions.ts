@@ -4,7 +4,7 @@ import { refuse } from '../../lam/elaborate/scope.js';
 import { ALL_LAYERS, type Expr, type Operator, type Variable } from '../../../core/program.js';
 import { BOOL, INT, mapType, typeName, type Type } from '../../../core/types.js';
 import type { Span } from '../../../source/source.js';
-import { count, didYouMean } from '../../../source/words.js';
+import { count, guessAt } from '../../../source/words.js';
 import type * as ast from './ast.js';
 import { Table, type Types } from './types.js';
 
@@ -122,7 +122,12 @@ export class Expressions {
     const { values } = this.declared;
     const found = locals.has(name) ? ref(locals.get(name)!) : values.get(name);
     if (!found)
-      refuse('name', span, `\`${name}\` is not declared`, didYouMean(name, [...locals.keys(), ...values.keys()]));
+      refuse(
+        'name',
+        span,
+        `\`${name}\` is not declared`,
+        guessAt(span, name, () => [...locals.keys(), ...values.keys()]),
+      );
     if (found.kind === 'variable' && !locals.has(name) && !globals)
       refuse('type', span, `a function or an axiom cannot read the global \`${name}\``, 'pass it as an argument');
     return found;

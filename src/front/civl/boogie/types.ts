@@ -1,6 +1,6 @@
 import { refuse } from '../../lam/elaborate/scope.js';
 import { BOOL, INT, mapType, typeName, type Datatype, type OpaqueType, type Type } from '../../../core/types.js';
-import { count, didYouMean } from '../../../source/words.js';
+import { count, guessAt } from '../../../source/words.js';
 import { flagged, type Name, type TypeDecl, type TypeExpr } from './ast.js';
 import { newerSyntax, unsupported } from './cursor.js';
 
@@ -23,7 +23,13 @@ export class Table<Entry> extends Map<string, Entry> {
 
   find({ text, span }: Name): Entry {
     return (
-      this.get(text) ?? refuse('name', span, `there is no ${this.what} \`${text}\``, didYouMean(text, this.keys()))
+      this.get(text) ??
+      refuse(
+        'name',
+        span,
+        `there is no ${this.what} \`${text}\``,
+        guessAt(span, text, () => this.keys()),
+      )
     );
   }
 }

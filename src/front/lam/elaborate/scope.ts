@@ -3,7 +3,7 @@ import type { Constructor, Type } from '../../../core/types.js';
 import type { StoreBuffers } from '../../../lower/tso/buffers.js';
 import type { Code, Diagnostic, Diagnostics } from '../../../source/diagnostic.js';
 import type { Span } from '../../../source/source.js';
-import { didYouMean } from '../../../source/words.js';
+import { guessAt } from '../../../source/words.js';
 import type * as ast from '../syntax/ast.js';
 
 /** Abandons the current statement or clause. Without a diagnostic, the cause is reported already. */
@@ -65,7 +65,13 @@ export class Namespace<Meaning> {
   lookup(name: ast.Name, what: string): Meaning {
     const meaning = this.find(name.text);
     return (
-      meaning ?? refuse('name', name.span, `unknown ${what} \`${name.text}\``, didYouMean(name.text, this.names()))
+      meaning ??
+      refuse(
+        'name',
+        name.span,
+        `unknown ${what} \`${name.text}\``,
+        guessAt(name.span, name.text, () => this.names()),
+      )
     );
   }
 

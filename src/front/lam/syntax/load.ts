@@ -30,7 +30,7 @@ export function resolveImport(importer: string, path: string): string {
   return isAbsolute(path) ? path : join(dirname(importer), path);
 }
 
-/** Reads a file. A failure is reported at `namedAt`, or else at the start of the file. */
+/** Reads a regular file. A failure is reported at `namedAt`, or else at the start of the file. */
 export function readSource(
   path: string,
   diagnostics: Diagnostics,
@@ -39,7 +39,7 @@ export function readSource(
 ): SourceFile | undefined {
   const given = Object.entries(overlay).find(([name]) => resolve(name) === resolve(path));
   try {
-    return new SourceFile(path, given ? withinSize(given[1].replace(/^\ufeff/, '')) : readText(path, Boolean(namedAt)));
+    return new SourceFile(path, given ? withinSize(given[1].replace(/^\ufeff/, '')) : readText(path, true));
   } catch (error) {
     if (!(error instanceof UnreadableFile)) throw error;
     diagnostics.error(error.code, namedAt ?? new SourceFile(path, '').span(0), `${path} ${error.message}`);
