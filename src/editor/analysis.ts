@@ -103,7 +103,7 @@ function analyseScript(file: SourceFile, overlay: Overlay): Analysis {
 }
 
 /** The paths whose text the analysis depends on, even if no file is there. */
-export function dependenciesOf({ file, links }: Analysis): string[] {
+function dependenciesOf({ file, links }: Analysis): string[] {
   return [...new Set([file, ...links].map(({ path }) => resolve(path)))];
 }
 

@@ -3,7 +3,7 @@ import { findingOf, type Finding, type Place } from '../report/finding.js';
 import { aligned } from '../report/style.js';
 import { canonicalPath } from '../source/files.js';
 import { SourceFile, type Span } from '../source/source.js';
-import { analyse, dependenciesOf, type Analysis, type Subject } from './analysis.js';
+import { analyse, type Analysis, type Subject } from './analysis.js';
 import { extentOf, siteOf, spanOfPlace, type Extent, type Site } from './positions.js';
 import { yieldFix, type Fix } from './yield-fix.js';
 
@@ -53,11 +53,8 @@ export function problemOf(analysis: Analysis, finding: Finding): Problem {
   };
 }
 
-/** What the checks that need no solver find, and the paths on which that depends. */
-export function problems(subject: Subject): { problems: Problem[]; dependencies: string[] } {
+/** What the checks that need no solver find. */
+export function problems(subject: Subject): Problem[] {
   const analysis = analyse(subject);
-  return {
-    problems: analysis.diagnostics.slice(0, MAX_PROBLEMS).map((found) => problemOf(analysis, findingOf(found))),
-    dependencies: dependenciesOf(analysis),
-  };
+  return analysis.diagnostics.slice(0, MAX_PROBLEMS).map((found) => problemOf(analysis, findingOf(found)));
 }

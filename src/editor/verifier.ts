@@ -4,17 +4,16 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { checkOn } from '../driver/check.js';
 import type { Progress } from '../driver/file.js';
 import { extensionOf, proverFor } from '../driver/open.js';
-import { readSource } from '../front/lam/syntax/load.js';
 import { neverMovesIn } from '../lower/tso/hopeless.js';
 import type { Model } from '../report/model.js';
 import type { Verdict } from '../report/report.js';
 import { LayerMovers } from '../rules/layers/layer-movers.js';
 import { SolverUnavailable } from '../solver/backend.js';
 import { SolverPool, type SolverOptions } from '../solver/pool.js';
-import { Diagnostics } from '../source/diagnostic.js';
 import { canonicalPath } from '../source/files.js';
 import { analyse, linksOf, type Analysis, type Subject } from './analysis.js';
 import { describeStep, layersOf, MOVER_NAMES, type StepKey } from './hover.js';
+import { readUnasked } from './inputs.js';
 import { extentOf } from './positions.js';
 import { MAX_PROBLEMS, problemOf, type Problem } from './problems.js';
 
@@ -43,7 +42,7 @@ export function scriptsFor({ path, sources }: Subject): string[] {
   }
   return [...new Set([...saved, ...Object.keys(sources)])].sort().filter((other) => {
     if (extensionOf(other) !== '.proof' || dirname(other) !== folder) return false;
-    const script = readSource(other, new Diagnostics(), sources);
+    const script = readUnasked(other, sources);
     const header = script && linksOf(script)[0];
     return header && canonicalPath(header.path) === canonicalPath(path);
   });

@@ -4,7 +4,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { TextDocuments } from 'vscode-languageserver/node.js';
 import type { Subject } from '../editor/analysis.js';
-import { readText } from '../source/files.js';
+import { canonicalPath, readText } from '../source/files.js';
 
 export function filePath(uri: string): string | undefined {
   try {
@@ -30,9 +30,17 @@ export class Buffers {
     return join(this.root, `${encodeURIComponent(uri)}${script ? '.proof' : '.lam'}`);
   }
 
+  /** The same for all the names that symbolic links give a file. */
+  realPathOf(document: TextDocument): string {
+    return canonicalPath(this.pathOf(document));
+  }
+
   /** Clients compare URIs as text, so an open file keeps the client's spelling. */
   uriOf(path: string): string {
-    const open = this.documents.all().find((document) => this.pathOf(document) === resolve(path));
+    const all = this.documents.all();
+    const open =
+      all.find((document) => this.pathOf(document) === resolve(path)) ??
+      all.find((document) => this.realPathOf(document) === canonicalPath(path));
     return open?.uri ?? pathToFileURL(path).href;
   }
 

@@ -5,10 +5,13 @@ import { setTimeout as pause } from 'node:timers/promises';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { Connection } from 'vscode-languageserver/node.js';
 import type { StepKey } from '../editor/hover.js';
+import type { Input } from '../editor/inputs.js';
 import type { Problem } from '../editor/problems.js';
 import type { Verified } from '../editor/verifier.js';
+import { canonicalPath } from '../source/files.js';
 import type { Buffers } from './buffers.js';
 import { diagnosticOf } from './convert.js';
+import { hasChanged, stampOfScripts } from './disk.js';
 import type { Thread } from './thread.js';
 
 const DEBOUNCE_MS = 150;
@@ -18,7 +21,11 @@ const START = { line: 0, character: 0 };
 interface Round {
   readonly controller: AbortController;
   readonly verifies: boolean;
-  dependencies?: readonly string[];
+  /** The paths that it reads. Until they are known, those of the round before. */
+  reads?: readonly string[];
+  inputs?: readonly Input[];
+  /** The scripts that are verified in a program's place, and the state of its folder when they were looked for. */
+  scripts?: { readonly paths: readonly string[]; stamp: string };
   problems: readonly Problem[];
   verified?: Promise<Verified>;
   readonly inferred: Map<string, Promise<string[]>>;
@@ -41,7 +48,7 @@ export class Checker {
     previous?.controller.abort();
     const controller = new AbortController();
     setMaxListeners(0, controller.signal);
-    const round = { controller, verifies, dependencies: previous?.dependencies, problems: [], inferred: new Map() };
+    const round = { controller, verifies, reads: previous?.reads, problems: [], inferred: new Map() };
     this.rounds.set(document.uri, round);
     this.run(document, round).catch((error: Error) => {
       const message = `Laminar could not check this file: ${error.message}`;
@@ -50,15 +57,38 @@ export class Checker {
     });
   }
 
-  /** Checks the other documents that read this path. */
-  checkReaders(path: string, verifies: boolean): void {
+  /** Checks the other documents that read this one's file, under whatever name. */
+  checkReaders(changed: TextDocument, verifies: boolean): void {
+    const real = this.buffers.realPathOf(changed);
     for (const document of this.buffers.documents.all()) {
       const round = this.rounds.get(document.uri);
-      if (!round || this.buffers.pathOf(document) === path) continue;
+      if (!round || document.uri === changed.uri) continue;
       // What it reads is not known yet, so it starts again, and loses nothing.
-      if (!round.dependencies) this.check(document, round.verifies);
-      else if (round.dependencies.includes(path)) this.check(document, verifies);
+      if (!round.reads) this.check(document, round.verifies);
+      else if (round.reads.some((path) => canonicalPath(path) === real)) this.check(document, verifies);
     }
+  }
+
+  /** Verifies again each document that rests on a file which has changed on disk. */
+  followDisk(): void {
+    const documents = this.buffers.documents.all();
+    const open = new Set(documents.map((document) => this.buffers.realPathOf(document)));
+    for (const document of documents) {
+      const round = this.rounds.get(document.uri);
+      if (round?.inputs?.some((input) => hasChanged(input, open))) this.check(document, true);
+      // It fails only if the round has ended, or the analysis has stopped.
+      else if (round) this.followScripts(document, round).catch(() => {});
+    }
+  }
+
+  /** A script may have come to name the program. A change to any other script must not restart its proof. */
+  private async followScripts(document: TextDocument, { scripts, controller }: Round): Promise<void> {
+    if (!scripts) return;
+    const stamp = stampOfScripts(dirname(this.buffers.pathOf(document)));
+    if (stamp === scripts.stamp) return;
+    scripts.stamp = stamp;
+    const paths = await this.quick.call('scriptsFor', [this.buffers.subject(document)], controller);
+    if (paths.join() !== scripts.paths.join()) this.check(document, true);
   }
 
   forget({ uri }: TextDocument): void {
@@ -69,6 +99,7 @@ export class Checker {
 
   stop(): void {
     for (const { controller } of this.rounds.values()) controller.abort();
+    this.rounds.clear();
   }
 
   problemsOf({ uri }: TextDocument): readonly Problem[] {
@@ -93,26 +124,30 @@ export class Checker {
     const { signal } = round.controller;
     if (!round.verifies) await pause(DEBOUNCE_MS, undefined, { signal });
     const subject = this.buffers.subject(document);
-    const [{ problems, dependencies }, scripts] = await Promise.all([
-      this.quick.call('problems', [subject], { signal }),
-      round.verifies ? this.quick.call('scriptsFor', [subject], { signal }) : [],
-    ]);
-    round.dependencies = [...dependencies, ...scripts];
+    if (round.verifies) {
+      const stamp = stampOfScripts(dirname(subject.path));
+      round.scripts = { stamp, paths: await this.quick.call('scriptsFor', [subject], { signal }) };
+    }
+    const scripts = round.scripts?.paths ?? [];
+    // The stamps come before the analysis, so that a change in between counts.
+    round.inputs = await this.quick.call('inputsOf', [subject, scripts], { signal });
+    round.reads = round.inputs.map(({ path }) => path);
+    const problems = await this.quick.call('problems', [subject], { signal });
     this.publish(document, round, problems);
     if (!round.verifies) return;
     if (problems.length > 0) return this.announce(document, round, { verdict: 'invalid', linearizable: false });
     const verified = await this.verified(document, round, scripts);
     this.publish(document, round, verified.problems);
     this.announce(document, round, verified);
-    if (/\.proof$/i.test(subject.path)) this.adopt(subject.path, dependencies[1]);
+    if (/\.proof$/i.test(subject.path)) this.adopt(subject.path, round.reads[1]);
   }
 
   /** An open program may have been verified alone, before this script named it. */
   private adopt(script: string, program: string): void {
     const document = this.buffers.documents.get(this.buffers.uriOf(program));
     const round = document && this.rounds.get(document.uri);
-    if (round?.verifies && dirname(script) === dirname(program) && round.dependencies?.includes(script) === false)
-      this.check(document!, true);
+    if (!round?.scripts || dirname(script) !== dirname(this.buffers.pathOf(document!))) return;
+    if (!round.scripts.paths.includes(script)) this.check(document!, true);
   }
 
   private verified(document: TextDocument, round: Round, scripts: readonly string[]): Promise<Verified> {

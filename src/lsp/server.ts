@@ -3,7 +3,6 @@ import { setTimeout as pause } from 'node:timers/promises';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import {
   CodeActionKind,
-  createConnection,
   DidChangeWatchedFilesNotification,
   TextDocumentSyncKind,
   type Connection,
@@ -14,6 +13,8 @@ import type { SolverOptions } from '../solver/pool.js';
 import { Buffers, filePath } from './buffers.js';
 import { Checker } from './checker.js';
 import { diagnosticOf, itemOf, symbolOf } from './convert.js';
+import { POLL_MS } from './disk.js';
+import { LifeCycle } from './life-cycle.js';
 import { Thread } from './thread.js';
 
 /** How long a hover waits for the solver. The work goes on, for the next hover. */
@@ -42,21 +43,19 @@ function followDocuments(connection: Connection, buffers: Buffers, checker: Chec
   documents.onDidChangeContent(({ document }) => {
     const opened = opening.delete(document.uri);
     checker.check(document, opened);
-    if (!opened || !buffers.isAsSaved(document)) checker.checkReaders(buffers.pathOf(document), opened);
+    if (!opened || !buffers.isAsSaved(document)) checker.checkReaders(document, opened);
   });
   documents.onDidSave(({ document }) => {
     checker.check(document, true);
-    checker.checkReaders(buffers.pathOf(document), true);
+    checker.checkReaders(document, true);
   });
   documents.onDidClose(({ document }) => {
     checker.forget(document);
-    if (!buffers.isAsSaved(document)) checker.checkReaders(buffers.pathOf(document), true);
+    if (!buffers.isAsSaved(document)) checker.checkReaders(document, true);
   });
-  connection.onDidChangeWatchedFiles(({ changes }) => {
-    const open = new Set(documents.all().map((document) => buffers.pathOf(document)));
-    for (const path of changes.flatMap(({ uri }) => filePath(uri) ?? []))
-      if (!open.has(path)) checker.checkReaders(path, true);
-  });
+  // A client that does watch files only makes it sooner.
+  connection.onDidChangeWatchedFiles(() => checker.followDisk());
+  setInterval(() => checker.followDisk(), POLL_MS).unref();
   documents.listen(connection);
 }
 
@@ -134,7 +133,8 @@ function answerRequests(connection: Connection, buffers: Buffers, checker: Check
 
 /** Serves one client on standard input and output. The process ends on `exit`, or when the input does. */
 export function serve(options: SolverOptions, version: string): void {
-  const connection = createConnection(process.stdin, process.stdout);
+  const life = new LifeCycle(process.stdin, process.stdout);
+  const { connection } = life;
   const buffers = new Buffers();
   const [quick, proving] = [new Thread(options), new Thread(options)];
   const checker = new Checker(connection, buffers, quick, proving);
@@ -142,13 +142,17 @@ export function serve(options: SolverOptions, version: string): void {
   connection.onInitialize(({ workspaceFolders, rootUri, capabilities }) => {
     buffers.root = filePath(workspaceFolders?.[0]?.uri ?? rootUri ?? '') ?? buffers.root;
     watches = Boolean(capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration);
+    life.phase = 'serving';
     return { capabilities: CAPABILITIES, serverInfo: { name: 'laminar', version } };
   });
   connection.onInitialized(() => {
     const watchers = [{ globPattern: '**/*.{lam,proof}' }];
     if (watches) void connection.client.register(DidChangeWatchedFilesNotification.type, { watchers });
   });
-  connection.onShutdown(() => checker.stop());
+  connection.onShutdown(() => {
+    life.phase = 'shut down';
+    checker.stop();
+  });
   followDocuments(connection, buffers, checker);
   answerRequests(connection, buffers, checker, quick);
   process.on('exit', () => proving.close());

@@ -6,6 +6,7 @@ import type { Progress } from '../driver/file.js';
 import type { Subject } from '../editor/analysis.js';
 import { completion } from '../editor/completion.js';
 import { hover, type StepKey } from '../editor/hover.js';
+import { inputsOf } from '../editor/inputs.js';
 import { definition, outline } from '../editor/navigation.js';
 import { problems } from '../editor/problems.js';
 import { scriptsFor, Verifier, type Hooks } from '../editor/verifier.js';
@@ -22,7 +23,7 @@ function formatted({ path, sources }: Subject): string | undefined {
   }
 }
 
-const QUESTIONS = { problems, hover, definition, outline, completion, formatted, scriptsFor };
+const QUESTIONS = { problems, hover, definition, outline, completion, formatted, scriptsFor, inputsOf };
 
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- `Methods` is inferred from it
 const methodsWith = (hooks: Hooks) => ({

@@ -1,6 +1,6 @@
 // Tells when a program or one of its imports has been edited.
-import { statSync } from 'node:fs';
 import { inputsOf } from '../driver/discover.js';
+import { stampOf } from '../editor/stamp.js';
 import { readText, UnreadableFile } from '../source/files.js';
 
 export function textOnDisk(path: string): string | undefined {
@@ -9,15 +9,6 @@ export function textOnDisk(path: string): string | undefined {
   } catch (error) {
     if (error instanceof UnreadableFile) return undefined;
     throw error;
-  }
-}
-
-function stampOf(path: string): string {
-  try {
-    const { ino, size, mtimeMs, ctimeMs } = statSync(path);
-    return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
-  } catch {
-    return 'missing';
   }
 }
 

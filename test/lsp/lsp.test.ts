@@ -1,7 +1,16 @@
 // The language server, through a protocol client over standard input and output.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -9,6 +18,7 @@ import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vite
 import { createMessageConnection } from 'vscode-jsonrpc/node.js';
 import type * as lsp from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
+import { laminar } from '../support/cli.js';
 
 const folder = realpathSync(mkdtempSync(join(tmpdir(), 'laminar é lsp-')));
 const uriOf = (name: string): string => pathToFileURL(join(folder, name)).href;
@@ -276,7 +286,7 @@ describe('verification', () => {
   test('is cancelled by an edit or a save, and no solver outlives the input', async () => {
     const log = join(folder, 'solvers');
     writeFileSync(log, '');
-    const hangs = `#!/bin/sh\nread line\necho $$ >> '${log}'\nexec sleep 100\n`;
+    const hangs = `#!/bin/sh\nread line || exit\necho $$ >> '${log}'\nexec sleep 100\n`;
     writeFileSync(join(folder, 'z3'), hangs, { mode: 0o755 });
     const env = { ...process.env, PATH: folder + delimiter + process.env.PATH };
     const own = await new Client(['--solver', 'z3', '--jobs', '1', '--no-cache'], env).start();
@@ -304,6 +314,94 @@ describe('verification', () => {
     } finally {
       own.child.kill();
     }
+  });
+});
+
+describe('a verdict follows what the file reads', () => {
+  const USER = 'import "lib.lam";\nproc main() { assert N == 1; }';
+  const lib = (value: number): string => `const N: int = ${value};`;
+  const write = (name: string, text: string): void => writeFileSync(join(folder, name), text);
+  /** A folder with lib.lam, and a link to it. */
+  const linked = (name: string, value = 1): void => {
+    mkdirSync(join(folder, name));
+    symlinkSync(name, join(folder, `${name}-link`));
+    write(`${name}/lib.lam`, lib(value));
+  };
+  const after = (buffer: Editor, act: () => unknown): Promise<string> => {
+    buffer.mark();
+    act();
+    return buffer.verdict();
+  };
+
+  test.each([
+    ['a', 'a-link', 'a'],
+    ['b', 'b', 'b-link'],
+  ])('in %s, opened under %s, with its import under %s', async (name, own, other) => {
+    linked(name);
+    const [user, imported] = [client.open(`${own}/user.lam`, USER), client.open(`${other}/lib.lam`, lib(1))];
+    expect([await user.verdict(), await imported.verdict()]).toEqual(['verified', 'verified']);
+    expect(await user.definition('^N')).toEqual([imported.uri, imported.at('^N')]);
+    user.mark();
+    imported.change('const M: int;');
+    expect(await user.diagnostics()).toMatchObject([{ code: 'name' }]);
+    write(`${name}/lib.lam`, lib(2));
+    expect(await after(user, () => imported.change(lib(2)).save())).toBe('failed');
+  });
+
+  test('on disk, though the client watches nothing', async () => {
+    linked('disk');
+    const user = client.open('disk-link/user.lam', USER);
+    expect(await user.verdict()).toBe('verified');
+    expect(await after(user, () => write('disk/lib.lam', lib(2)))).toBe('failed');
+    expect(await after(user, () => rmSync(join(folder, 'disk/lib.lam')))).toBe('invalid');
+    write('disk/new', 'import "deeper.lam";');
+    write('disk/deeper.lam', lib(1));
+    expect(await after(user, () => renameSync(join(folder, 'disk/new'), join(folder, 'disk/lib.lam')))).toBe(
+      'verified',
+    );
+    expect(await after(user, () => write('disk/deeper.lam', lib(3)))).toBe('failed');
+    linked('elsewhere');
+    const relink = () => renameSync(join(folder, 'elsewhere-link'), join(folder, 'disk-link'));
+    expect(await after(user, relink)).toBe('verified');
+  });
+
+  test('through scripts: their programs, those of a program, and those of an import', async () => {
+    linked('scripts');
+    const program =
+      'var x: int = 0;\naction INC() { x := x + 1; }\nexport proc Inc() refines INC { atomic { x := x + 1; } }';
+    const [proof, unfinished] = ['program "inc.lam";\nqed;', 'program "inc.lam";'];
+    write('scripts/inc.lam', program);
+    write('scripts/inc.proof', proof);
+    const script = client.open('scripts/other.proof', proof);
+    expect(await script.verdict()).toBe('verified');
+    expect(await after(script, () => write('scripts/inc.lam', program.replace('1; } }', '2; } }')))).toBe('failed');
+    client.buffers.pop()!.notify('didClose');
+
+    write('scripts/inc.lam', program);
+    const user = client.open(
+      'scripts/user.lam',
+      'import "inc.lam" by "inc.proof";\nexport proc Use@2() { call Inc(); }',
+    );
+    expect(await user.verdict()).toBe('verified');
+    expect(await after(user, () => write('scripts/inc.proof', unfinished))).toBe('failed');
+
+    const locked = client.open('scripts/locked.lam', LOCKED);
+    expect(await locked.verdict()).toBe('failed');
+    expect(await after(locked, () => write('scripts/new.proof', SCRIPT))).toBe('verified');
+    expect(await after(locked, () => rmSync(join(folder, 'scripts/new.proof')))).toBe('failed');
+  });
+
+  test('and nothing else', async () => {
+    linked('quiet');
+    const user = client.open('quiet/user.lam', USER);
+    await user.verdict();
+    user.mark();
+    write('quiet/other.lam', lib(2));
+    write('quiet/other.proof', 'program "other.lam";');
+    execFileSync('mkfifo', [join(folder, 'quiet/pipe.proof')]);
+    await new Promise((resolve) => setTimeout(resolve, 1200));
+    expect(user.notices).toEqual([]);
+    expect(await user.save().verdict()).toBe('verified');
   });
 });
 
@@ -459,6 +557,38 @@ describe('a script', () => {
       const labels = await script.complete(`program "locked.lam";\nmutex held;\n${tail}`);
       expect(labels, tail).toEqual(expect.arrayContaining(offered.split(' ')));
     }
+  });
+});
+
+describe('the life cycle', () => {
+  const initialize = { method: 'initialize', params: { processId: null, rootUri: null, capabilities: {} } };
+  const hover = { method: 'textDocument/hover', params: { textDocument: { uri: uriOf('early.lam') } } };
+  const textDocument = { uri: uriOf('early.lam'), languageId: 'laminar', version: 1, text: 'var' };
+  const open = { method: 'textDocument/didOpen', params: { textDocument }, id: undefined };
+  const [shutdown, exit] = [{ method: 'shutdown' }, { method: 'exit', id: undefined }];
+  const outline = { ...hover, method: 'textDocument/documentSymbol' };
+
+  /** Sends all at once. An answer is its error code, or `null`, or `ok`. */
+  test.each([
+    ['requests before `initialize`', [hover, { method: 'none' }, shutdown, exit], [-32002, -32002, -32002], 1],
+    ['notifications before it', [open, initialize, outline, exit], ['ok', null], 1],
+    ['a second `initialize`', [initialize, initialize, exit], ['ok', -32600], 1],
+    ['a bad `initialize`', [{ method: 'initialize', params: {} }, hover, initialize, exit], [-32602, -32002, 'ok'], 1],
+    ['after `shutdown`', [initialize, shutdown, open, hover, shutdown, exit], ['ok', null, -32600, -32600], 0],
+    ['input that ends after `shutdown`', [initialize, shutdown], ['ok', null], 0],
+    ['`exit` alone', [exit], [], 1],
+  ])('%s', (_, messages, answers, status) => {
+    const input = messages
+      .map((message, id) => JSON.stringify({ jsonrpc: '2.0', id, ...message }))
+      .map((body) => `Content-Length: ${Buffer.byteLength(body)}\r\n\r\n${body}`);
+    const run = laminar(['lsp'], '.', {}, input.join(''));
+    const replies = run.stdout
+      .split(/Content-Length: \d+\s+/)
+      .slice(1)
+      .map((body) => JSON.parse(body))
+      .sort((a, b) => a.id - b.id);
+    expect(replies.map(({ error, result }) => error?.code ?? (result && 'ok'))).toEqual(answers);
+    expect([run.status, run.stderr]).toEqual([status, '']);
   });
 });
 

@@ -37,7 +37,10 @@ export function readSource(
   overlay: Overlay = {},
   namedAt?: Span,
 ): SourceFile | undefined {
-  const given = Object.entries(overlay).find(([name]) => resolve(name) === resolve(path));
+  const under = (spelling: (path: string) => string): [string, string] | undefined =>
+    Object.entries(overlay).find(([name]) => spelling(name) === spelling(path));
+  // A text stands in for its file also where a symbolic link leads to it.
+  const given = under(resolve) ?? under(canonicalPath);
   try {
     return new SourceFile(path, given ? withinSize(given[1].replace(/^\ufeff/, '')) : readText(path, Boolean(namedAt)));
   } catch (error) {
