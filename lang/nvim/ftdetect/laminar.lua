@@ -1,0 +1,1 @@
+vim.filetype.add({ extension = { lam = 'laminar', proof = 'laminar-proof' } })
