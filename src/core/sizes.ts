@@ -29,6 +29,13 @@ export const plainSize = memoize((type: Type): number => {
     .reduce((sum, count) => sum + count, 0);
 });
 
+/** Whether it contains itself, by way of a sequence or a map. */
+export const isNested = memoize((type: Type): boolean =>
+  [...typesWithin([type])].some(
+    (part) => (part.kind === 'seq' || part.kind === 'map') && typesWithin(componentsOf(part)).has(type),
+  ),
+);
+
 export function isPlain(type: Type): boolean {
   return plainSize(type) < Infinity;
 }

@@ -6,6 +6,7 @@ import { and, apply, atMost, select, sequence } from '../logic/simplify.js';
 import { integer, keyType, postOrder, valueType, type Term } from '../logic/term.js';
 import { expandLets, parseSexprs, type Sexpr } from '../solver/sexpr.js';
 import { boxOf } from '../solver/symbols.js';
+import { holdersIn, unpackValues, UNSAID, type Holder } from '../solver/unpack.js';
 import type { Model } from './wording.js';
 
 const MAX_KEYS = 12;
@@ -18,6 +19,7 @@ export class Probes {
   readonly terms: readonly Term[];
   /** The uninterpreted constants, whose names stand for their values. */
   readonly constants: readonly Term[];
+  readonly holders: readonly Holder[];
   private readonly keys = new Map<Type, Term[]>();
 
   /** A map or set is shown at the keys that the goal uses, and at those watched values that the hypothesis uses as keys. */
@@ -37,7 +39,10 @@ export class Probes {
       term,
       ...(depth < 2 ? this.keysOf(term).flatMap((key) => [key, ...expand(select(term, key), depth + 1)]) : []),
     ];
-    this.terms = [...new Set([...this.constants, ...watched.flatMap((term) => expand(term, 0))])];
+    const shown = watched.flatMap((term) => expand(term, 0));
+    this.holders = holdersIn([...shown, ...ground.filter(({ height }) => height === 0)]);
+    const held = this.holders.flatMap(({ whole, content }) => [whole, content]);
+    this.terms = [...new Set([...this.constants, ...shown, ...held])];
   }
 
   keysOf(array: Term): readonly Term[] {
@@ -70,6 +75,7 @@ export class Countermodel implements Model {
     if (!Array.isArray(pairs) || pairs[0] === 'error' || pairs.length !== probes.terms.length) return undefined;
     const model = new Countermodel(probes, sample);
     probes.terms.forEach((term, index) => model.values.set(term, expandLets(pairs[index][1])));
+    unpackValues(model.values, probes.holders, (name) => sample.constructorNamed(name));
     for (const constant of [...probes.constants].reverse()) {
       if (constant.head.op === 'apply')
         model.labels.set(JSON.stringify(model.values.get(constant)), constant.head.func.name);
@@ -95,6 +101,7 @@ export class Countermodel implements Model {
   }
 
   private format(value: Sexpr, type: Type): string {
+    if (value === UNSAID) return value;
     switch (type.kind) {
       case 'bool':
       case 'int':

@@ -12,6 +12,7 @@ import { Countermodel, Probes } from './countermodel.js';
 import { wordMover } from './movers.js';
 import { wordConservation, wordGhost, wordVacuity } from './premises.js';
 import { wordScriptReason } from './scripts.js';
+import { adviceFor } from './solver-advice.js';
 import type { Model, Wording } from './wording.js';
 
 export type Reason = LayerReason | ScriptReason;
@@ -68,7 +69,7 @@ export async function diagnose(
   const { watched, describe } = explain();
   if (outcome.status === 'unknown') {
     const { code, span, parties } = describe();
-    const help = 'raise --timeout, add a hint (`assert@n`) or a trigger, or try another --solver';
+    const help = adviceFor(outcome.reason);
     return {
       code,
       span,

@@ -1,5 +1,5 @@
 // One run of one step. Whatever is arbitrary gets its value when it is first looked at, by asking a chooser.
-import { isInfinite } from '../core/sizes.js';
+import { isInfinite, isNested } from '../core/sizes.js';
 import { BOOL, THREAD, type MapType, type SetType, type Type } from '../core/types.js';
 import type { Guard } from '../lower/guards/guard.js';
 import type { Span } from '../source/source.js';
@@ -129,7 +129,9 @@ export class Run {
       }
       case 'datatype': {
         const shallow = type.constructors.filter(({ fields }) =>
-          fields.every((field) => field.type.kind !== 'datatype' || instance.domain(field.type)),
+          fields.every(({ type: part }) =>
+            part.kind === 'datatype' ? instance.domain(part) : part.kind === 'seq' || !isNested(part),
+          ),
         );
         if (depth > 2 * MAX_DEPTH) throw EXCLUDED;
         this.limited ||= !instance.domain(type);
@@ -144,11 +146,15 @@ export class Run {
       }
       case 'seq': {
         this.limited = true;
+        if (depth > MAX_DEPTH && isNested(type)) return new Sequence([]);
         const length = this.among(Array.from({ length: instance.bounds.values + 1 }, (_, index) => index));
         return new Sequence(Array.from({ length }, () => this.pick(type.element, depth + 1)));
       }
-      default:
-        return angel ? this.pickWholeTable(type) : this.unknownTable(type, `?${this.count('tables')}`);
+      default: {
+        // A table of a recursive type hands its depth on to its entries, or they would never end.
+        const below = isNested(type) ? depth : 0;
+        return angel ? this.pickWholeTable(type, below) : this.unknownTable(type, `?${this.count('tables')}`, below);
+      }
     }
   }
 
@@ -158,25 +164,28 @@ export class Run {
     return next;
   }
 
-  private pickWholeTable(type: MapType | SetType): Table {
-    const empty = new Table(type, constantBase(type.kind === 'set' ? false : this.pick(type.value)));
+  private pickWholeTable(type: MapType | SetType, depth: number): Table {
+    const empty = new Table(type, constantBase(type.kind === 'set' ? false : this.pick(type.value, depth)));
     const keys = this.instance.domain(empty.keyType);
     if (!keys) throw new Unevaluable('a specification chooses a map or set with infinitely many indices');
     return keys.reduce(
-      (table: Table, key) => table.with(key, this.pick(type.kind === 'set' ? BOOL : type.value)),
+      (table: Table, key) => table.with(key, this.pick(type.kind === 'set' ? BOOL : type.value, depth)),
       empty,
     );
   }
 
-  private unknownTable(type: MapType | SetType, name: string): Table {
+  private unknownTable(type: MapType | SetType, name: string, depth: number): Table {
     const [keyType, valueType] = type.kind === 'set' ? [type.element, BOOL] : [type.key, type.value];
-    return new Table(type, { key: name, at: (index, run) => (run as Run).fixed(name, valueType, [index], [keyType]) });
+    return new Table(type, {
+      key: name,
+      at: (index, run) => (run as Run).fixed(name, valueType, [index], [keyType], depth),
+    });
   }
 
   /** The value of an unknown function at these arguments: arbitrary, and then the same for the rest of the run. */
-  fixed(name: string, type: Type, args: readonly Value[] = [], types: readonly Type[] = []): Value {
+  fixed(name: string, type: Type, args: readonly Value[] = [], types: readonly Type[] = [], depth = 0): Value {
     const key = args.length === 0 ? name : `${name}(${args.map(keyOf)})`;
-    if (type.kind === 'map' || type.kind === 'set') return this.unknownTable(type, key);
+    if (type.kind === 'map' || type.kind === 'set') return this.unknownTable(type, key, depth);
     const known = this.world.get(key);
     if (known !== undefined) return known;
     // The specification does not get to choose this: it must be right for every value.
@@ -189,7 +198,7 @@ export class Run {
       args.forEach((arg, index) => this.use(arg, types[index]));
       // A rule that pins the value down chooses it on the way.
       if (!this.pending.has(key) && this.rules.length > 0) this.enforce(key, indices);
-      const value = this.world.get(key) ?? this.pick(type);
+      const value = this.world.get(key) ?? this.pick(type, depth);
       this.world = this.world.with(key, value);
       return value;
     } finally {

@@ -30,12 +30,15 @@ export const FORGET = '; forget\n';
 // A predicate that Z3 has transformed away comes back defined with quantifiers.
 const KEEP_PREDICATES = { 'fp.xform.slice': false, 'fp.xform.inline_linear': false, 'fp.xform.inline_eager': false };
 
+// From 1.2.1, cvc5 has constant arrays only with `arrays-exp`. Each supported version knows the option.
+const EXTENSIONS = { 'strings-exp': true, 'arrays-exp': true };
+
 /** The commands that empty a solver and set it up. */
 export function setUp(solver: SolverName, strategy: Strategy, seed: number, cores = false): string {
   const search = strategy === 'search';
   const options =
     solver === 'cvc5'
-      ? { incremental: true, 'produce-models': true, 'strings-exp': true, 'full-saturate-quant': search, seed }
+      ? { incremental: true, 'produce-models': true, ...EXTENSIONS, 'full-saturate-quant': search, seed }
       : {
           'smt.auto_config': search,
           'smt.mbqi': search,

@@ -5,6 +5,7 @@ import { BOOL, INT, memoize, type Type } from '../core/types.js';
 import { FALSE, isBinder, keyType, postOrder, valueType, type Binder, type Term } from '../logic/term.js';
 import type { Strategy } from './backend.js';
 import { isCounted, isSearchable } from './finite.js';
+import { Nesting } from './nesting.js';
 import { boxOf, Symbols } from './symbols.js';
 import { usableTriggers } from './triggers.js';
 
@@ -41,6 +42,7 @@ export class Script {
   readonly symbols = new Symbols(this.commands);
   /** The text of each closed term so far. */
   private readonly texts = new Map<Term, string>();
+  private readonly nesting = new Nesting(this.symbols, (term) => this.texts.get(term)!);
   /** For each sort of array whose keys may be few: the one value whose constant array the solver gets as such. */
   private readonly defaults = new Map<string, Term>();
   /** The constant arrays that an axiom defines. */
@@ -83,6 +85,7 @@ export class Script {
         text = this.macro(term, text);
       this.texts.set(term, text);
     }
+    for (const term of order) this.commands.push(...this.nesting.about(term));
     return this.texts.get(root)!;
   }
 
@@ -115,18 +118,11 @@ export class Script {
       case 'apply':
         return call(symbols.func(head.func));
       case 'construct':
+        return symbols.construct(head.variant, args);
       case 'is':
-      case 'field': {
-        symbols.sort(head.variant.datatype);
-        const constructor = symbols.name(head.variant, head.variant.name);
-        return call(
-          head.op === 'field'
-            ? symbols.name(head.field, head.field.name)
-            : head.op === 'is'
-              ? `(_ is ${constructor})`
-              : constructor,
-        );
-      }
+        return symbols.test(head.variant, args[0]);
+      case 'field':
+        return symbols.field(head.variant, head.field, args[0]);
       case 'constant':
         return this.constantArray(term, args[0]);
       case 'size': {

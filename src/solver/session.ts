@@ -1,6 +1,7 @@
 import { AFRESH, checkWithin, FORGET, setUp, type Backend, type SolverName, type Strategy } from './backend.js';
 import { EmbeddedSolver } from './embedded.js';
 import { NativeSolver } from './native.js';
+import { identify } from './versions.js';
 
 export interface Query {
   /** Declarations and assertions. */
@@ -37,13 +38,14 @@ export class Session {
   /** Whether the solver is set up for shared queries, with the last one still pushed. */
   private shared = false;
   private scope?: object;
+  /** With its version. */
+  private name = '';
+  /** Rejects with `SolverUnavailable` if the solver cannot start, or is too old. */
+  readonly ready: Promise<unknown>;
 
   constructor(private readonly options: SessionOptions) {
     this.backend = options.solver === 'embedded' ? new EmbeddedSolver() : new NativeSolver(options.solver);
-  }
-
-  get ready(): Promise<void> {
-    return this.backend.ready;
+    this.ready = Promise.all([this.backend.ready, identify(options).then((name) => (this.name = name))]);
   }
 
   kill(): void {
@@ -57,7 +59,7 @@ export class Session {
       const reason = `the solver gave no answer within ${timeout} s`;
       timer = setTimeout(() => resolve({ result: 'broken', reason }), Math.min(timeout * 1000, 2 ** 31 - 1));
     });
-    const crashed = (error: Error): Answer => ({ result: 'broken', reason: `the solver crashed: ${error.message}` });
+    const crashed = (error: Error): Answer => this.broken('crashed', error.message);
     return Promise.race([this.converse(query).catch(crashed), hung]).finally(() => clearTimeout(timer));
   }
 
@@ -82,19 +84,20 @@ export class Session {
       return { result: 'unsat', core: assumptions && (await this.backend.send('(get-unsat-assumptions)')) };
     if (reply !== 'sat' && reply !== 'unknown') {
       if (/^\(error "[^"]*(resource limit|canceled)[^"]*"\)$/.test(reply)) return this.exhausted();
-      return {
-        result: 'broken',
-        reason: `the solver answered ${reply.replace(/\s+/g, ' ').slice(0, 200) || 'nothing'}`,
-      };
+      return this.broken('answered', reply || 'nothing');
     }
     const why = reply === 'unknown' ? await this.backend.send('(get-info :reason-unknown)') : undefined;
-    if (why !== undefined && /memout|memory/i.test(why))
-      return { result: 'broken', reason: 'the solver ran out of memory' };
+    if (why !== undefined && /memout|memory/i.test(why)) return this.broken('ran out of memory');
     if (why !== undefined && !/incomplete/i.test(why)) return this.exhausted();
     const request =
       strategy === 'horn' ? '(get-model)' : probes?.length ? `(get-value (${probes.join(' ')}))` : undefined;
     const values = request && (await this.backend.send(request));
     return { result: reply === 'sat' ? 'sat' : 'incomplete', values };
+  }
+
+  private broken(what: 'crashed' | 'answered' | 'ran out of memory', detail?: string): Answer {
+    const said = detail === undefined ? '' : `: ${detail.replace(/\s+/g, ' ').slice(0, 240)}`;
+    return { result: 'broken', reason: `the solver ${what} (${this.name})${said}` };
   }
 
   private exhausted(): Answer {

@@ -1,15 +1,16 @@
 import type { Func } from '../core/program.js';
 import {
-  componentsOf,
   memoize,
   THREAD,
   typeName,
   typesWithin,
   type Constructor,
   type Datatype,
+  type Field,
   type OpaqueType,
   type Type,
 } from '../core/types.js';
+import { packingOf } from './nesting.js';
 
 /** Different names stay different. */
 function escaped(name: string): string {
@@ -86,17 +87,47 @@ export class Symbols {
     return this.name(func, func.name);
   }
 
+  /** The text of a constructor's value. */
+  construct(variant: Constructor, args: readonly string[]): string {
+    this.sort(variant.datatype);
+    const name = this.name(variant, variant.name);
+    const held = args.map((arg, index) => this.through(packingOf(variant, variant.fields[index])?.pack, arg));
+    return held.length === 0 ? name : `(${name} ${held.join(' ')})`;
+  }
+
+  test(variant: Constructor, whole: string): string {
+    this.sort(variant.datatype);
+    return `((_ is ${this.name(variant, variant.name)}) ${whole})`;
+  }
+
+  field(variant: Constructor, field: Field, whole: string): string {
+    this.sort(variant.datatype);
+    return this.through(packingOf(variant, field)?.unpack, this.held(field, whole));
+  }
+
+  /** What a field of a declared datatype holds, which may be a handle. */
+  held(field: Field, whole: string): string {
+    return `(${this.name(field, field.name)} ${whole})`;
+  }
+
+  private through(func: Func | undefined, text: string): string {
+    return func ? `(${this.func(func)} ${text})` : text;
+  }
+
   /** Declares a datatype together with those that it is mutually recursive with. */
   private declareDatatypes(root: Datatype): void {
     const group = [...typesWithin([root])].filter(
       (type): type is Datatype => type.kind === 'datatype' && typesWithin([type]).has(root),
     );
     const heads = group.map((type) => `(${this.call(type, sortName(type))} 0)`);
-    for (const type of group.flatMap(componentsOf)) this.sort(type);
+    const sortOf = (owner: Constructor, field: Field): string =>
+      this.sort(packingOf(owner, field)?.handle ?? field.type);
+    for (const owner of group.flatMap((type) => type.constructors))
+      for (const field of owner.fields) sortOf(owner, field);
     const variant = (constructor: Constructor): string => {
       const name = this.call(constructor, `${escaped(constructor.name)}$${sortName(constructor.datatype)}`);
       this.constructors.set(name, constructor);
-      return `(${[name, ...constructor.fields.map((field) => `(${this.call(field, `${escaped(field.name)}$${name}`)} ${this.sort(field.type)})`)].join(' ')})`;
+      return `(${[name, ...constructor.fields.map((field) => `(${this.call(field, `${escaped(field.name)}$${name}`)} ${sortOf(constructor, field)})`)].join(' ')})`;
     };
     const bodies = group.map((type) => `(${type.constructors.map(variant).join(' ')})`);
     this.commands.push(`(declare-datatypes (${heads.join(' ')}) (${bodies.join(' ')}))`);

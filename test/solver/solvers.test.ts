@@ -4,7 +4,9 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
+import { adviceFor } from '../../src/explain/solver-advice.js';
 import { check } from '../../src/index.js';
+import { OLDEST } from '../../src/solver/versions.js';
 import { environment, laminar, LAMINAR, scratch } from '../support/cli.js';
 
 const TWO =
@@ -12,7 +14,8 @@ const TWO =
 const HARD = 'export proc Cubes(x: int, y: int, z: int) { assert x * x * x + y * y * y + z * z * z != 42; }\n';
 
 /** Answers `unsat`, but runs `onPoison` for a query that mentions that word. */
-const fakeSolver = (onPoison: string) => `#!${process.execPath}
+const fakeSolver = (onPoison: string, version = 'Z3 version 4.13.0 - 64 bit') => `#!${process.execPath}
+if (process.argv.includes('--version')) return console.log('${version}');
 let query = '';
 require('readline').createInterface({ input: process.stdin }).on('line', (line) => {
   query += line;
@@ -58,6 +61,53 @@ describe('a solver that misbehaves', () => {
       { line: 2, undecided: true, details: [{ heading: expect.stringContaining(reason) }] },
     ]);
     expect([verdict, status]).toEqual(['unknown', 3]);
+  });
+
+  const run = (solver: string, script: string, ...more: string[]) => {
+    const folder = scratch({ [solver]: script, 'a.lam': TWO });
+    return laminar(['check', '--no-cache', '--solver', solver, ...more, 'a.lam'], folder, onPath(folder));
+  };
+
+  test.each([
+    ['crashes', 'process.exit(1);'],
+    ['complains', 'console.log("(error \\"unknown sort\\")");'],
+  ])('the help for one that %s names it and another, and not the time-out', (_, onPoison) => {
+    const { stdout } = run('z3', fakeSolver(onPoison));
+    expect(stdout).toMatch(/help: z3 4\.13\.0 .*--solver embedded/);
+    expect(stdout).not.toContain('--timeout');
+  });
+
+  test('more time is the advice only for one that was at work', () => {
+    expect(adviceFor('the solver gave no answer within 2 s')).toContain('raise --timeout');
+    expect(adviceFor('the solver ran out of memory (embedded Z3 5.2.0)')).toMatch(
+      /^embedded Z3 5.*--jobs.*--solver z3/,
+    );
+    expect(adviceFor('the solvers disagree: cvc5 has a counterexample')).not.toContain('--timeout');
+  });
+
+  test.each([
+    ['z3', 'Z3 version 4.8.7 - 64 bit', 'z3 4.8.7 is not supported; install 4.8.12 or later'],
+    ['cvc5', 'This is cvc5 version 0.0.12', 'cvc5 0.0.12 is not supported; install 1.0.3 or later'],
+  ])('an old %s is a usage error', (solver, version, message) => {
+    expect(run(solver, fakeSolver('', version))).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+  });
+
+  test('one that does not say its version is used', () => {
+    expect(run('z3', fakeSolver('', 'a wrapper')).status).toBe(0);
+  });
+
+  test('a new cvc5 is given the option for constant arrays', () => {
+    const script = fakeSolver('', 'cvc5 1.3.2').replace(
+      'query += line;',
+      `query += line; if (line.includes('set-logic') && !query.includes(':arrays-exp true')) process.exit(1);`,
+    );
+    expect(run('cvc5', script).status).toBe(0);
+  });
+
+  test('the manual has the oldest versions', () => {
+    const page = readFileSync('docs/solvers.md', 'utf8');
+    for (const [solver, version] of Object.entries(OLDEST))
+      expect(page).toContain(`| \`${solver}\` | ${version} or later`);
   });
 
   test('one that is not installed is a usage error', () => {
@@ -119,4 +169,20 @@ describe.each(['z3', 'cvc5'] as const)('native %s', (solver) => {
     expect(files.map(({ verdict }) => verdict)).toEqual(['verified', 'verified', 'failed']);
     expect(files[2].diagnostics[0].details[0].heading).toMatch(/^From x = \d, with thread A running READ\(\)/);
   });
+
+  test.skipIf(spawnSync(solver, ['--version']).status !== 0)('has nested datatypes', async () => {
+    const names = ['tree-facts', 'wrong-tree-equal-by-value', 'wrong-trie-overwritten'];
+    const { files } = await check(
+      names.map((name) => `test/programs/types/${name}.lam`),
+      { solver },
+    );
+    expect(files.map(({ verdict }) => verdict)).toEqual(['verified', 'failed', 'failed']);
+  });
+});
+
+test.skipIf(spawnSync('cvc5', ['--version']).error)('cvc5 has no map from sets, and the help says so', async () => {
+  const source = 'export proc P(m: map<set<int>, int>, s: set<int>, t: set<int>) { assert m[s] == m[t]; }';
+  const { files } = await check('a.lam', { solver: 'cvc5', sources: { 'a.lam': source } });
+  expect(files[0].verdict).toBe('unknown');
+  expect(files[0].diagnostics[0].help).toMatch(/^cvc5 \d+\.\d+.* has no sets or maps whose keys.*--solver embedded/);
 });

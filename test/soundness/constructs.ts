@@ -1,4 +1,5 @@
 // The constructs of the language, and those that a case has, read from its syntax trees.
+import type { TypeExpr } from '../../src/front/lam/syntax/ast.js';
 import type { Case } from './cases.js';
 import { declarationsOf, tacticsOf } from './syntax.js';
 
@@ -139,15 +140,25 @@ const VARIATIONS = new Map(
 );
 
 const SHADOWING = 'a name that hides another';
+const recursionThrough = (collection: string) => `a datatype that recurs through a ${collection}`;
 
 export const CONSTRUCTS = [
   ...[...VARIATIONS].flatMap(([form, variations]) => [form, ...variations.map(([name]) => `${form} ${name}`)]),
   SHADOWING,
+  ...['seq', 'map'].map(recursionThrough),
 ];
 
 function namesDeclaredBy(node: Node) {
   const bindings = [node.variables, node.bindings, node.inputs, node.outputs].flatMap((list) => (list as Node[]) ?? []);
   return [...bindings, ...(node.kind === 'let' ? [node] : [])].map(({ name }) => wordOf(name)).filter(Boolean);
+}
+
+/** The collections in a type that have the named type inside. */
+function collectionsAround(name: string, { name: head, args }: TypeExpr): string[] {
+  return args.flatMap((arg) => {
+    const inner = collectionsAround(name, arg);
+    return arg.name.text === name || inner.length > 0 ? [head.text, ...inner] : [];
+  });
 }
 
 function visit(value: unknown, field: string, scope: unknown[], found: Set<string>) {
@@ -173,7 +184,11 @@ function visit(value: unknown, field: string, scope: unknown[], found: Set<strin
 
 export function constructsOf({ program, script }: Case) {
   const found = new Set<string>();
-  visit(declarationsOf(program), 'declaration', [], found);
+  const declarations = declarationsOf(program);
+  visit(declarations, 'declaration', [], found);
+  for (const decl of declarations.filter((one) => one.kind === 'datatype'))
+    for (const { type } of decl.constructors.flatMap(({ fields }) => fields))
+      for (const collection of collectionsAround(decl.name.text, type)) found.add(recursionThrough(collection));
   if (script) visit(tacticsOf(script), 'tactic', [], found);
   return [...found];
 }

@@ -31,10 +31,21 @@ function datatype(world: World, text: string) {
   const variants: Variant[] = [];
   const type: Type = { kind: 'data', text, variants };
   const bare = d.chance(0.5);
+  const recurring = () => {
+    const way = d.pick(
+      type,
+      seqOf(type),
+      mapOf(d.pick(BOOL, INT), type),
+      d.pick(seqOf(seqOf(type)), mapOf(BOOL, seqOf(type))),
+    );
+    // So that expressions look inside it.
+    world.types.push(...partsOf(way).filter((part) => part !== type));
+    return way;
+  };
   for (const [index, stem] of d.several(1, 3, (at) => 'ABC'[at]).entries()) {
     const field = (at: number) => ({
       name: `${'fgh'[index]}_${at}`,
-      type: d.pick(INT, BOOL, BOOL, THREAD, index > 0 ? type : INT),
+      type: d.pick(INT, BOOL, BOOL, THREAD, index > 0 ? recurring() : INT),
     });
     variants.push({ name: text + stem, fields: bare ? [] : d.several(0, 2, field) });
   }

@@ -3,10 +3,22 @@ import type { Dice } from '../dice.js';
 
 export type Shape = string | readonly ['seq' | 'set', Shape] | readonly ['map', Shape, Shape];
 
-const SCALARS = ['int', 'int', 'bool', 'T', 'Thread', 'Side', 'Unit', 'Box', 'List'];
+const SCALARS = ['int', 'int', 'bool', 'T', 'Thread', 'Side', 'Unit', 'Box', 'List', 'Tree', 'Trie'];
 
 export const DATATYPES = `datatype Side { L, R } datatype Unit { U } datatype Box { B(item: T, items: seq<int>) }
-  datatype List { Nil, Cons(head: int, tail: List) }`;
+  datatype List { Nil, Cons(head: int, tail: List) }
+  datatype Tree { Node(kids: seq<Tree>) } datatype Trie { Leaf, Fork(next: map<Side, Trie>), Rows(rows: seq<seq<Trie>>) }`;
+
+/** By constructor. */
+export const FIELDS: Record<string, Shape[]> = {
+  B: ['T', ['seq', 'int']],
+  Cons: ['int', 'List'],
+  Node: [['seq', 'Tree']],
+  Fork: [['map', 'Side', 'Trie']],
+  Rows: [['seq', ['seq', 'Trie']]],
+};
+
+const MAX_NESTING = 2;
 
 export function spell(shape: Shape): string {
   return typeof shape === 'string' ? shape : `${shape[0]}<${shape.slice(1).map(spell).join(', ')}>`;
@@ -18,6 +30,7 @@ export class Expressions {
   /** Functions that tell the type of `{}` and `[]`. */
   readonly casts = new Map<string, string>();
   readonly used = new Set<string>();
+  private nesting = 0;
   private bound: { name: string; shape: Shape }[] = [];
 
   /** `opaque` names all the values of `T`. */
@@ -53,6 +66,15 @@ export class Expressions {
     }
     if (shape === 'Box') return `B(${part('T')}, ${part(['seq', 'int'])})`;
     if (shape === 'List') return d.chance(0.5) ? 'Nil' : `Cons(${part('int')}, ${part('List')})`;
+    if (shape === 'Tree' || shape === 'Trie') {
+      if (this.nesting === MAX_NESTING || d.chance(0.3))
+        return shape === 'Trie' ? 'Leaf' : `Node(${this.cast(FIELDS.Node[0], '[]')})`;
+      const name = shape === 'Tree' ? 'Node' : d.pick('Fork', 'Fork', 'Rows');
+      this.nesting++;
+      const text = `${name}(${part(FIELDS[name][0])})`;
+      this.nesting--;
+      return text;
+    }
     const values = {
       int: ['(-1)', '0', '0', '1', '1', '2', '3'],
       bool: ['true', 'false'],
@@ -119,6 +141,16 @@ export class Expressions {
         is: () => `${e('List')} is Cons`,
         forall: binder('forall', key, 'bool'),
         exists: binder('exists', key, 'bool'),
+      },
+      Tree: {
+        child: () => `${e('Tree')}.kids[${e('int')}]`,
+        graft: () => `Node(${e('Tree')}.kids + [${e('Tree')}])`,
+        prune: () => `Node(${e('Tree')}.kids[${e('int')}..${e('int')}])`,
+      },
+      Trie: {
+        branch: () => `${e('Trie')}.next[${e('Side')}]`,
+        rebranch: () => `Fork(${e('Trie')}.next[${e('Side')} := ${e('Trie')}])`,
+        cell: () => `${e('Trie')}.rows[${e('int')}][${e('int')}]`,
       },
       T: { field: () => `${e('Box')}.item` },
       seq: {

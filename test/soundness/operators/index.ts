@@ -9,10 +9,9 @@ import { arbitrary, translate } from '../../../src/logic/translate.js';
 import type { SolverPool } from '../../../src/solver/pool.js';
 import { Dice } from '../dice.js';
 import { Tally } from '../tally.js';
-import { DATATYPES, Expressions, spell, type Shape } from './expressions.js';
+import { DATATYPES, Expressions, FIELDS, spell, type Shape } from './expressions.js';
 
 const BUDGET = 60_000;
-const FIELDS = { B: ['T', ['seq', 'int']], Cons: ['int', 'List'] };
 
 function read(text: string) {
   const { program } = openProgram('case.lam', { sources: { 'case.lam': text } });

@@ -111,20 +111,23 @@ export class TypeTable {
 
 function checkRecursion(datatype: Datatype, name: ast.Name): void {
   const within = [...typesWithin([datatype])];
-  const container = within.find((type) => type.kind !== 'datatype' && typesWithin([type]).has(datatype));
+  const keysOf = (type: Type): Type[] => (type.kind === 'set' ? [type.element] : type.kind === 'map' ? [type.key] : []);
+  const container = within.find((type) => typesWithin(keysOf(type)).has(datatype));
   if (container) {
-    const message = `\`${datatype.name}\` contains itself through \`${typeName(container)}\``;
+    const way = container.kind === 'set' ? 'members' : 'keys';
     refuse(
-      'unsupported',
+      'type',
       name.span,
-      message,
-      'recurse through a datatype, or refer to the parts by an uninterpreted type',
+      `\`${datatype.name}\` contains itself through the ${way} of \`${typeName(container)}\``,
+      `no type has as many values as it has ${container.kind === 'set' ? 'subsets' : 'maps from it'}; recurse through a \`seq\` or the values of a \`map\``,
     );
   }
-  const inhabited = new Set<Type>(within.filter((type) => type.kind !== 'datatype'));
+  // A sequence or a set can be empty, but a map has a value at every key.
+  const inhabited = new Set<Type>(within.filter((type) => type.kind !== 'datatype' && type.kind !== 'map'));
   for (let size = -1; size < inhabited.size;) {
     size = inhabited.size;
     for (const type of within) {
+      if (type.kind === 'map' && inhabited.has(type.value)) inhabited.add(type);
       if (type.kind === 'datatype' && type.constructors.some((c) => c.fields.every((f) => inhabited.has(f.type))))
         inhabited.add(type);
     }
