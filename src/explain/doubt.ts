@@ -6,6 +6,7 @@ import type { Refutation } from '../refute/search.js';
 import { GAVE_UP } from '../solver/prover.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import { excerpt } from '../source/source.js';
+import { adviceFor } from './solver-advice.js';
 
 const quantifiersIn = (terms: readonly Term[]): Binder[] =>
   postOrder(terms)
@@ -50,10 +51,7 @@ export function wordDoubt(
       },
       ...(suspects.length > 0 ? [{ heading: `The likely obstacle is ${suspects.join(', or ')}.` }] : []),
     ],
-    help:
-      found.reason === GAVE_UP
-        ? step
-        : 'raise --timeout, add a hint (`assert@n`) or a trigger, or try another --solver',
+    help: found.reason === GAVE_UP ? step : adviceFor(found.reason),
     undecided: true,
   };
 }

@@ -69,6 +69,6 @@ test.each(cases)('$path', async ({ path, want, words }) => {
   // The printed checker programs, checked as source, fail exactly when the original's checker obligations do.
   if (!codes.every((code) => CHECKER_CODES.includes(code)) || text.includes('while an earlier arm is running')) return;
   const verdicts = [];
-  for (const printed of printedLayers(path, true)) verdicts.push((await checkText(printed, {}, false)).verdict);
+  for (const printed of printedLayers(path, true)) verdicts.push((await checkText(printed)).verdict);
   expect(verdicts.find((one) => one !== 'verified') ?? 'verified').toBe(verdict);
 });

@@ -10,8 +10,8 @@ import { STRUCTURES } from '../bench/structures.js';
 export const pool = new SolverPool({ jobs: 1 });
 afterAll(() => pool.close());
 
-export async function checkFile(path: string, sources?: Record<string, string>, withValues = true) {
-  const report = await checkOn(withValues ? pool : terse, [path], { sources, steps: true });
+export async function checkFile(path: string, sources?: Record<string, string>) {
+  const report = await checkOn(pool, [path], { sources, steps: true });
   const [file] = report.files;
   return {
     ...file,
@@ -20,21 +20,8 @@ export async function checkFile(path: string, sources?: Record<string, string>, 
   };
 }
 
-/** Gives up at once on the values of a counterexample, which in a large program cost more than the verdict. */
-const terse: SolverPool = Object.create(pool, {
-  ask: {
-    value: (...args: Parameters<SolverPool['ask']>) =>
-      args[0].probes ? Promise.resolve({ result: 'exhausted' }) : pool.ask(...args),
-  },
-});
-
-export async function checkBriefly(path: string, sources?: Record<string, string>) {
-  const report = await checkOn(terse, [path], { sources });
-  return { ...report.files[0], text: formatReport(report) };
-}
-
-export function checkText(text: string, others: Record<string, string> = {}, withValues = true) {
-  return checkFile('test.lam', { 'test.lam': text, ...others }, withValues);
+export function checkText(text: string, others: Record<string, string> = {}) {
+  return checkFile('test.lam', { 'test.lam': text, ...others });
 }
 
 export function filesUnder(folder: string, extension: string) {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { explore, type ExploreOptions } from '../../src/index.js';
-import { checkBriefly } from './check.js';
+import { checkFile } from './check.js';
 
 type Bug = readonly [what: string, right: string, wrong: string, bounds?: ExploreOptions];
 
@@ -21,7 +21,7 @@ export function testStructure(
     (await explore(program, { ...bounds, ...options, sources: { [program]: finite(text) } })).verdict;
 
   test(`${path} is linearizable`, async () => {
-    const { verdict, linearizable, text } = await checkBriefly(path);
+    const { verdict, linearizable, text } = await checkFile(path);
     expect({ verdict, linearizable }, text).toEqual({ verdict: 'verified', linearizable: true });
   });
 
@@ -35,7 +35,7 @@ export function testStructure(
     async ({ right, wrong, own }) => {
       expect(source).toContain(right);
       const sources = { [program]: source.replace(right, wrong) };
-      const { verdict, text } = await checkBriefly(path, sources);
+      const { verdict, text } = await checkFile(path, sources);
       expect(verdict, text).toBe('failed');
       expect(await search(sources[program], { ...own, deadlocks: false })).toBe('violation');
     },

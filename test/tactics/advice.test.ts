@@ -7,7 +7,7 @@ const program = (name: string): string => readFileSync(`test/programs/scripts/${
 const [TRY, QUEUE] = [program('semaphore-try'), program('two-lock-queue')];
 
 const replay = (text: string, ...steps: string[]): ReturnType<typeof checkFile> =>
-  checkFile('a.proof', { 'a.lam': text, 'a.proof': ['program "a.lam";', ...steps].join('\n') }, false);
+  checkFile('a.proof', { 'a.lam': text, 'a.proof': ['program "a.lam";', ...steps].join('\n') });
 
 async function opened(text: string): Promise<ProofSession> {
   const session = await ProofSession.open('a.lam', { jobs: 1, sources: { 'a.lam': text } });

@@ -44,13 +44,27 @@ function describePause(pause: Pause, { program }: Layer): string {
   }
 }
 
+function describeAlone(pause: Pause, layer: Layer): string {
+  if (pause.why === 'returned') return `${pause.callees.map(({ name }) => name).join(', ')} returned`;
+  return pause.why === 'yield'
+    ? 'no other thread exists'
+    : pause.why === 'iteration'
+      ? 'earlier iterations run'
+      : describePause(pause, layer);
+}
+
 const named = (variables: readonly Variable[]): Shown[] => variables.map((variable) => [variable.name, ref(variable)]);
 
 export function rowOf(mark: Mark, { layer, source }: CheckerProcedure): Row {
   const { span } = mark;
   switch (mark.kind) {
     case 'pause':
-      return { span, text: describePause(mark.pause, layer), values: [], preempted: true };
+      return {
+        span,
+        text: mark.alone ? describeAlone(mark.pause, layer) : describePause(mark.pause, layer),
+        values: [],
+        preempted: true,
+      };
     case 'called': {
       const { name, inputs, spec, mover } = source!;
       const reads = layer.refines && layer.disappears(source!) ? globalsTouched(spec.body) : undefined;

@@ -30,6 +30,8 @@ interface Ending {
   readonly writes: readonly Variable[];
   /** The fragment is that of a child which is one action. */
   readonly child?: boolean;
+  /** No other thread exists, so only the invariants are owed. */
+  readonly alone?: boolean;
 }
 
 const waitsFor = ({ callee }: Call): boolean => callee.kind === 'procedure' && !callee.mover;
@@ -59,9 +61,9 @@ function endingsOf(procedure: Procedure, layer: Layer): Ending[] {
           : kind === 'while'
             ? 2
             : 1;
-    return Array.from({ length: times }, () => ({ span, writes }));
+    return Array.from({ length: times }, () => ({ span, writes, alone: layer.solitude.has(stmt) }));
   });
-  return mover ? inner : [...inner, { span: end, writes }];
+  return mover ? inner : [...inner, { span: end, writes, alone: layer.solitude.has(procedure) }];
 }
 
 /** A formula that must be kept. `key` is the same for two of them if a check of one is a check of the other. */
@@ -92,6 +94,7 @@ class Audit {
   private excuse({ procedure, at }: Annotated): string | undefined {
     const { conventions } = this.layer;
     if (procedure.mover) return 'a mover procedure runs within one fragment';
+    if (this.layer.solitude.has(typeof at === 'string' ? procedure : at)) return 'no other thread exists';
     if (typeof at !== 'string')
       return at.kind === 'while' && !(conventions.yieldsAtLoopHeads && pauses(at))
         ? 'the head of this loop is no yield'
@@ -178,8 +181,9 @@ class Audit {
       const [atEnd, key] = [payments.get(end) ?? payments.set(end, new Map()).get(end)!, this.keyOf(clause, place)];
       if (!atEnd.get(key)?.push(claim)) atEnd.set(key, [claim]);
     }
-    for (const { span, writes, child } of endingsOf(procedure, this.layer)) {
+    for (const { span, writes, child, alone } of endingsOf(procedure, this.layer)) {
       for (const debt of new Set(writes.flatMap((global) => debts.get(global) ?? []))) {
+        if (alone && !this.layer.program.invariants.includes(debt.clause)) continue;
         // The one thread that runs it does not wait while it runs.
         if (!child && debt.procedure === procedure && this.runsOnce(procedure)) continue;
         const claim = payments.get(span)?.get(debt.key)?.pop();

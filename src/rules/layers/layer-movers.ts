@@ -20,7 +20,7 @@ export class LayerMovers {
     /** Where inference need not try. It can only lose a proof. */
     private readonly isHopeless: (step: Step, side: Side) => boolean = () => false,
   ) {
-    this.table = new MoverTable(layer.steps(), layer.number, conditions);
+    this.table = new MoverTable(layer.racingSteps(), layer.number, conditions);
   }
 
   /** What the declared mover type of the step claims. */
@@ -64,6 +64,10 @@ export class LayerMovers {
   /** The letters of a statement. Ghost code and hints have none. */
   movesOf(stmt: Stmt | undefined): Move[] {
     const moves = this.lettersOf(stmt);
+    if (stmt && this.layer.solitude.has(stmt))
+      return moves.map((move) =>
+        move.letter === 'yield' || move.impossible ? move : { ...move, letter: 'both', steps: [] },
+      );
     if (!this.layer.conventions.blocksAfterReads) return moves;
     return moves.map((move) => {
       const reads = move.steps.length > 0 && move.steps.every(({ writes }) => writes.length === 0);

@@ -19,6 +19,7 @@ import { project } from '../../core/project.js';
 import { memoize } from '../../core/types.js';
 import { allStatements, annotationsOf, callsOf, outerStatements } from '../../core/walk.js';
 import { quoted, stepOfAction, stepOfCode, type Step } from '../../logic/action.js';
+import { Solitude } from './solitude.js';
 
 /** A call that the cooperative semantics runs without preemption: an action, or a mover procedure. */
 export function isAtomicCall({ callee }: Call): boolean {
@@ -38,6 +39,7 @@ export class Layer {
   /** Whether the procedures that disappear here must behave as their actions. */
   readonly refines: boolean;
   readonly conventions: Conventions;
+  readonly solitude: Solitude;
   private readonly anonymous = new Map<Stmt, Step>();
 
   constructor(
@@ -46,6 +48,7 @@ export class Layer {
   ) {
     this.program = project(whole, number, true);
     this.conventions = whole.conventions;
+    this.solitude = new Solitude(this.program, whole);
     this.refines = number <= topLayer(whole) && refinesAt(whole, number);
     for (const procedure of this.program.procedures) {
       for (const stmt of outerStatements(procedure.body ?? []).filter(isAnonymousAction)) {
@@ -59,6 +62,12 @@ export class Layer {
   /** Every action of the layer's concurrent program. */
   steps(): Step[] {
     return [...this.program.actions.filter((action) => !action.ghost).map(stepOfAction), ...this.anonymous.values()];
+  }
+
+  /** Those that can meet a step of another thread. */
+  racingSteps(): Step[] {
+    const lone = new Set([...this.anonymous].flatMap(([stmt, step]) => (this.solitude.has(stmt) ? [step] : [])));
+    return this.steps().filter((step) => !lone.has(step));
   }
 
   /** The action that a statement is, unless it can neither block nor touch a global. */

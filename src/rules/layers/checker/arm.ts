@@ -32,6 +32,8 @@ export class Arm {
   readonly inputs: readonly Variable[];
   readonly outputs: readonly Variable[];
   private readonly olds: ReadonlyMap<Variable, Variable>;
+  /** No other thread can run between the call and the callee's first step. */
+  private readonly startsAtOnce: boolean;
 
   /** Evaluates the arguments. With `siblings`, the arm is a new thread. */
   constructor(
@@ -50,6 +52,8 @@ export class Arm {
     code.assign(this.inputs, args);
     const self = siblings ? generated(`${callee.name}_self`, THREAD) : SELF;
     this.self = ref(self);
+    this.startsAtOnce = !siblings && frame.layer.solitude.has(call);
+    if (this.startsAtOnce) this.keepOld();
     if (!siblings) return;
     code.havoc([self]);
     code.assume(
@@ -137,8 +141,13 @@ export class Arm {
    * what the caller has `relied` on since the call.
    */
   chooseOld(relied: Known): void {
+    if (this.startsAtOnce) return;
     if (this.olds.size === 0 || !this.frame.layer.conventions.yieldsAtBoundaries) return this.keepOld();
-    this.frame.environment.preempt(this.call.span, { why: 'starts', procedure: this.procedure });
+    this.frame.environment.preempt(
+      this.call.span,
+      { why: 'starts', procedure: this.procedure },
+      this.frame.layer.solitude.changedBy(this.call),
+    );
     this.frame.assume(this.contract('requires'), relied);
     this.keepOld();
   }
@@ -151,7 +160,7 @@ export class Arm {
   reachCommit(): void {
     const { environment, code, layer } = this.frame;
     const { procedure } = this;
-    environment.preempt(this.call.span, { why: 'commits', procedure });
+    environment.preempt(this.call.span, { why: 'commits', procedure }, layer.solitude.changedBy(this.call));
     const parts = procedure.requires.flatMap(({ formula }) => conjunctsOf(formula));
     const lasts =
       parts.flatMap(globalsOf).every((global) => layer.handsOn(global)) &&

@@ -50,7 +50,7 @@ export function instrumentCalls(frame: Frame, stmt: StmtOf<'call' | 'par'>, meas
   };
   leading.forEach((arm, index) => run(arm, leading.slice(0, index)));
   if (threads.length > 0) {
-    frame.suspend(stmt.span, holdersAfter(frame, stmt, leading));
+    frame.suspend(stmt, stmt.span, holdersAfter(frame, stmt, leading));
     for (const arm of threads) arm.assertRequires();
     const relied = startWaiting(frame.layer, code, 'at_call');
     runProcedures(frame, threads, stmt.kind === 'call' ? threads[0] : threads.find(({ call }) => call.commit), relied);
@@ -61,6 +61,7 @@ export function instrumentCalls(frame: Frame, stmt: StmtOf<'call' | 'par'>, meas
       stmt.span,
       [...threads.map((arm) => arm.contract('ensures')), ...(waited ? [relied] : [])],
       holdersAfter(frame, stmt, finished),
+      frame.layer.solitude.changedBy(stmt),
       { why: 'returned', callees: threads.map(({ call }) => call.callee), waited },
     );
     for (const arm of atomic.filter((candidate) => !leading.includes(candidate))) {
@@ -117,7 +118,7 @@ export function instrumentAsync(frame: Frame, stmt: StmtOf<'async'>, inLoop: boo
       environment.startFragment(child.holders('entry'));
       child.runAction(callee, true, 'child');
       child.assertInvisible('child');
-      environment.endFragment(span, child.holders('outputs'), { action: callee, self: child.self });
+      environment.endFragment(span, child.holders('outputs'), false, { action: callee, self: child.self });
     });
   }
   child.assertRequires(

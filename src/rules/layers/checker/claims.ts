@@ -82,7 +82,7 @@ export type Pause =
 
 /** What the statement that has just run stands for. Only traces use it. */
 export type Mark = { readonly span: Span } & (
-  | { readonly kind: 'pause'; readonly pause: Pause }
+  | { readonly kind: 'pause'; readonly pause: Pause; readonly alone: boolean }
   | { readonly kind: 'called' | 'main waits' }
   | { readonly kind: 'step'; readonly stmt: Stmt }
   /** An action, with its `code`, or the summary of a mover procedure. */

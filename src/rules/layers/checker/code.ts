@@ -63,8 +63,8 @@ export class CodeWriter {
     if (variables.length > 0) this.current.push({ kind: 'havoc', variables, span: this.span });
   }
 
-  havocGlobals(): void {
-    this.current.push({ kind: 'havoc', variables: this.globals, span: this.span });
+  havocGlobals(variables: readonly Variable[] = this.globals): void {
+    this.current.push({ kind: 'havoc', variables, span: this.span });
   }
 
   /** Ends this path. */

@@ -29,7 +29,7 @@ import type { Pause } from './claims.js';
 import type { CodeWriter } from './code.js';
 import { clausesAt } from './grounds.js';
 import { assertRespected, reliedOn } from './rely.js';
-import { loneMain, OTHER, yieldPointsOf, type YieldPoint } from './yield-points.js';
+import { OTHER, yieldPointsOf, type YieldPoint } from './yield-points.js';
 
 const linearGlobals = memoize((layer: Layer) => holdersOf(layer.program.globals));
 
@@ -89,10 +89,10 @@ export class Environment {
     this.code.assume('permissions', ...pairwiseDisjoint([...linearGlobals(this.layer), ...holders]));
   }
 
-  /** Other threads run. Of the globals, only the layer's invariants remain known. */
-  preempt(span: Span, pause: Pause): void {
-    this.code.havocGlobals();
-    this.code.mark({ kind: 'pause', span, pause });
+  /** Other threads run. Of the globals, only the layer's invariants remain known, or all but the `changed` ones keep their values. */
+  preempt(span: Span, pause: Pause, changed?: readonly Variable[]): void {
+    this.code.havocGlobals(changed);
+    this.code.mark({ kind: 'pause', span, pause, alone: changed !== undefined });
     this.code.assume('invariants', ...this.assumed.map(({ formula }) => formula));
   }
 
@@ -115,11 +115,17 @@ export class Environment {
    * The fragment that ends at `span` keeps the invariants, and all that any other thread relies on. It is this procedure's,
    * or that of a child which is one action.
    */
-  endFragment(end: Span, holders: readonly Holder[], child?: { readonly action: Action; readonly self: Expr }): void {
+  endFragment(
+    end: Span,
+    holders: readonly Holder[],
+    alone: boolean,
+    child?: { readonly action: Action; readonly self: Expr },
+  ): void {
     const { layer, code, snapshot } = this;
     const by = child?.action ?? this.procedure;
     for (const clause of new Set(this.written.flatMap((global) => invariantsByGlobal(layer.program).get(global) ?? [])))
       code.assert(clause.formula, { kind: 'invariant kept', span: clause.span, clause, end, by });
+    if (alone) return;
     const running = [nobody, child?.self ?? ref(SELF), ...this.armSelves];
     assertRespected(layer, code, { by, end, snapshot, running });
     for (const { formula, trivialIf, clause, point } of this.noninterference(running, holders, !child))
@@ -142,7 +148,7 @@ export class Environment {
     }));
     const mine = [...atStart, ...linearGlobals(layer), ...holders];
     const duties = this.points
-      .filter((point) => !(own && point.procedure === procedure && procedure === loneMain(layer)))
+      .filter((point) => !(own && point.procedure === procedure && procedure === layer.solitude.main))
       .flatMap((point) => {
         const waiting = and([
           ...threads.map((thread) => differ(ref(OTHER), thread)),

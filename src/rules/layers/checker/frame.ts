@@ -170,7 +170,13 @@ export class Frame {
       this.keepOld();
     } else {
       this.refinement?.enter();
-      this.resume(procedure.span, [requires], holders, { why: 'starts', procedure });
+      const { solitude, program, conventions } = this.layer;
+      const isFirst = procedure === solitude.main && solitude.startsAlone && conventions.hasInitialState;
+      const initial: Known = {
+        ground: 'initial state',
+        formulas: isFirst ? program.init.map(({ formula }) => formula) : [],
+      };
+      this.resume(procedure.span, [requires, initial], holders, undefined, { why: 'starts', procedure });
     }
   }
 
@@ -179,17 +185,28 @@ export class Frame {
   }
 
   /** Ends a fragment. The caller then asserts the formulas of the point. */
-  suspend(span: Span, holders: readonly Holder[], returning = false): void {
+  suspend(at: Place, span: Span, holders: readonly Holder[], returning = false): void {
     this.refinement?.endFragment(span);
     if (returning) this.refinement?.closeRecord();
-    this.environment.endFragment(span, holders);
+    this.environment.endFragment(span, holders, this.layer.solitude.has(at));
     this.assertSpawns(this.spawns.values(), 'start', span);
   }
 
+  /** What a yield at the statement changes: nothing where no other thread exists, and otherwise anything. */
+  changedAt(stmt: Stmt): readonly Variable[] | undefined {
+    return this.layer.solitude.has(stmt) ? [] : undefined;
+  }
+
   /** Starts a fragment, knowing the given formulas. */
-  resume(span: Span, known: readonly Known[], holders: readonly Holder[], pause: Pause = { why: 'yield' }): void {
+  resume(
+    span: Span,
+    known: readonly Known[],
+    holders: readonly Holder[],
+    changed: readonly Variable[] | undefined,
+    pause: Pause = { why: 'yield' },
+  ): void {
     const entering = pause.why === 'starts';
-    this.environment.preempt(span, pause);
+    this.environment.preempt(span, pause, changed);
     this.assume(...known);
     this.environment.startFragment(holders);
     // Callers take `old` to meet the `requires` and the invariants, which opening the call's record can falsify.

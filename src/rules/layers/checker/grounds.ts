@@ -21,6 +21,8 @@ export type Reason =
   | 'call record'
   /** It was proved of this state, and no other thread has run since. */
   | 'just proved'
+  /** Nothing has run yet. */
+  | 'initial state'
   /** It is the premise of a check that stands alone, and in which no thread waits. */
   | 'premise';
 

@@ -33,7 +33,7 @@ class Instrumenter {
       code.assign([this.measureAtEntry], [procedure.measures[0].formula]);
     }
     this.statements(procedure.body ?? []);
-    this.exit(procedure.end, holdersOf(availabilityOf(procedure).atEnd));
+    this.exit(procedure, procedure.end, holdersOf(availabilityOf(procedure).atEnd));
     return code.finish(procedure.name, frame.layer, procedure);
   }
 
@@ -41,10 +41,10 @@ class Instrumenter {
     for (const stmt of body) this.statement(stmt);
   }
 
-  private exit(span: Span, holders: readonly Holder[]): void {
+  private exit(at: Place, span: Span, holders: readonly Holder[]): void {
     const { frame } = this;
     const { mover, ensures } = frame.procedure;
-    if (!mover) frame.suspend(span, holders, true);
+    if (!mover) frame.suspend(at, span, holders, true);
     frame.assertClauses(ensures, 'ensures', { exit: span });
     if (!mover) frame.refinement?.exit(span);
   }
@@ -65,9 +65,14 @@ class Instrumenter {
       case 'hint':
         return frame.assertClauses([stmt.clause], 'hint', { keep: true });
       case 'yield':
-        frame.suspend(stmt.span, frame.holdersAt(stmt));
+        frame.suspend(stmt, stmt.span, frame.holdersAt(stmt));
         frame.assertClauses(stmt.clauses, 'yield');
-        return frame.resume(stmt.span, [frame.known(stmt), startWaiting(frame.layer, code)], frame.holdersAt(stmt));
+        return frame.resume(
+          stmt.span,
+          [frame.known(stmt), startWaiting(frame.layer, code)],
+          frame.holdersAt(stmt),
+          frame.changedAt(stmt),
+        );
       case 'if':
         return code.branch(
           stmt.condition,
@@ -83,7 +88,7 @@ class Instrumenter {
       case 'continue':
         return this.jump(this.iterations.get(stmt.target)!);
       case 'return':
-        this.exit(stmt.span, frame.holdersAt(stmt));
+        this.exit(stmt, stmt.span, frame.holdersAt(stmt));
         return code.stop();
       case 'call':
       case 'par':
@@ -131,12 +136,12 @@ class Instrumenter {
     const modified = [...footprintOf(loop.body).writes].filter((variable) => !(yielding && isGlobal(variable)));
 
     const reachHead = (role: 'loop entry' | 'iteration'): void => {
-      if (yielding) frame.suspend(span, holders);
+      if (yielding) frame.suspend(loop, span, holders);
       frame.assertClauses(loop.invariants, role, { keep: !yielding });
       frame.assertSpawns(spawns, 'iteration', span);
     };
     const leaveHead = (): void => {
-      if (yielding) frame.resume(span, [invariants, startWaiting(frame.layer, code)], holders);
+      if (yielding) frame.resume(span, [invariants, startWaiting(frame.layer, code)], holders, frame.changedAt(loop));
     };
 
     reachHead('loop entry');
@@ -145,7 +150,8 @@ class Instrumenter {
       if (modified.length > 0) code.mark({ kind: 'iteration', span, variables: modified });
       const assertBookkeeping = yielding ? frame.refinement?.cut(loop) : undefined;
       // The iterations before this one were the thread's own steps, so no rely reaches back to the loop's entry.
-      if (yielding) frame.resume(span, [invariants], holders, { why: 'iteration' });
+      if (yielding)
+        frame.resume(span, [invariants], holders, frame.layer.solitude.changedBy(loop), { why: 'iteration' });
       else {
         frame.assume(invariants);
         code.assume(

@@ -5,10 +5,10 @@ import { localCopy } from '../../../core/flatten.js';
 import { globalsOf, isGlobal, readsOf } from '../../../core/footprint.js';
 import { availabilityOf, heldAtEntry, heldAtExit } from '../../../core/linearity.js';
 import { holdersOf, type Holder } from '../../../core/permissions.js';
-import { isMain, SELF, type Clause, type Expr, type Procedure, type Variable } from '../../../core/program.js';
+import { SELF, type Clause, type Expr, type Procedure, type Variable } from '../../../core/program.js';
 import { renaming, substitute } from '../../../core/substitute.js';
 import { memoize, THREAD } from '../../../core/types.js';
-import { callsOf, forEachExpr, outerStatements } from '../../../core/walk.js';
+import { forEachExpr, outerStatements } from '../../../core/walk.js';
 import type { Layer } from '../layer.js';
 import { clausesAt, type Annotated } from './grounds.js';
 
@@ -70,28 +70,15 @@ function pointAt(
   };
 }
 
-/** Only one thread ever runs a `main` that nothing calls or exports. */
-export const loneMain = memoize(({ program }: Layer): Procedure | undefined => {
-  const called = program.procedures
-    .flatMap(({ body }) => outerStatements(body ?? []))
-    .flatMap(callsOf)
-    .map(({ callee }) => callee);
-  return program.procedures.find(
-    (procedure) => isMain(procedure) && !procedure.exported && !called.includes(procedure),
-  );
-});
-
 function pointsOf(procedure: Procedure, layer: Layer): YieldPoint[] {
-  if (procedure.mover) return [];
+  if (procedure.mover || layer.solitude.has(procedure)) return [];
   const { before } = availabilityOf(procedure);
   const inner = outerStatements(procedure.body ?? []).flatMap((stmt) => {
+    if (layer.solitude.has(stmt)) return [];
     if (stmt.kind === 'yield') return [pointAt(layer, procedure, stmt, before(stmt))];
     return stmt.kind === 'while' && layer.yieldsAtHead(stmt) ? [pointAt(layer, procedure, stmt, before(stmt))] : [];
   });
-  // Without clients, nothing runs before `main` starts.
-  const startsAlone =
-    procedure === loneMain(layer) &&
-    !layer.program.procedures.some(({ exported, idleAtStart }) => exported && !idleAtStart);
+  const startsAlone = procedure === layer.solitude.main && layer.solitude.startsAlone;
   const all = !layer.conventions.yieldsAtBoundaries
     ? inner
     : [
