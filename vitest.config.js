@@ -6,6 +6,7 @@ export default defineConfig({
   // The package's own entry is hundreds of modules, which each test file would load anew.
   resolve: { alias: { chevrotain: resolve('node_modules/chevrotain/lib/chevrotain.mjs') } },
   test: {
+    chaiConfig: { truncateThreshold: 120 },
     include: ['test/**/*.test.{ts,tsx}'],
     testTimeout: 120_000,
     hookTimeout: 120_000,

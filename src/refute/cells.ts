@@ -1,56 +1,58 @@
 // The cells of a world: open in a search, and filled in a check.
 import { generated } from '../core/build.js';
 import type { Func } from '../core/program.js';
-import { BOOL, INT, type Type } from '../core/types.js';
-import { and, apply, arithmetic, atMost, equal, forall, or } from '../logic/simplify.js';
+import { BOOL, INT, THREAD, typesWithin, type Type } from '../core/types.js';
+import { and, apply, arithmetic, atMost, equal, forall, implies, ite, or } from '../logic/simplify.js';
 import { FALSE, fresh, integer, integerValue, TRUE, type Term } from '../logic/term.js';
-import { either, number, upTo, ZERO } from './values.js';
-import type { Cells, Index, Place, Site } from './world.js';
+import { either, number, remembering, upTo, ZERO, type Value } from './values.js';
+import { Overwork, World, type Cells, type Index, type Place, type Site } from './world.js';
 
 export const ascending = (values: Iterable<bigint>): bigint[] => [...new Set(values)].sort((a, b) => (a < b ? -1 : 1));
 
-const functionOf = (integers: number, result: Type): Func => ({
-  name: 'cell',
-  inputs: upTo(integers).map(() => generated('i', INT)),
-  result,
-});
-
-/** A quantifier over the integers is tried at some of them only, so what the solver finds is just a candidate. */
+/** A quantifier over a large type is tried at some values only, so what the solver finds is just a candidate. */
 export class OpenCells implements Cells {
-  /** That each cell with a count is within it. */
+  /** That each cell is within its count, or the bounds. */
   readonly ranges: Term[] = [];
-  /** The integers that a reader may see: not those that only an instance of a quantifier reads. */
-  readonly numbers = new Set<Term>();
+  /** Whether the bounds have made a difference. */
+  bounded = false;
   /** Whether there was such a quantifier. */
   sampled = false;
   /** Where a quantifier is tried. */
-  instances: () => readonly Term[] = () => [];
+  instances: (type: Type) => readonly Value[] = () => [];
   private readonly funcs = new Map<Site, Func>();
   private readonly places = new Map<Term, Place>();
-  private depth = 0;
 
-  cell(place: Place, type: Type, count?: number, last?: Term): Term {
+  /** With `bounds`, each number lies within them, and a table is level from just beyond them. */
+  constructor(private readonly bounds?: readonly [low: number, high: number]) {}
+
+  cell({ site, indexes: given }: Place, type: Type, count?: number, last?: Term): Term {
     if (count === 1) return ZERO;
-    const { site, indexes } = place;
-    if (!this.funcs.has(site)) this.funcs.set(site, functionOf(indexes.length, type));
+    const { bounds, ranges } = this;
+    const indexes = given.map((index) => (index.ordered ? { ...index, term: this.clamped(index.term) } : index));
+    if (!this.funcs.has(site))
+      this.funcs.set(site, { name: 'cell', inputs: indexes.map(() => generated('i', INT)), result: type });
     const cell = apply(
       this.funcs.get(site)!,
       indexes.map(({ term }) => term),
     );
-    if (count !== undefined && !this.places.has(cell))
-      this.ranges.push(or(upTo(count).map((value) => equal(cell, number(value)))), last ? atMost(cell, last) : TRUE);
-    if (type === INT && count === undefined && this.depth === 0) this.numbers.add(cell);
-    this.places.set(cell, place);
+    this.bounded ||= (type === INT && count === undefined) || given.some(({ ordered }) => ordered);
+    if (this.places.has(cell)) return cell;
+    this.places.set(cell, { site, indexes });
+    if (count !== undefined)
+      ranges.push(or(upTo(count).map((value) => equal(cell, number(value)))), last ? atMost(cell, last) : TRUE);
+    else if (type === INT && bounds) ranges.push(atMost(number(bounds[0]), cell), atMost(cell, number(bounds[1])));
     return cell;
   }
 
-  everyInteger(holds: (value: Term) => Term): Term {
+  private clamped(index: Term): Term {
+    if (!this.bounds || this.places.has(index)) return index;
+    const [low, high] = [this.bounds[0] - 1, this.bounds[1] + 1].map(number);
+    return ite(atMost(index, low), low, ite(atMost(high, index), high, index));
+  }
+
+  every(type: Type, holds: (value: Value) => Term): Term {
     this.sampled = true;
-    const instances = this.instances();
-    this.depth++;
-    const all = and(instances.map(holds));
-    this.depth--;
-    return all;
+    return and(this.instances(type).map(holds));
   }
 
   doubt(type: Type): Term {
@@ -86,7 +88,32 @@ export type Contents = ReadonlyMap<Site, Node>;
 /** What a table has at the integers that the solver did not meet: zero, what it has just before, or that plus the distance. */
 export type Filling = 'zero' | 'level' | 'rising';
 
-/** Every cell has a value. Only a quantifier over the integers, or a doubt, keeps a formula from being `true` or `false`. */
+/** A value that unfolds as far as it is looked at, with a new variable for each part. */
+function anyValue(type: Type, variable: (type: Type, range?: (value: Term) => Term) => Term, world: World): Value {
+  const upToLast = (last: Term): Term => variable(INT, (value) => and([atMost(ZERO, value), atMost(value, last)]));
+  switch (type.kind) {
+    case 'opaque':
+      return upToLast(world.lastOf(type));
+    case 'datatype':
+      return {
+        tag: upToLast(number(type.constructors.length - 1)),
+        fields: remembering((position: number) =>
+          type.constructors[position].fields.map((field) => anyValue(field.type, variable, world)),
+        ),
+      };
+    case 'seq': {
+      const item = (index: Term): Value => {
+        if (integerValue(index) === undefined) throw new Overwork();
+        return anyValue(type.element, variable, world);
+      };
+      return { length: variable(INT, (value) => atMost(ZERO, value)), room: Infinity, item: remembering(item) };
+    }
+    default:
+      return variable(type);
+  }
+}
+
+/** Every cell has a value. Only a quantifier over a large type, or a doubt, keeps a formula from being `true` or `false`. */
 export class FilledCells implements Cells {
   /** The variables of the quantifiers around. */
   private readonly open: Term[] = [];
@@ -127,17 +154,28 @@ export class FilledCells implements Cells {
     return read(this.contents.get(site), indexes);
   }
 
-  everyInteger(holds: (value: Term) => Term): Term {
-    if (this.instances) return and(this.instances.map(holds));
-    const variable = fresh('i', INT);
-    this.open.push(variable);
-    const body = holds(variable);
-    this.open.pop();
-    return forall([variable], body);
+  every(type: Type, holds: (value: Value) => Term, world: World): Term {
+    if (this.instances) return type === INT ? and(this.instances.map(holds)) : TRUE;
+    if ([...typesWithin([type])].some((part) => part === THREAD || part.kind === 'map' || part.kind === 'set'))
+      return this.doubt(BOOL);
+    const [variables, ranges]: Term[][] = [[], []];
+    const depth = this.open.length;
+    const variable = (of: Type, range: (value: Term) => Term = () => TRUE): Term => {
+      const made = fresh('x', of);
+      variables.push(made);
+      ranges.push(range(made));
+      this.open.push(made);
+      return made;
+    };
+    const body = holds(anyValue(type, variable, world));
+    this.open.length = depth;
+    return forall(variables, implies(and(ranges), body));
   }
 
   doubt(type: Type): Term {
     if (this.instances && type === BOOL) return TRUE;
-    return apply(functionOf(this.open.length, type), [...this.open]);
+    return apply({ name: 'doubt', inputs: this.open.map((one) => generated('x', one.type)), result: type }, [
+      ...this.open,
+    ]);
   }
 }

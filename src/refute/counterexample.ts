@@ -73,7 +73,7 @@ export class Counterexample {
         return {
           kind: 'data',
           variant,
-          fields: variant.fields.map((field, at) => this.datum(fields[literal(tag)]?.[at], field.type)),
+          fields: variant.fields.map((field, at) => this.datum(fields(literal(tag))?.[at], field.type)),
         };
       }
       case 'seq': {

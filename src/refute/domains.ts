@@ -1,9 +1,9 @@
 // All the values of a type: quantifiers, equality and `size`.
-import { BOOL, INT, THREAD, type Type } from '../core/types.js';
+import { INT, THREAD, type Type } from '../core/types.js';
 import { and, arithmetic, atMost, equal, implies, ite, not, or } from '../logic/simplify.js';
 import { FALSE, keyType, TRUE, valueType, type Term } from '../logic/term.js';
 import { below, either, hasTag, number, upTo, ZERO, type Data, type List, type Table, type Value } from './values.js';
-import { dataOf, isRecursive, within, type Place, type World } from './world.js';
+import { dataOf, isRecursive, Overwork, within, type Place, type World } from './world.js';
 
 /** One value of a type. With `many`, infinitely many others are like it. */
 export interface Case {
@@ -13,6 +13,7 @@ export interface Case {
 }
 
 const MAX_CASES = 300;
+const MAX_DEPTH = 200;
 
 function product(lists: readonly (readonly Case[] | undefined)[]): Case[][] | undefined {
   if (lists.reduce((count, list) => count * (list?.length ?? Infinity), 1) > MAX_CASES) return undefined;
@@ -20,6 +21,8 @@ function product(lists: readonly (readonly Case[] | undefined)[]): Case[][] | un
 }
 
 export class Domains {
+  private depth = 0;
+
   /** `integers` are in order, and the first and the last stand for all beyond them. */
   constructor(
     private readonly world: World,
@@ -55,7 +58,6 @@ export class Domains {
         return rows.flatMap((all, position) =>
           all!.map((row) => ({
             value: dataOf(
-              type,
               position,
               row.map(({ value }) => value),
             ),
@@ -112,18 +114,16 @@ export class Domains {
   }
 
   private everyOfMany(type: Type, holds: (value: Value) => Term): Term {
-    const { cells } = this.world;
     const each = (types: readonly Type[], then: (values: Value[]) => Term, values: Value[] = []): Term =>
       values.length === types.length
         ? then(values)
         : this.every(types[values.length], (value) => each(types, then, [...values, value]));
-    if (type === INT) return cells.everyInteger(holds);
-    if (type.kind !== 'datatype' || isRecursive(type)) return cells.doubt(BOOL);
+    if (type.kind !== 'datatype' || isRecursive(type)) return this.world.cells.every(type, holds, this.world);
     return and(
       type.constructors.map(({ fields }, position) =>
         each(
           fields.map((field) => field.type),
-          (values) => holds(dataOf(type, position, values)),
+          (values) => holds(dataOf(position, values)),
         ),
       ),
     );
@@ -132,12 +132,25 @@ export class Domains {
   equal(left: Value, right: Value, type: Type, place?: Place): Term {
     if (left === right) return TRUE;
     this.world.spend();
+    // Two values that unfold without end cannot be compared part by part.
+    if (
+      this.depth === MAX_DEPTH ||
+      (type.kind === 'seq' && Math.min((left as List).room, (right as List).room) === Infinity)
+    )
+      throw new Overwork();
+    this.depth++;
+    const same = this.equalParts(left, right, type, place);
+    this.depth--;
+    return same;
+  }
+
+  private equalParts(left: Value, right: Value, type: Type, place?: Place): Term {
     switch (type.kind) {
       case 'datatype': {
         const [a, b] = [left, right] as Data[];
         const same = equal(a.tag, b.tag);
         const fields = (same === FALSE ? [] : type.constructors).flatMap((variant, position) => {
-          const [these, those] = [a.fields[position], b.fields[position]];
+          const [these, those] = [a.fields(position), b.fields(position)];
           if (!these || !those || hasTag(a, position) === FALSE) return [];
           const parts = variant.fields.map((field, at) =>
             this.equal(these[at], those[at], field.type, place && within(place, field)),

@@ -118,13 +118,13 @@ export class Evaluator {
         );
       }
       case 'construct':
-        return dataOf(head.variant.datatype, head.variant.datatype.constructors.indexOf(head.variant), args());
+        return dataOf(head.variant.datatype.constructors.indexOf(head.variant), args());
       case 'is':
         return hasTag(first() as Data, head.variant.datatype.constructors.indexOf(head.variant));
       case 'field': {
         const [{ variant, field }, data] = [head, first() as Data];
         const position = variant.datatype.constructors.indexOf(variant);
-        const read = (): Value | undefined => data.fields[position]?.[variant.fields.indexOf(field)];
+        const read = (): Value | undefined => data.fields(position)?.[variant.fields.indexOf(field)];
         return world.unless(hasTag(data, position), type, read, field, () => world.indexesOf(data, variant.datatype));
       }
       case 'select':

@@ -1,13 +1,13 @@
 // Looks for a counterexample in ever larger worlds. A candidate counts only once the formula has been evaluated on it.
-import { INT, memoize, typesWithin } from '../core/types.js';
+import { INT, memoize, typesWithin, type Type } from '../core/types.js';
 import { refutation, type Obligation, type Sampler } from '../logic/obligation.js';
-import { and, arithmetic, atMost, equal, not } from '../logic/simplify.js';
+import { and, arithmetic, equal, not } from '../logic/simplify.js';
 import { FALSE, integer, integerValue, isBinder, postOrder, TRUE, type Term } from '../logic/term.js';
 import { ascending, FilledCells, OpenCells, type Contents, type Filling } from './cells.js';
 import { Counterexample } from './counterexample.js';
 import { unknownsIn, withDefinitions, type Definition, type Unknown } from './definitions.js';
 import { Evaluator } from './evaluator.js';
-import { number, upTo } from './values.js';
+import { number, upTo, type Data, type Value } from './values.js';
 import { Overwork, World, type Site } from './world.js';
 
 const SIZES = [2, 3, 4, 6, 9, 16];
@@ -26,21 +26,40 @@ export interface Refutation {
   readonly doubted: readonly Term[];
 }
 
-/** The formula of one world, and what the solver made of it. */
+interface Plan {
+  readonly size: number;
+  /** Quantifiers over the integers are tried at these, and at the values of the `terms`. */
+  readonly points: readonly bigint[];
+  readonly terms?: readonly Term[];
+  readonly bounds?: readonly [low: number, high: number];
+  /** The plain numbers keep the values that they have there. */
+  readonly like?: Candidate;
+}
+
+/** The formula in one world. */
 interface Trial {
   readonly world: World;
   readonly cells: OpenCells;
+  readonly points: readonly bigint[];
   readonly formula: Term;
 }
 
 interface Candidate {
   readonly trial: Trial;
   readonly contents: Contents;
-  valueOf(term: Term): Term;
 }
 
+const between = (low: number, high: number): bigint[] => upTo(high - low + 1).map((step) => BigInt(low + step));
 const around = (values: readonly bigint[]): bigint[] =>
   ascending(values.flatMap((value) => [value - 1n, value, value + 1n]));
+
+/** The value, and those of its type that it is built from. */
+function withParts(value: Value, type: Type): Value[] {
+  const parts = (type.kind === 'datatype' ? type.constructors : []).flatMap(({ fields }, position) =>
+    ((value as Data).fields(position) ?? []).filter((_, at) => fields[at].type === type),
+  );
+  return [value, ...parts.flatMap((part) => withParts(part, type))];
+}
 
 /** An axiom that shares no function and no opaque type with the rest holds in a model of its own. */
 function axiomsFor(formula: Term, axioms: readonly Term[]): Term[] {
@@ -86,33 +105,32 @@ class Search {
   }
 
   private async within(size: number): Promise<Counterexample | 'larger' | undefined> {
-    const window = upTo(size + 5).map((index) => BigInt(index - 2));
-    const trial = this.trial(size, window);
-    const again = trial.world.tight || trial.cells.sampled ? 'larger' : undefined;
-    // Small numbers are easier to read, and the quantifiers have been tried at them.
-    const least = await this.ask(trial, [0, size]);
-    const plain = typeof least === 'string' ? undefined : await this.checked(least, window);
+    const window = between(-1, size + 1);
+    const attempt = async (trial: Trial): Promise<Counterexample | undefined> => {
+      const candidate = await this.ask(trial);
+      return typeof candidate === 'string' ? undefined : this.checked(candidate);
+    };
+    // Small numbers are easier to read, and the quantifiers are tried at all of them.
+    const small = this.trial({ size, points: window, bounds: [0, size] });
+    const first = await this.ask(small);
+    const plain = typeof first === 'string' ? undefined : await this.checked(first);
     if (plain) return plain;
-    const first = trial.cells.numbers.size > 0 ? await this.ask(trial) : least;
-    if (typeof first === 'string') return first === 'none' && trial.world.tight ? 'larger' : undefined;
-    const small = await this.ask(trial, trial.cells.sampled ? [-1, size] : [-9, 9]);
-    const found =
-      (typeof small !== 'string' && (await this.checked(small, window))) || (await this.checked(first, window));
-    if (found || !trial.cells.sampled) return found || again;
+    const trial = small.cells.bounded ? this.trial({ size, points: window }) : small;
+    const { sampled } = trial.cells;
+    const again = trial.world.tight || sampled ? 'larger' : undefined;
+    const free = trial === small ? first : await this.ask(trial);
+    if (typeof free === 'string') return free === 'none' && trial.world.tight ? 'larger' : undefined;
+    const wider = this.trial({ size, points: between(-3, size + 2), bounds: sampled ? [-1, size] : [-9, 9] });
+    const found = (await attempt(wider)) ?? (await this.checked(free));
+    if (found || !sampled) return found ?? again;
 
     // The numbers are large, so the quantifiers are also tried at the formula's own terms, and then at their values.
-    const second = await this.ask(this.trial(size, window, this.integerTerms()));
-    if (typeof second === 'string') return second === 'none' ? again : undefined;
-    const scalars = [...second.trial.cells.numbers].filter(({ args }) => args.length === 0);
+    const like = await this.ask(this.trial({ size, points: window, terms: this.integerTerms() }));
+    if (typeof like === 'string') return like === 'none' ? again : undefined;
+    const scalars = [...like.contents.values()].flatMap(({ value }) => (value && integerValue(value)) ?? []);
     const literals = this.terms.flatMap((term) => integerValue(term) ?? []).slice(-TERMS_TRIED);
-    const points = ascending([
-      ...window,
-      ...around([...literals, ...scalars.map((cell) => integerValue(second.valueOf(cell))!)]),
-    ]);
-    const last = (await this.checked(second, points)) ?? (await this.ask(this.trial(size, points, [], second)));
-    return (
-      (last instanceof Counterexample ? last : typeof last !== 'string' && (await this.checked(last, points))) || again
-    );
+    const points = ascending([...window, ...around([...literals, ...scalars])]);
+    return (await this.checked(like)) ?? (await attempt(this.trial({ size, points, like }))) ?? again;
   }
 
   /** The latest indexes, and the bounds within quantifiers with their neighbours. */
@@ -136,38 +154,35 @@ class Search {
     return WORK + WORK_PER_TERM * this.terms.length;
   }
 
-  /** With `like`, the plain numbers keep the values that they have there. */
-  private trial(size: number, points: readonly bigint[], terms: readonly Term[] = [], like?: Candidate): Trial {
-    const cells = new OpenCells();
+  private trial({ size, points, bounds, terms = [], like }: Plan): Trial {
+    const cells = new OpenCells(bounds);
     const world = new World(size, cells, this.work, like?.trial.world.sites);
     const evaluator = new Evaluator(world, this.definitions, points.map(integer));
-    cells.instances = () => [
-      ...new Set([...points.map(integer), ...terms.map((term) => evaluator.valueOf(term) as Term)]),
-    ];
+    const valuesOf = (some: readonly Term[]): Value[] => some.map((term) => evaluator.valueOf(term));
+    cells.instances = (type) => {
+      if (type === INT) return [...new Set([...points.map(integer), ...valuesOf(terms)])];
+      const own = this.terms
+        .filter((term) => term.type === type && term.loose === 0 && term.height === 0)
+        .slice(-TERMS_TRIED);
+      return valuesOf(own).flatMap((value) => withParts(value, type));
+    };
     const truth = evaluator.truthOf(this.formula);
     const kept = [...(like?.contents ?? [])].flatMap(([site, { value }]) =>
       value?.type === INT ? [equal(cells.cell({ site, indexes: [] }, INT), value)] : [],
     );
-    return { world, cells, formula: and([truth, ...cells.ranges, ...kept]) };
+    return { world, cells, points, formula: and([truth, ...cells.ranges, ...kept]) };
   }
 
-  private async ask(
-    trial: Trial,
-    range?: readonly [low: number, high: number],
-  ): Promise<Candidate | 'none' | 'unknown'> {
-    const { probes, numbers } = trial.cells;
-    const bounds = and(
-      range ? [...numbers].flatMap((cell) => [atMost(number(range[0]), cell), atMost(cell, number(range[1]))]) : [],
-    );
-    const values = await this.sampler.sample(and([trial.formula, bounds]), probes, BUDGET, this.label);
+  private async ask(trial: Trial): Promise<Candidate | 'none' | 'unknown'> {
+    const { probes } = trial.cells;
+    const values = await this.sampler.sample(trial.formula, probes, BUDGET, this.label);
     if (typeof values === 'string') return values;
     const known = new Map(probes.map((probe, index) => [probe, values[index]]));
-    const valueOf = (term: Term): Term => known.get(term) ?? term;
-    return { trial, valueOf, contents: trial.cells.filled(valueOf) };
+    return { trial, contents: trial.cells.filled((term) => known.get(term) ?? term) };
   }
 
-  private async checked({ trial, contents }: Candidate, tried: readonly bigint[]): Promise<Counterexample | undefined> {
-    const { size, sites } = trial.world;
+  private async checked({ trial, contents }: Candidate): Promise<Counterexample | undefined> {
+    const [{ size, sites }, tried] = [trial.world, trial.points];
     const met = [...contents.values()].flatMap(({ next, value }) => [
       ...next.keys(),
       (value && integerValue(value)) ?? 0n,

@@ -9,8 +9,8 @@ export type Value = Term | Data | List | Table;
 export interface Data {
   /** The position of its constructor. */
   readonly tag: Term;
-  /** By constructor. One that it cannot have has none. */
-  readonly fields: readonly (readonly Value[] | undefined)[];
+  /** Those that it has with the constructor at this position. Nothing, if it cannot have that one. */
+  fields(position: number): readonly Value[] | undefined;
 }
 
 export interface List {
@@ -59,10 +59,12 @@ function merged(condition: Term, type: Type, first: Value, second: Value): Value
   switch (type.kind) {
     case 'datatype': {
       const [a, b] = [first, second] as Data[];
-      const fields = type.constructors.map((variant, position) => {
-        const [these, those] = [a.fields[position], b.fields[position]];
+      const fields = remembering((position: number) => {
+        const [these, those] = [a.fields(position), b.fields(position)];
         if (!these || !those) return these ?? those;
-        return variant.fields.map((field, index) => merged(condition, field.type, these[index], those[index]));
+        return type.constructors[position].fields.map((field, index) =>
+          merged(condition, field.type, these[index], those[index]),
+        );
       });
       return { tag: ite(condition, a.tag, b.tag), fields };
     }

@@ -57,7 +57,8 @@ export const within = ({ site, indexes }: Place, step: unknown, more: readonly I
 export interface Cells {
   /** An integer with a `count` lies from 0 up to below it, and is at most `last`. */
   cell(place: Place, type: Type, count?: number, last?: Term): Term;
-  everyInteger(holds: (value: Term) => Term): Term;
+  /** For a type with too many values to go through. */
+  every(type: Type, holds: (value: Value) => Term, world: World): Term;
   /** Stands for a formula or a number that cannot be evaluated. */
   doubt(type: Type): Term;
 }
@@ -66,7 +67,6 @@ export class Overwork extends Error {}
 
 // A collection is told from others, as a key, by so many of its parts.
 const PARTS_OF_KEY = 4;
-const DEPTH_OF_KEY = 3;
 
 /** How deep the least value of the type is. */
 function rankOf(type: Type, open: readonly Type[] = []): number {
@@ -79,6 +79,12 @@ const depthOf = ({ fields }: Constructor, open?: readonly Type[]): number =>
   1 + Math.max(0, ...fields.map(({ type }) => rankOf(type, open)));
 
 export const isRecursive = memoize((type: Type): boolean => typesWithin(componentsOf(type)).has(type));
+
+/** The fields that recur share what is left. */
+function fuelFor({ datatype, fields }: Constructor, fuel: number): number {
+  const branches = fields.filter(({ type }) => typesWithin([type]).has(datatype)).length;
+  return branches > 0 ? Math.ceil((fuel - 1) / branches) : fuel;
+}
 
 export class World {
   /** Whether a larger world would make a difference to what has been asked so far. */
@@ -118,7 +124,7 @@ export class World {
     }));
   }
 
-  private lastOf(type: OpaqueType): Term {
+  lastOf(type: OpaqueType): Term {
     return this.cells.cell(this.placeOf(type), INT, this.size);
   }
 
@@ -162,9 +168,9 @@ export class World {
     const tag = positions.every((position, index) => position === index)
       ? picked
       : positions.map(number).reduce((rest, position, index) => ite(atMost(number(index), picked), position, rest));
-    const fields = type.constructors.map((variant) => {
-      const branches = variant.fields.filter((field) => isRecursive(field.type)).length;
-      const left = recursive ? Math.ceil((fuel - 1) / Math.max(branches, 1)) : fuel;
+    const fields = remembering((position: number) => {
+      const variant = type.constructors[position];
+      const left = fuelFor(variant, fuel);
       if (!allowed.includes(variant)) return undefined;
       return variant.fields.map((field) =>
         this.unknown(field.type, within(place, field), typesWithin([field.type]).has(type) ? left : Math.max(fuel, 1)),
@@ -177,11 +183,15 @@ export class World {
    * Equal values have equal indexes, and their number depends on the type alone. Different values may have equal ones too:
    * that only makes for fewer functions to choose from.
    */
-  indexesOf(value: Value | undefined, type: Type, depth = 0): Index[] {
+  indexesOf(value: Value | undefined, type: Type, fuel = this.size + PARTS_OF_KEY): Index[] {
+    const isLarge = type.kind !== 'datatype' || isRecursive(type);
     const index = (term: Term = ZERO, ordered = false): Index[] => [{ term, ordered }];
-    const part = (condition: Term, inner: Value | undefined, of: Type): Index[] =>
-      this.indexesOf(inner, of, depth + 1).map((one) => ({ ...one, term: ite(condition, one.term, ZERO) }));
-    if (depth > DEPTH_OF_KEY) return [];
+    const part = (condition: Term, inner: Value | undefined, of: Type, left = Math.ceil(fuel / 2)): Index[] =>
+      this.indexesOf(condition === FALSE ? undefined : inner, of, left).map((one) => ({
+        term: ite(condition, one.term, ZERO),
+        ordered: one.ordered && !isLarge,
+      }));
+    if (fuel <= 0 && isRecursive(type)) return [];
     switch (type.kind) {
       case 'bool':
         return index(value && ite(value as Term, number(1), ZERO));
@@ -195,7 +205,12 @@ export class World {
         const data = value as Data | undefined;
         const fields = type.constructors.flatMap((variant, position) =>
           variant.fields.flatMap((field, at) =>
-            part(data ? hasTag(data, position) : TRUE, data?.fields[position]?.[at], field.type),
+            part(
+              data ? hasTag(data, position) : TRUE,
+              data?.fields(position)?.[at],
+              field.type,
+              fuelFor(variant, fuel),
+            ),
           ),
         );
         return [...(type.constructors.length > 1 ? index(data?.tag) : []), ...fields];
@@ -219,7 +234,7 @@ export class World {
     if (type.kind === 'opaque') return this.elements(type);
     const scalars = type === BOOL ? [FALSE, TRUE] : type === INT ? upTo(PARTS_OF_KEY).map(number) : [];
     const variants = (type.kind === 'datatype' ? type.constructors : []).flatMap(({ fields }, position) =>
-      fields.length === 0 ? [dataOf(type as Datatype, position, [])] : [],
+      fields.length === 0 ? [dataOf(position, [])] : [],
     );
     return [...scalars, ...variants].map((value) => ({ value, exists: TRUE }));
   }
@@ -230,6 +245,6 @@ export class World {
   }
 }
 
-export function dataOf(type: Datatype, position: number, fields: readonly Value[]): Data {
-  return { tag: number(position), fields: type.constructors.map((_, at) => (at === position ? fields : undefined)) };
+export function dataOf(position: number, fields: readonly Value[]): Data {
+  return { tag: number(position), fields: (at) => (at === position ? fields : undefined) };
 }

@@ -11,6 +11,9 @@ import { openProof } from '../../src/tactics/replay.js';
 import type { Case } from './cases.js';
 import { described, type Family } from './families.js';
 
+// The nets ask only what is verified.
+const NO_SAMPLES: Prover['sampler'] = { axioms: [], sample: async () => 'unknown' };
+
 export interface Judgement {
   readonly verdict: 'verified' | 'rejected' | 'invalid';
   /** The codes of the diagnostics. */
@@ -36,6 +39,7 @@ function thin(inner: Prover, without?: Family): Prover {
       return obligations.map((one) => outcomes[asked.indexOf(one)] ?? { status: 'proved' });
     },
     proveAll: (obligations) => inner.proveAll(kept(obligations)),
+    sampler: NO_SAMPLES,
   };
 }
 
@@ -71,6 +75,7 @@ function impatient(program: Parameters<typeof proverFor>[0], pool: SolverPool): 
   return {
     prove: (obligations) => (obligations.some(({ consistency }) => consistency) ? lenient : strict).prove(obligations),
     proveAll: (obligations) => lenient.proveAll(obligations),
+    sampler: NO_SAMPLES,
   };
 }
 

@@ -129,7 +129,7 @@ function checkRecursion(datatype: Datatype, name: ast.Name): void {
   if (container) {
     const way = container.kind === 'set' ? 'members' : 'keys';
     refuse(
-      'type',
+      'unsupported',
       name.span,
       `\`${datatype.name}\` contains itself through the ${way} of \`${typeName(container)}\``,
       `no type has as many values as it has ${container.kind === 'set' ? 'subsets' : 'maps from it'}; recurse through a \`seq\` or the values of a \`map\``,

@@ -19,6 +19,7 @@ import { BOOL, THREAD } from '../../../core/types.js';
 import { annotationsOf, callsOf, outerStatements } from '../../../core/walk.js';
 import type { Span } from '../../../source/source.js';
 import type { Layer } from '../layer.js';
+import type { Place } from '../solitude.js';
 import type { Claim, Pause } from './claims.js';
 import { CodeWriter } from './code.js';
 import { Environment } from './environment.js';

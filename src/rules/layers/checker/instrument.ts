@@ -8,6 +8,7 @@ import { INT } from '../../../core/types.js';
 import { allStatements, outerStatements } from '../../../core/walk.js';
 import type { Span } from '../../../source/source.js';
 import { isYielding, type Layer } from '../layer.js';
+import type { Place } from '../solitude.js';
 import { instrumentAsync, instrumentCalls } from './calls.js';
 import type { Claim } from './claims.js';
 import type { CheckerProcedure } from './code.js';
