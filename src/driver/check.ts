@@ -1,4 +1,5 @@
 // Checks a batch of files on one pool of solvers. Whatever goes wrong with a file is its verdict.
+import type { Exploration } from '../report/exploration.js';
 import { findingOf, severityOf, type Finding } from '../report/finding.js';
 import { verdictOf, type FileReport, type Report } from '../report/report.js';
 import { SolverUnavailable } from '../solver/backend.js';
@@ -34,13 +35,24 @@ function refused(path: string, code: Code, message: string): FileReport {
 async function checkFile(path: string, named: boolean, pool: SolverPool, given: CheckOptions): Promise<FileReport> {
   if (isFolder(path)) return refused(path, 'name', `found no file to check in ${path}`);
   let options = given;
+  const over = new AbortController();
+  let search: Promise<Exploration | undefined> | undefined;
+  // The search for a real violation starts at the first doubt, while the solvers still work.
+  const onDoubt = (): typeof search => {
+    const signal = AbortSignal.any([over.signal, ...(given.signal ? [given.signal] : [])]);
+    if (given.explore)
+      search ??= import('./explore.js').then(({ searchBriefly }) =>
+        searchBriefly(path, { sources: options.sources, signal }),
+      );
+    return search;
+  };
   try {
     if (named) options = withPipeRead(path, given);
     const { shard, sources } = options;
     const deeply = { ...options, ...pool.given, shard, sources, explore: false, onFile: undefined };
     const here = async (): Promise<Report> => {
       try {
-        return { version: 1, files: [await checkProgram(path, pool, options)] };
+        return { version: 1, files: [await checkProgram(path, pool, { ...options, onDoubt })] };
       } catch (error) {
         // The deep thread starts solvers of its own, and there may not be room for both.
         if (isStackOverflow(error)) pool.release();
@@ -48,24 +60,24 @@ async function checkFile(path: string, named: boolean, pool: SolverPool, given: 
       }
     };
     const { files } = await withEnoughStack(here, { name: 'check', path, options: deeply });
-    return await withSearch(withImportsNamed(files[0], sources), options);
+    const file = withImportsNamed(files[0], sources);
+    return given.explore && callsForSearch(file) ? { ...file, exploration: await onDoubt() } : file;
   } catch (error) {
     if (error instanceof ProgramError) return withImportsNamed(unchecked(path, error.diagnostics), options.sources);
     if (error instanceof SolverUnavailable || error instanceof UsageError || options.signal?.aborted) throw error;
     if (isStackOverflow(error)) return refused(path, 'limit', `${path} is nested too deeply`);
     if (process.env.LAMINAR_DEBUG) console.error(error);
     return { ...unchecked(path, []), verdict: 'error', error: error instanceof Error ? error.message : String(error) };
+  } finally {
+    over.abort();
   }
 }
 
-async function withSearch(file: FileReport, { explore, sources, signal }: CheckOptions): Promise<FileReport> {
-  const refuted = file.diagnostics.filter(
+function callsForSearch({ verdict, diagnostics }: FileReport): boolean {
+  const refuted = diagnostics.filter(
     (finding) => !['trusted', 'linearizability'].includes(finding.code) && severityOf(finding) === 'error',
   );
-  if (!explore || file.verdict !== 'failed' || refuted.length === 0 || refuted.some(({ code }) => code === 'vacuous'))
-    return file;
-  const { searchBriefly } = await import('./explore.js');
-  return { ...file, exploration: await searchBriefly(file.path, { sources, signal }) };
+  return verdict === 'failed' && refuted.length > 0 && !refuted.some(({ code }) => code === 'vacuous');
 }
 
 /** A cross-check that cannot run must not pass, even where there is nothing to ask. */

@@ -13,7 +13,7 @@ import { SolverPool, type CrossCheckOptions, type SolverOptions } from '../solve
 import { inSourceOrder, type Diagnostic } from '../source/diagnostic.js';
 import { lineOf } from '../source/source.js';
 import type { ReadOptions } from './open.js';
-import { allSourcesOf, openSubject, proveSubject } from './prove.js';
+import { allSourcesOf, openSubject, proveSubject, type Task } from './prove.js';
 import { contentOf, Dealer } from './shard.js';
 
 export interface Progress {
@@ -68,7 +68,11 @@ function dispute({ span }: Program, { disputes, summary }: CrossChecker): Diagno
   };
 }
 
-export async function checkProgram(path: string, pool: SolverPool, options: CheckOptions): Promise<FileReport> {
+export async function checkProgram(
+  path: string,
+  pool: SolverPool,
+  options: CheckOptions & Pick<Task, 'onDoubt'>,
+): Promise<FileReport> {
   const subject = openSubject(path, options);
   const { opened } = subject;
   const { program } = opened;

@@ -37,6 +37,8 @@ export interface Task extends ReadOptions {
   readonly shard?: Shard;
   readonly dealer?: Dealer;
   readonly crossChecker?: CrossChecker;
+  /** Hears that a claim may be false. */
+  onDoubt?(): void;
   onProgress?(progress: { path: string; settled: number; obligations: number }): void;
 }
 
@@ -124,7 +126,7 @@ async function proveAlone(subject: Subject, task: Task): Promise<Attempt> {
     };
 
   const onProgress = ({ settled, obligations }: Statistics): void => task.onProgress?.({ path, settled, obligations });
-  const prover = proverFor(program, pool, { signal, onProgress, crossChecker, triage: triage() }, path);
+  const prover = proverFor(program, pool, { signal, onProgress, crossChecker, triage: triage(task) }, path);
   const replayed = script && (await replayScript(script.text, script.program, prover, task.steps ?? false));
   const verification = replayed ? undefined : await verify(program, prover, { phrases, dealer });
   const suggest = task.suggest && opened.syntax !== undefined;

@@ -4,17 +4,25 @@ import { refutation, type Obligation, type Result } from '../logic/obligation.js
 import { guardBehind } from '../lower/guards/guard.js';
 import type { Counterexample } from '../refute/counterexample.js';
 import type { Claim } from '../rules/layers/checker/claims.js';
+import type { Event } from '../rules/layers/checker/conditions.js';
 import type { LayerReason } from '../rules/layers/prove.js';
 import type { Triage } from '../solver/prover.js';
-import { spanKey, type Span } from '../source/source.js';
-import { culpritOf, eventsOf, startOf } from './checker/run.js';
+import { spanKey } from '../source/source.js';
+import { culpritOf, eventsOf, lastYieldOf, mayStartAt } from './checker/run.js';
 import { counterexampleOf, wordingOf, type Reason } from './obligations.js';
 
 /** What the end of a fragment owes, the most telling first. */
-const AT_THE_END: readonly Claim['kind'][] = ['annotation', 'invariant kept', 'rely kept', 'interference'];
+const AT_THE_END = ['annotation', 'invariant kept', 'refinement', 'rely kept', 'interference'];
 
-function rankAtEnd(claim: Claim): number {
-  return claim.kind === 'annotation' && claim.role === 'hint' ? -1 : AT_THE_END.indexOf(claim.kind);
+const REFINEMENT: readonly Claim['kind'][] = ['commits once', 'commit is a step', 'has committed', 'no stray write'];
+
+/** Negative for any other obligation. */
+function rankOf(obligation: Obligation): number {
+  const reason = obligation.reason as Reason;
+  if (reason.kind !== 'checker') return -1;
+  const { claim } = reason;
+  if (claim.kind === 'annotation' && claim.role === 'hint') return -1;
+  return AT_THE_END.indexOf(REFINEMENT.includes(claim.kind) ? 'refinement' : claim.kind);
 }
 
 /** The kinds, roles and names in a reason, but for the procedure: the code of an `inline proc` stands in many. */
@@ -46,8 +54,9 @@ export function causeOf(obligation: Obligation<LayerReason>): unknown {
 
 /** A failure hides an undecided obligation of the same cause. Beside a contradiction, a counterexample would only mislead. */
 export function firstOfEachCause<Open extends Result<LayerReason>>(results: readonly Open[]): Open[] {
-  const rank = ({ obligation: { reason } }: Open): number => (reason.kind === 'checker' ? rankAtEnd(reason.claim) : -1);
-  const failed = results.filter(({ outcome }) => outcome.status === 'failed').sort((a, b) => rank(a) - rank(b));
+  const failed = results
+    .filter(({ outcome }) => outcome.status === 'failed')
+    .sort((a, b) => rankOf(a.obligation) - rankOf(b.obligation));
   const undecided = results.filter(
     ({ outcome }) => outcome.status === 'unknown' && !(outcome.moot && failed.length > 0),
   );
@@ -60,28 +69,38 @@ export function firstOfEachCause<Open extends Result<LayerReason>>(results: read
 
 /** A failure is reported unless it shares a key with one that is. */
 export function keysOf(obligation: Obligation<LayerReason>, counterexample: Counterexample | undefined): string[] {
-  const { reason, owner, layer, span } = obligation;
+  const { reason, span } = obligation;
   const topic = `${topicOf(obligation)} ${Boolean(counterexample)}`;
-  if (!counterexample || reason.kind !== 'checker' || rankAtEnd(reason.claim) < 0) return [topic];
-  const run = eventsOf(reason, counterexample);
-  const [start, culprit] = [startOf(run)?.mark, 'end' in reason.claim && culpritOf(run, reason)?.mark];
-  // All that goes wrong after one yield may come of a fact that is missing there.
-  const waited = start?.kind === 'pause' && start.pause.why !== 'starts';
-  return [
-    topic,
-    ...(waited ? [`after ${spanKey(start.span)} ${owner} ${layer}`] : []),
-    ...(culprit ? [`${spanKey(span)} by ${spanKey(culprit.span)}`] : []),
-  ];
+  if (!counterexample || reason.kind !== 'checker') return [topic];
+  const culprit = 'end' in reason.claim && culpritOf(eventsOf(reason, counterexample), reason)?.mark;
+  return [topic, ...(culprit ? [`${spanKey(span)} by ${spanKey(culprit.span)}`] : [])];
 }
 
-/** For one run of a prover. With `all`, no obligation is left alone. */
-export function triage(all = false): Triage {
-  const failures = new Map<unknown, { counterexample: Counterexample; span: Span }[]>();
+interface Failure {
+  readonly obligation: Obligation<LayerReason>;
+  readonly counterexample: Counterexample;
+  /** The yield at which its last fragment starts. */
+  readonly start?: Event;
+}
+
+/** Whether the failure is likely to be the cause of the other's too. Both are of one procedure and layer. */
+function explains({ obligation, counterexample, start }: Failure, other: Obligation<LayerReason>): boolean {
+  if (causeOf(obligation) === causeOf(other)) return true;
+  if (obligation.reason.kind !== 'checker' || other.reason.kind !== 'checker') return false;
+  // All that goes wrong after a yield may come of one fact that is missing there.
+  if (start) return mayStartAt(start, other.reason);
+  const isOwn = rankOf(other) <= AT_THE_END.indexOf('refinement');
+  return (
+    obligation.reason.passed === other.reason.passed && (!isOwn || Boolean(counterexample.holds(refutation(other))))
+  );
+}
+
+/** For one run of a prover. With `all`, no obligation is left alone. `onDoubt` hears that a claim may be false. */
+export function triage({ all, onDoubt }: { readonly all?: boolean; onDoubt?(): void } = {}): Triage {
+  const failures = new Map<unknown, Failure[]>();
   const cause: Triage['causeOf'] = (obligation) => {
-    const { owner, layer } = obligation;
-    const reason = obligation.reason as Reason;
-    const rank = reason.kind === 'checker' ? rankAtEnd(reason.claim) : -1;
-    if (reason.kind === 'checker' && rank >= 0) return { key: `${layer} ${owner} ${reason.passed}`, rank };
+    const [{ owner, layer }, reason, rank] = [obligation, obligation.reason as Reason, rankOf(obligation)];
+    if (rank >= 0) return { key: `${layer} ${owner}`, rank };
     // To a tactic, and to the inference of mover types, a failure is an ordinary answer.
     const isClaimed =
       reason.kind === 'mover' ? layer !== undefined && reason.step.action?.mover : reason.kind === 'checker';
@@ -89,21 +108,21 @@ export function triage(all = false): Triage {
   };
   return {
     causeOf: cause,
-    isMoot: (obligation) => {
-      const own = all || failures.size === 0 ? undefined : cause(obligation);
-      const known = (own && failures.get(own.key)) ?? [];
-      // Another formula of this thread is a fault of its own, unless the same run breaks it.
-      const isOwn = own && own.rank >= 0 && own.rank <= AT_THE_END.indexOf('invariant kept');
-      return known.some(
-        ({ counterexample, span }) =>
-          !isOwn || span === obligation.span || counterexample.holds(refutation(obligation)),
-      );
-    },
-    refutes: async (obligation, sampler, effort) => {
+    isMoot: (obligation) =>
+      !all &&
+      failures.size > 0 &&
+      (failures.get(cause(obligation)?.key) ?? []).some((failure) =>
+        explains(failure, obligation as Obligation<LayerReason>),
+      ),
+    suspect: (obligations) => obligations.some(cause) && onDoubt?.(),
+    refutes: async (asked, sampler, effort) => {
+      const obligation = asked as Obligation<LayerReason>;
       const { counterexample } = await counterexampleOf(obligation, { sampler }, effort);
-      const { key } = cause(obligation)!;
-      if (counterexample) failures.set(key, [...(failures.get(key) ?? []), { counterexample, span: obligation.span }]);
-      return counterexample !== undefined;
+      if (!counterexample) return false;
+      const [{ key }, { reason }] = [cause(obligation)!, obligation];
+      const start = reason.kind === 'checker' ? lastYieldOf(eventsOf(reason, counterexample)) : undefined;
+      failures.set(key, [...(failures.get(key) ?? []), { obligation, counterexample, start }]);
+      return true;
     },
   };
 }

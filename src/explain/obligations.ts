@@ -4,6 +4,7 @@ import type { Obligation, Prover, Result } from '../logic/obligation.js';
 import { refute, type Refutation } from '../refute/search.js';
 import type { LayerReason } from '../rules/layers/prove.js';
 import type { ScriptReason } from '../rules/scripts/index.js';
+import type { Effort } from '../solver/decide.js';
 import { GAVE_UP } from '../solver/prover.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import { wordClaim } from './checker/claims.js';
@@ -47,7 +48,7 @@ export function claimOf(obligation: Obligation, phrases?: Phrases): string {
 export function counterexampleOf(
   obligation: Obligation,
   { sampler }: Pick<Prover, 'sampler'>,
-  effort?: 'glance' | 'full',
+  effort?: Effort,
 ): Promise<Refutation> {
   return refute(obligation, sampler, claimOf(obligation), effort);
 }

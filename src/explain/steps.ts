@@ -26,6 +26,8 @@ export function explainWith(
 ): Wording['explain'] {
   return (model) => {
     if (!model) return headline;
+    // Threads are named in the order in which they are first shown.
+    for (const { own } of threads) model.show(own(SELF));
     const globals = valuesOf(globalsUsedBy(threads.map(({ step }) => step)), shared);
     const locals = threads.flatMap(({ step, own }) =>
       valuesOf(step.inputs, own).map(([name, value]): Named => [`${model.show(own(SELF))}'s ${name}`, value]),

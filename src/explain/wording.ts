@@ -1,5 +1,4 @@
 // The words for an obligation. Rules give only a typed reason.
-import { readsOf } from '../core/footprint.js';
 import { SEQUENTIAL, type Variable } from '../core/program.js';
 import type { Part } from '../logic/split.js';
 import type { Term } from '../logic/term.js';
@@ -53,13 +52,9 @@ export function showValues(values: readonly Named[], model: Countermodel): strin
     .join(', ');
 }
 
-/** " for n = n1": the values of the quantifiers around the part, and of the parameters of the function that it is in. */
-export function forValues({ witnesses, source }: Part, model: Countermodel): string {
-  const parameters = [...(source ? readsOf(source.expr) : [])].filter(
-    ({ scope, generated }) => scope === 'bound' && !generated,
-  );
-  const own = valuesOf(parameters, (variable) => source!.state(variable));
-  const values = [...witnesses.filter(([name]) => !own.some(([other]) => other === name)), ...own];
+/** " for n = n1", or nothing. */
+export function forValues({ witnesses }: Part, model: Countermodel): string {
+  const values = [...new Map(witnesses)];
   return values.length > 0 ? ` for ${showValues(values, model)}` : '';
 }
 

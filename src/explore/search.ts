@@ -39,7 +39,7 @@ export interface SearchResult {
   readonly noStart?: boolean;
 }
 
-const PAUSE_MS = 25;
+const PAUSE_MS = 4;
 const MAX_STARTS = 200_000;
 
 interface Tally {

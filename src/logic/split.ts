@@ -1,6 +1,7 @@
 // Splits a formula into the parts that can fail on their own, so that a failure names the part.
 import { generated } from '../core/build.js';
-import type { Expr, Func } from '../core/program.js';
+import { readsOf } from '../core/footprint.js';
+import type { Expr, Func, Variable } from '../core/program.js';
 import { BOOL, memoize, type Type } from '../core/types.js';
 import type { Span } from '../source/source.js';
 import type { Path } from './path.js';
@@ -13,18 +14,19 @@ export interface Part {
   readonly goal: Term;
   /** The source of the part: inside a function's body, if it came from one. */
   readonly span?: Span;
-  /** The part as written, with the values of its variables. */
-  readonly source?: { readonly expr: Expr; readonly state: Valuation };
-  /** The values picked for the quantifiers around it. */
+  /** The values picked for the quantifiers around it, and those of the parameters that it reads. */
   readonly witnesses: readonly (readonly [name: string, value: Term])[];
 }
+
+type Around = Pick<Part, 'span' | 'witnesses'> & { readonly parameters?: readonly Variable[] };
 
 /** Never empty: a formula that is plainly true is one part with the goal `true`. */
 export function split(formula: Expr, values: Valuation, known: Path): Part[] {
   const parts: Part[] = [];
-  const visit = (expr: Expr, state: Valuation, path: Path, around: Pick<Part, 'span' | 'witnesses'>): void => {
+  const visit = (expr: Expr, state: Valuation, path: Path, around: Around): void => {
     const goal = translate(expr, state);
     if (path.knows(goal)) return;
+    const { parameters = [] } = around;
     const here = { ...around, span: expr.span ?? around.span };
     const [first, second, third] = expr.args;
     const operator = expr.kind === 'operation' && expr.operator;
@@ -47,7 +49,7 @@ export function split(formula: Expr, values: Valuation, known: Path): Part[] {
           expr.args.map((arg) => translate(arg, state)),
         ),
         path,
-        here,
+        { ...here, parameters: expr.func.inputs },
       );
     } else if (expr.kind === 'binder' && expr.binder === 'forall') {
       const picked = expr.variables.map(({ name, type }) => [name, fresh(name, type)] as const);
@@ -65,7 +67,10 @@ export function split(formula: Expr, values: Valuation, known: Path): Part[] {
         { ...here, witnesses: [...here.witnesses, ...picked] },
       );
     } else {
-      parts.push({ ...here, hypothesis: path.condition, goal, source: { expr, state } });
+      const read = parameters
+        .filter((input) => readsOf(expr).has(input))
+        .map((input) => [input.name, state(input)] as const);
+      parts.push({ span: here.span, hypothesis: path.condition, goal, witnesses: [...here.witnesses, ...read] });
     }
   };
   visit(formula, values, known, { witnesses: [] });

@@ -13,8 +13,6 @@ export const ascending = (values: Iterable<bigint>): bigint[] => [...new Set(val
 export class OpenCells implements Cells {
   /** That each cell is within its count, or the bounds. */
   readonly ranges: Term[] = [];
-  /** Whether the bounds have made a difference. */
-  bounded = false;
   /** Whether there was such a quantifier. */
   sampled = false;
   /** Where a quantifier is tried. */
@@ -35,7 +33,6 @@ export class OpenCells implements Cells {
       this.funcs.get(site)!,
       indexes.map(({ term }) => term),
     );
-    this.bounded ||= (type === INT && count === undefined) || given.some(({ ordered }) => ordered);
     if (this.places.has(cell)) return cell;
     this.places.set(cell, { site, indexes });
     if (count !== undefined)

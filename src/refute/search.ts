@@ -1,21 +1,22 @@
 // Looks for a counterexample in ever larger worlds. A candidate counts only once the formula has been evaluated on it.
-import { INT, memoize, typesWithin, type Type } from '../core/types.js';
+import { INT, memoize, THREAD, typesWithin, type Type } from '../core/types.js';
 import { refutation, type Obligation, type Sampler } from '../logic/obligation.js';
 import { and, arithmetic, equal, not } from '../logic/simplify.js';
 import { FALSE, integer, integerValue, isBinder, postOrder, TRUE, type Term } from '../logic/term.js';
+import type { Effort } from '../solver/decide.js';
 import { ascending, FilledCells, OpenCells, type Contents, type Filling } from './cells.js';
 import { Counterexample } from './counterexample.js';
 import { unknownsIn, withDefinitions, type Definition, type Unknown } from './definitions.js';
 import { Evaluator } from './evaluator.js';
-import { number, upTo, type Data, type Value } from './values.js';
+import { number, remembering, upTo, type Data, type Value } from './values.js';
 import { Overwork, World, type Site } from './world.js';
 
 const SIZES = [2, 3, 4, 6, 9, 16];
-/** A glance stops after this size. */
+/** A glance stops after this size, and tries only small numbers. */
 const GLANCE = 4;
 // In the solver's steps, and in the evaluator's.
 const BUDGET = 2_000_000;
-const WORK = 400_000;
+const WORK = 200_000;
 const WORK_PER_TERM = 50;
 const TERMS_TRIED = 10;
 const FAR = 1000n;
@@ -43,6 +44,9 @@ interface Trial {
   readonly points: readonly bigint[];
   readonly formula: Term;
 }
+
+/** `larger`: a larger world may have a counterexample. */
+type Finding = Counterexample | 'larger' | undefined;
 
 interface Candidate {
   readonly trial: Trial;
@@ -81,7 +85,10 @@ class Search {
   private readonly formula: Term;
   private readonly terms: readonly Term[];
   private readonly doubted = new Set<Term>();
-  private readonly sizes = new Map<number, Promise<Counterexample | 'larger' | undefined>>();
+  /** A constant such as `null` takes up one value. */
+  private readonly least: number;
+  private readonly plainly = remembering((size: number) => this.withSmallNumbers(size).catch(overworked));
+  private readonly thoroughly = remembering((size: number) => this.within(size).catch(overworked));
 
   constructor(
     refuted: Term,
@@ -92,33 +99,46 @@ class Search {
     this.definitions = definitions;
     this.formula = and(rest);
     this.terms = postOrder([this.formula, ...[...definitions.values()].map(({ body }) => body)]);
+    const named = this.terms.some(
+      ({ head, args, type }) => head.op === 'apply' && args.length === 0 && type.kind === 'opaque' && type !== THREAD,
+    );
+    this.least = named ? 3 : 2;
   }
 
-  async upTo(largest: number): Promise<Refutation> {
-    let found: Counterexample | 'larger' | undefined = 'larger';
-    for (const size of SIZES) {
-      if (size > largest || found !== 'larger') break;
-      if (!this.sizes.has(size)) this.sizes.set(size, this.within(size).catch(overworked));
-      found = await this.sizes.get(size);
-    }
-    return { counterexample: found === 'larger' ? undefined : found, doubted: [...this.doubted] };
+  /** The least worlds with small numbers go first: they are the easiest to read, and to find. */
+  async run(effort: Effort): Promise<Refutation> {
+    const sizes = SIZES.filter((size) => size >= this.least);
+    for (const [attempt, some] of [
+      [this.plainly, sizes.filter((size) => size <= GLANCE)],
+      [this.thoroughly, effort === 'full' ? sizes : []],
+    ] as const)
+      for (const size of some) {
+        const found = await attempt(size);
+        if (found instanceof Counterexample) return { counterexample: found, doubted: [] };
+        if (found !== 'larger') break;
+      }
+    return { doubted: [...this.doubted] };
   }
 
-  private async within(size: number): Promise<Counterexample | 'larger' | undefined> {
+  private async withSmallNumbers(size: number): Promise<Finding> {
+    const trial = this.trial({ size, points: between(-1, size + 1), bounds: [0, size] });
+    const candidate = await this.ask(trial);
+    if (typeof candidate !== 'string') return this.checked(candidate);
+    return candidate === 'none' && trial.world.tight ? 'larger' : undefined;
+  }
+
+  private async within(size: number): Promise<Finding> {
     const window = between(-1, size + 1);
     const attempt = async (trial: Trial): Promise<Counterexample | undefined> => {
       const candidate = await this.ask(trial);
       return typeof candidate === 'string' ? undefined : this.checked(candidate);
     };
-    // Small numbers are easier to read, and the quantifiers are tried at all of them.
-    const small = this.trial({ size, points: window, bounds: [0, size] });
-    const first = await this.ask(small);
-    const plain = typeof first === 'string' ? undefined : await this.checked(first);
-    if (plain) return plain;
-    const trial = small.cells.bounded ? this.trial({ size, points: window }) : small;
+    const plain = await this.plainly(size);
+    if (plain instanceof Counterexample) return plain;
+    const trial = this.trial({ size, points: window });
     const { sampled } = trial.cells;
     const again = trial.world.tight || sampled ? 'larger' : undefined;
-    const free = trial === small ? first : await this.ask(trial);
+    const free = await this.ask(trial);
     if (typeof free === 'string') return free === 'none' && trial.world.tight ? 'larger' : undefined;
     const wider = this.trial({ size, points: between(-3, size + 2), bounds: sampled ? [-1, size] : [-9, 9] });
     const found = (await attempt(wider)) ?? (await this.checked(free));
@@ -234,9 +254,9 @@ export function refute(
   obligation: Obligation,
   sampler: Sampler,
   label: string,
-  effort: 'glance' | 'full' = 'full',
+  effort: Effort = 'full',
 ): Promise<Refutation> {
   const [formula, known] = [refutation(obligation), searches(sampler)];
   if (!known.has(formula)) known.set(formula, new Search(formula, sampler, `values for ${label}`));
-  return known.get(formula)!.upTo(effort === 'glance' ? GLANCE : Infinity);
+  return known.get(formula)!.run(effort);
 }

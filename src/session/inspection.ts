@@ -100,7 +100,7 @@ export class Inspector {
         this.pool,
         {
           signal,
-          triage: triage(true),
+          triage: triage({ all: true }),
           onProgress: (statistics) => options.onProgress?.({ path, ...statistics }),
         },
         path,

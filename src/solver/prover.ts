@@ -4,9 +4,8 @@ import { sizeFacts } from '../logic/counting.js';
 import { refutation, type Obligation, type Outcome, type Prover, type Sampler } from '../logic/obligation.js';
 import { and, or } from '../logic/simplify.js';
 import { FALSE, type Term } from '../logic/term.js';
-import { witnessFacts } from '../logic/witnesses.js';
-import type { Strategy } from './backend.js';
 import { CrossChecker } from './cross-check.js';
+import { decide, FAILED, PROVED, type Effort, type Manner } from './decide.js';
 import type { SolverPool } from './pool.js';
 import { samplerOf } from './sampler.js';
 import type { Answer, Query } from './session.js';
@@ -15,11 +14,7 @@ import type { Theory } from './theory.js';
 
 // Budgets in the solver's steps. A second buys between about 100,000 and 2,000,000 of them.
 const STEPS_PER_SECOND = 1_000_000;
-const FIRST_TRY = 1_000_000;
 const BATCH = 300_000;
-const SECOND_OPINION = 80_000;
-// Where a failure is an ordinary answer, it must come quickly.
-const SECOND_GLANCE = 25_000;
 const CONSISTENCY = 30_000;
 const CONSISTENT_AT_ONCE = 12;
 
@@ -28,8 +23,6 @@ const MAX_TRIAL_BYTES = 10_000;
 // A batch that is not proved whole is split into this many.
 const SPLIT = 4;
 
-const PROVED: Outcome = { status: 'proved' };
-const FAILED: Outcome = { status: 'failed' };
 const MOOT: Outcome = { status: 'unknown', reason: 'another claim with the same cause fails', moot: true };
 export const GAVE_UP = 'the solver found no proof';
 
@@ -46,8 +39,10 @@ export interface Triage {
   /** Obligations with one cause are decided in turn, the lowest `rank` first. One without a cause is left to the solver. */
   causeOf(obligation: Obligation): { readonly key: unknown; readonly rank: number } | undefined;
   isMoot(obligation: Obligation): boolean;
+  /** Hears that one of them is not proved at the first try. */
+  suspect(obligations: readonly Obligation[]): void;
   /** Whether it has a counterexample. */
-  refutes(obligation: Obligation, sampler: Sampler, effort: 'glance' | 'full'): Promise<boolean>;
+  refutes(obligation: Obligation, sampler: Sampler, effort: Effort): Promise<boolean>;
 }
 
 export interface ProverHooks {
@@ -136,7 +131,7 @@ export class SmtProver implements Prover {
     };
     const known = this.outcomes.get(whole);
     if (known) return known;
-    if (formulas.length === 1) return remember(await this.decide(whole, label, SECOND_GLANCE));
+    if (formulas.length === 1) return remember(await this.decide(whole, label, { hasty: true }));
     const { script, pruned } = this.theory.script(whole, false);
     const text = String(script);
     // With quantifiers, refuting many formulas at once costs far more than meeting the first that fails.
@@ -193,23 +188,28 @@ export class SmtProver implements Prover {
     if (open.size > 0) await this.solve([...open.values()], label);
   }
 
-  /** Most obligations hold, so one query tries them all. */
-  private async solve(tasks: readonly Task[], label: string): Promise<void> {
+  /** Most obligations hold, so one query tries them all. With `known`, that query has been asked of them and a few more. */
+  private async solve(tasks: readonly Task[], label: string, known?: Answer['result']): Promise<void> {
     const { triage } = this.hooks;
     const batch = tasks.filter((task) => !triage?.isMoot(task.obligation) || void task.settle(MOOT));
     if (batch.length <= 1) return batch[0]?.settle(await this.judge(batch[0]));
-    const result = await this.attempt(or(batch.map((task) => task.formula)), label);
+    const causeOf = (task: Task): ReturnType<Triage['causeOf']> => triage?.causeOf(task.obligation);
+    const isRanked = known && batch.some((task) => causeOf(task)?.rank !== causeOf(batch[0])?.rank);
+    const result = isRanked ? known : await this.attempt(or(batch.map((task) => task.formula)), label);
     if (result === 'unsat') return batch.forEach((task) => task.settle(PROVED));
     // Halving finds a few quick failures cheaply; where effort ran out, it would only spend the same effort again.
-    const singly = batch.length <= (result === 'sat' || result === 'incomplete' ? 2 * SPLIT : 64);
-    const causeOf = (task: Task): ReturnType<Triage['causeOf']> => triage?.causeOf(task.obligation);
+    const quick = result === 'sat' || result === 'incomplete';
+    const count = batch.length <= (quick ? 2 * SPLIT : 64) ? Infinity : SPLIT;
+    if (quick) triage?.suspect(batch.map(({ obligation }) => obligation));
     const causes = [...groupedBy(batch, (task) => causeOf(task)?.key ?? task).values()];
-    if (causes.length > 1)
+    if (causes.length > 1) {
+      const parts = inParts(causes, count);
       return void (await Promise.all(
-        inParts(causes, singly ? Infinity : SPLIT).map((part) => this.solve(part.flat(), label)),
+        parts.map((part) => this.solve(part.flat(), label, part.length === 1 ? result : undefined)),
       ));
-    batch.sort((a, b) => causeOf(a)!.rank - causeOf(b)!.rank);
-    for (const part of inParts(batch, singly ? Infinity : SPLIT)) await this.solve(part, label);
+    }
+    const ranks = [...groupedBy(batch, (task) => causeOf(task)!.rank)].sort(([a], [b]) => a - b).map(([, own]) => own);
+    for (const part of ranks.length > 1 ? ranks : inParts(batch, count)) await this.solve(part, label);
   }
 
   /** Under a triage, only a counterexample makes a failure. */
@@ -217,8 +217,8 @@ export class SmtProver implements Prover {
     const { triage } = this.hooks;
     const label = this.labelOf(obligation);
     if (!triage?.causeOf(obligation)) return this.decide(formula, label);
-    const refutes = (effort: 'glance' | 'full'): Promise<boolean> => triage.refutes(obligation, this.sampler, effort);
-    const outcome = await this.decide(formula, label, SECOND_OPINION, () => refutes('glance'));
+    const refutes = (effort: Effort): Promise<boolean> => triage.refutes(obligation, this.sampler, effort);
+    const outcome = await this.decide(formula, label, { isFalse: refutes });
     if (outcome.status === 'proved') return outcome;
     return (await refutes('full'))
       ? FAILED
@@ -227,62 +227,8 @@ export class SmtProver implements Prover {
         : outcome;
   }
 
-  private async decide(
-    formula: Term,
-    label: string,
-    secondOpinion = SECOND_OPINION,
-    isFalse?: () => Promise<boolean>,
-  ): Promise<Outcome> {
-    const { script, pruned } = this.theory.script(formula, false);
-    const match = (budget: number): Promise<Answer> =>
-      this.refute({ script: String(script), strategy: 'matching', isolated: false, budget }, label);
-    // Matching can go on for long over a claim that has a small counterexample.
-    let answer = await match(isFalse ? BATCH : FIRST_TRY);
-    if (answer.result === 'unsat') return PROVED;
-    if (answer.result === 'broken') return { status: 'unknown', reason: answer.reason };
-    if (await isFalse?.()) return FAILED;
-    if (isFalse && answer.result === 'exhausted') answer = await match(FIRST_TRY);
-    if (answer.result === 'unsat') return PROVED;
-    if (answer.result === 'broken') return { status: 'unknown', reason: answer.reason };
-    const whole = pruned ? this.theory.script(formula, true).script : script;
-    const alone = async (strategy: Strategy, budget: number, text = String(whole)): Promise<Answer> => {
-      if (strategy !== 'search' || whole.searchable)
-        return this.refute({ script: text, strategy, isolated: true, budget }, label);
-      const weaker = this.theory.weakened(formula);
-      const found = await this.refute(
-        { script: String(weaker), strategy: weaker.within(strategy), isolated: true, budget },
-        label,
-      );
-      return found.result === 'sat' ? { result: 'incomplete' } : found;
-    };
-    const hints = [...sizeFacts(formula), ...witnessFacts(formula)];
-    if (hints.length > 0) {
-      const { script: text } = this.theory.script(and([formula, ...hints]), true);
-      for (const strategy of new Set(['matching', text.within('search')] as const))
-        if (
-          (await this.refute({ script: String(text), strategy, isolated: true, budget: 4 * secondOpinion }, label))
-            .result === 'unsat'
-        )
-          return PROVED;
-    }
-    if (answer.result === 'sat' && !pruned) return FAILED;
-    if (answer.result === 'exhausted') {
-      const search = await alone('search', FIRST_TRY);
-      if (search.result === 'unsat' || search.result === 'sat') return search.result === 'unsat' ? PROVED : FAILED;
-      answer = await alone(whole.quantified ? 'matching' : 'search', Infinity);
-    } else {
-      // The solver may have picked a trigger that the goal has only in a branch not taken. A search finds that by luck alone.
-      if (whole.quantified && (await alone('eager', SECOND_GLANCE)).result === 'unsat') return PROVED;
-      const reworded = String(this.theory.script(formula, true, true).script);
-      if (reworded !== String(whole) && (await alone('matching', secondOpinion, reworded)).result === 'unsat')
-        return PROVED;
-      if ((await alone('search', secondOpinion)).result === 'unsat') return PROVED;
-    }
-    return answer.result === 'unsat'
-      ? PROVED
-      : 'reason' in answer
-        ? { status: 'unknown', reason: answer.reason }
-        : FAILED;
+  private decide(formula: Term, label: string, manner?: Manner): Promise<Outcome> {
+    return decide(formula, this.theory, (query) => this.refute(query, label), manner);
   }
 
   /** Most hypotheses can even hold at once, so one query tries several. */

@@ -29,7 +29,7 @@ test('nor do assumptions and mover tables', async () => {
 
 test('an editor gets the real file', () => {
   const path = resolve('a.lam');
-  const [{ related }] = problems({ path, sources: { [path]: CLASHES } }).problems;
+  const [{ related }] = problems({ path, sources: { [path]: CLASHES } });
   expect(related[0]).toMatchObject({ path: resolve('lang/std/lock.lam'), range: { start: { line: 7 } } });
 });
 

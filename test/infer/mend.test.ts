@@ -77,7 +77,10 @@ const MENDED: Record<string, [text: string, help: string]> = {
     `var x: int = 1; proc P() { assert x > 0; } proc main() requires x == 1; { call P(); }`,
     'add `requires x > 0;` to P',
   ],
-  'the initial state': [`var x: int = 1; proc main() { assert x > 0; }`, 'add `requires x > 0;` to main'],
+  'the initial state': [
+    `var x: int = 1; export proc Get() returns (r: int) { r := x; } proc main() { assert x > 0; }`,
+    'add `requires x > 0;` to main',
+  ],
   'the action that is refined': [
     `var holder: Thread = nobody;
      action UNLOCK() { holder := nobody; }

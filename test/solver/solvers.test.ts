@@ -37,7 +37,8 @@ test('a trigger in a branch that is not taken matches at the second query, with 
   const dumpSmt = scratch({});
   const { files } = await check(['a.lam'], { sources: { 'a.lam': source }, dumpSmt });
   expect(files[0].verdict).toBe('verified');
-  const queries = readdirSync(dumpSmt).map((name) => readFileSync(join(dumpSmt, name), 'utf8'));
+  const proofs = readdirSync(dumpSmt).filter((name) => !name.includes('values-for'));
+  const queries = proofs.map((name) => readFileSync(join(dumpSmt, name), 'utf8'));
   expect(queries.map((query) => query.includes(':smt.mbqi true'))).toEqual([false, false]);
 });
 
@@ -180,7 +181,8 @@ describe.each(['z3', 'cvc5'] as const)('native %s', (solver) => {
 });
 
 test.skipIf(spawnSync('cvc5', ['--version']).error)('cvc5 has no map from sets, and the help says so', async () => {
-  const source = 'export proc P(m: map<set<int>, int>, s: set<int>, t: set<int>) { assert m[s] == m[t]; }';
+  const source =
+    'export proc P(m: map<set<int>, int>, s: set<int>, t: set<int>) { assume s <= t && t <= s; assert m[s] == m[t]; }';
   const { files } = await check('a.lam', { solver: 'cvc5', sources: { 'a.lam': source } });
   expect(files[0].verdict).toBe('unknown');
   expect(files[0].diagnostics[0].help).toMatch(/^cvc5 \d+\.\d+.* has no sets or maps whose keys.*--solver embedded/);

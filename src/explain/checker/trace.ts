@@ -14,7 +14,7 @@ import { Countermodel } from '../countermodel.js';
 import { changesOf, heapOf, isField, rowsOf } from '../heap.js';
 import { forValues, showValues, termsOf, textsOf, valuesOf, type Named } from '../wording.js';
 import { rowOf, type Row } from './marks.js';
-import { eventsOf, startOf } from './run.js';
+import { eventsOf, lastYieldOf, startOf } from './run.js';
 import type { ClaimWords, Contrast, Shown } from './words.js';
 
 const MAX_ROWS = 16;
@@ -176,13 +176,10 @@ export function explainClaim(claim: ClaimWords, reason: CheckerReason, model?: C
   if (!model) return { code, message, span, parties, help };
 
   const lines = eventsOf(reason, model).map((event): Line => ({ ...event, row: rowOf(event.mark, checker) }));
-  const start = startOf(lines)?.mark;
-  if (
-    start?.kind === 'pause' &&
-    start.pause.why !== 'starts' &&
-    ![span, ...parties.map((party) => party.span)].some((known) => encloses(firstLineOf(start.span), known))
-  )
-    parties.push({ span: firstLineOf(start.span), label: 'the fragment starts here' });
+  const waited = lastYieldOf(lines);
+  const start = waited && firstLineOf(waited.mark.span);
+  if (start && ![span, ...parties.map((party) => party.span)].some((known) => encloses(start, known)))
+    parties.push({ span: start, label: 'the fragment starts here' });
   // Nodes are numbered as they are drawn.
   const heaps = heapsOf(lines, claim, reason, model);
   const groups = (claim.shows ?? []).filter(({ values }) => values.length > 0);

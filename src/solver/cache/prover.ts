@@ -58,14 +58,19 @@ export class CachingProver implements CountingProver {
 
   async prove(obligations: readonly Obligation[]): Promise<Outcome[]> {
     const questions = this.questions(obligations);
-    const known = questions.map(({ key }) => (key === undefined ? undefined : this.shelf.get(key)));
+    // A user's claim fails only with a counterexample, which is not kept. To a tactic, "not proved" is an ordinary answer.
+    const isClaim = (obligation: Obligation): boolean => this.setting.hooks?.triage?.causeOf(obligation) !== undefined;
+    const known = questions.map(({ key, obligation }) => {
+      const proved = key === undefined ? undefined : this.shelf.get(key);
+      return proved === false && isClaim(obligation) ? undefined : proved;
+    });
     const open = questions.filter((_, index) => known[index] === undefined);
     for (const { obligation, formula } of questions) if (!obligation.consistency) this.counted.add(formula);
     this.hit(questions.length - open.length);
     const solved = await this.inner.prove(open.map(({ obligation }) => obligation));
-    // A failure is shown by a counterexample, which is not kept.
-    open.forEach(({ obligation: { consistency }, key }, index) => {
-      if (consistency || solved[index].status === 'proved') this.keep(key, solved[index], consistency);
+    open.forEach(({ obligation, key }, index) => {
+      if (solved[index].status === 'proved' || !isClaim(obligation))
+        this.keep(key, solved[index], obligation.consistency);
     });
     let next = 0;
     return known.map((proved) => (proved === undefined ? solved[next++] : proved ? PROVED : FAILED));
