@@ -96,7 +96,7 @@ export function openRunnable(path: string, options: ReadOptions): Program {
 }
 
 // Counted in states, so that the same is found on any machine. The time is only a backstop.
-const BRIEF = { maxStates: 3_000, seconds: 5, deadlocks: false };
+const BRIEF = { maxStates: 3_000, work: 150_000, seconds: 5, deadlocks: false };
 
 /** The search that follows a failed check. The verdict does not depend on it, so nothing that goes wrong in it matters. */
 export async function searchBriefly(

@@ -115,6 +115,8 @@ export function triage({ all, onDoubt }: { readonly all?: boolean; onDoubt?(): v
         explains(failure, obligation as Obligation<LayerReason>),
       ),
     suspect: (obligations) => obligations.some(cause) && onDoubt?.(),
+    isPlainlyFalse: async (obligation, sampler) =>
+      Boolean((await counterexampleOf(obligation, { sampler }, 'glance')).counterexample),
     refutes: async (asked, sampler, effort) => {
       const obligation = asked as Obligation<LayerReason>;
       const { counterexample } = await counterexampleOf(obligation, { sampler }, effort);

@@ -1,7 +1,8 @@
 // From an obligation to its words, and from its failure to a diagnostic with values.
 import type { Phrases } from '../front/phrases.js';
 import type { Obligation, Prover, Result } from '../logic/obligation.js';
-import { refute, type Refutation } from '../refute/search.js';
+import { refute } from '../refute/refute.js';
+import type { Refutation } from '../refute/search.js';
 import type { LayerReason } from '../rules/layers/prove.js';
 import type { ScriptReason } from '../rules/scripts/index.js';
 import type { Effort } from '../solver/decide.js';

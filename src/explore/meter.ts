@@ -14,15 +14,19 @@ export const outOfTime = (seconds: number): string => `it reached the limit of $
 export class Meter {
   private readonly began = performance.now();
   private looked = this.began;
+  private work = 0;
   private readonly bytes: number;
 
-  constructor(private readonly limits: { readonly seconds: number; readonly megabytes: number }) {
+  constructor(
+    private readonly limits: { readonly seconds: number; readonly megabytes: number; readonly work?: number },
+  ) {
     const heap = getHeapStatistics().heap_size_limit;
     this.bytes = Math.min(limits.megabytes * MB, 0.8 * (heap - Math.min(heap / 2, MAX_YOUNG)));
   }
 
   /** Throws once a limit is reached. */
   check(): void {
+    if (++this.work > (this.limits.work ?? Infinity)) throw new LimitReached('its steps have too many choices');
     const now = performance.now();
     if (now - this.looked < LOOK_MS) return;
     this.looked = now;

@@ -12,6 +12,8 @@ export interface Limits {
   readonly maxStates: number;
   readonly seconds: number;
   readonly megabytes: number;
+  /** In choices, values tried and states reached: the same on any machine. */
+  readonly work?: number;
 }
 
 export interface SearchOptions extends Limits, Reductions {

@@ -1,6 +1,6 @@
 // Looks for a counterexample in ever larger worlds. A candidate counts only once the formula has been evaluated on it.
-import { INT, memoize, THREAD, typesWithin, type Type } from '../core/types.js';
-import { refutation, type Obligation, type Sampler } from '../logic/obligation.js';
+import { INT, THREAD, typesWithin, type Type } from '../core/types.js';
+import type { Sampler } from '../logic/obligation.js';
 import { and, arithmetic, equal, not } from '../logic/simplify.js';
 import { FALSE, integer, integerValue, isBinder, postOrder, TRUE, type Term } from '../logic/term.js';
 import type { Effort } from '../solver/decide.js';
@@ -8,6 +8,7 @@ import { ascending, FilledCells, OpenCells, type Contents, type Filling } from '
 import { Counterexample } from './counterexample.js';
 import { unknownsIn, withDefinitions, type Definition, type Unknown } from './definitions.js';
 import { Evaluator } from './evaluator.js';
+import type { Guess } from './shortcuts.js';
 import { number, remembering, upTo, type Data, type Value } from './values.js';
 import { Overwork, World, type Site } from './world.js';
 
@@ -80,10 +81,10 @@ function axiomsFor(formula: Term, axioms: readonly Term[]): Term[] {
   return axioms.filter((axiom) => !left.has(axiom));
 }
 
-class Search {
+export class Search {
   private readonly definitions: ReadonlyMap<Unknown, Definition>;
   private readonly formula: Term;
-  private readonly terms: readonly Term[];
+  readonly terms: readonly Term[];
   private readonly doubted = new Set<Term>();
   /** A constant such as `null` takes up one value. */
   private readonly least: number;
@@ -94,8 +95,11 @@ class Search {
     refuted: Term,
     private readonly sampler: Sampler,
     private readonly label: string,
+    guess: Guess = new Map(),
   ) {
     const { definitions, rest } = withDefinitions([...axiomsFor(refuted, sampler.axioms), refuted]);
+    for (const [variable, body] of guess)
+      if (!definitions.has(variable)) definitions.set(variable, { parameters: [], body });
     this.definitions = definitions;
     this.formula = and(rest);
     this.terms = postOrder([this.formula, ...[...definitions.values()].map(({ body }) => body)]);
@@ -120,6 +124,21 @@ class Search {
     return { doubted: [...this.doubted] };
   }
 
+  /** One try, with numbers of any size, if the formula comes to no more terms than this. */
+  async ifShorterThan(length: number): Promise<Counterexample | undefined> {
+    try {
+      const trial = this.trial({ size: this.least, points: between(-1, this.least + 1) });
+      return postOrder([trial.formula]).length < length ? await this.attempt(trial) : undefined;
+    } catch (error) {
+      return overworked(error);
+    }
+  }
+
+  private async attempt(trial: Trial): Promise<Counterexample | undefined> {
+    const candidate = await this.ask(trial);
+    return typeof candidate === 'string' ? undefined : this.checked(candidate);
+  }
+
   private async withSmallNumbers(size: number): Promise<Finding> {
     const trial = this.trial({ size, points: between(-1, size + 1), bounds: [0, size] });
     const candidate = await this.ask(trial);
@@ -129,10 +148,6 @@ class Search {
 
   private async within(size: number): Promise<Finding> {
     const window = between(-1, size + 1);
-    const attempt = async (trial: Trial): Promise<Counterexample | undefined> => {
-      const candidate = await this.ask(trial);
-      return typeof candidate === 'string' ? undefined : this.checked(candidate);
-    };
     const plain = await this.plainly(size);
     if (plain instanceof Counterexample) return plain;
     const trial = this.trial({ size, points: window });
@@ -141,7 +156,7 @@ class Search {
     const free = await this.ask(trial);
     if (typeof free === 'string') return free === 'none' && trial.world.tight ? 'larger' : undefined;
     const wider = this.trial({ size, points: between(-3, size + 2), bounds: sampled ? [-1, size] : [-9, 9] });
-    const found = (await attempt(wider)) ?? (await this.checked(free));
+    const found = (await this.attempt(wider)) ?? (await this.checked(free));
     if (found || !sampled) return found ?? again;
 
     // The numbers are large, so the quantifiers are also tried at the formula's own terms, and then at their values.
@@ -150,7 +165,7 @@ class Search {
     const scalars = [...like.contents.values()].flatMap(({ value }) => (value && integerValue(value)) ?? []);
     const literals = this.terms.flatMap((term) => integerValue(term) ?? []).slice(-TERMS_TRIED);
     const points = ascending([...window, ...around([...literals, ...scalars])]);
-    return (await this.checked(like)) ?? (await attempt(this.trial({ size, points, like }))) ?? again;
+    return (await this.checked(like)) ?? (await this.attempt(this.trial({ size, points, like }))) ?? again;
   }
 
   /** The latest indexes, and the bounds within quantifiers with their neighbours. */
@@ -245,18 +260,4 @@ class Search {
 function overworked(error: unknown): undefined {
   if (error instanceof Overwork) return undefined;
   throw error;
-}
-
-const searches = memoize((_sampler: Sampler) => new WeakMap<Term, Search>());
-
-/** A second call goes on where the first stopped. */
-export function refute(
-  obligation: Obligation,
-  sampler: Sampler,
-  label: string,
-  effort: Effort = 'full',
-): Promise<Refutation> {
-  const [formula, known] = [refutation(obligation), searches(sampler)];
-  if (!known.has(formula)) known.set(formula, new Search(formula, sampler, `values for ${label}`));
-  return known.get(formula)!.run(effort);
 }

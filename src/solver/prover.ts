@@ -41,6 +41,8 @@ export interface Triage {
   isMoot(obligation: Obligation): boolean;
   /** Hears that one of them is not proved at the first try. */
   suspect(obligations: readonly Obligation[]): void;
+  /** Whether a glance finds a counterexample. Nothing is moot for that. */
+  isPlainlyFalse(obligation: Obligation, sampler: Sampler): Promise<boolean>;
   /** Whether it has a counterexample. */
   refutes(obligation: Obligation, sampler: Sampler, effort: Effort): Promise<boolean>;
 }
@@ -180,10 +182,16 @@ export class SmtProver implements Prover {
       const stretches = new StretchProver(
         async (formula) => (await this.attempt(formula, `a stretch of ${label}`)) === 'unsat',
       );
-      await stretches.prove([...open.keys()], (obligation) => {
+      const { triage } = this.hooks;
+      const proved = (obligation: Obligation): void => {
         open.get(obligation)!.settle(PROVED);
         open.delete(obligation);
-      });
+      };
+      await stretches.prove(
+        [...open.keys()],
+        proved,
+        triage && ((obligation) => triage.isPlainlyFalse(obligation, this.sampler)),
+      );
     }
     if (open.size > 0) await this.solve([...open.values()], label);
   }
@@ -218,6 +226,8 @@ export class SmtProver implements Prover {
     const label = this.labelOf(obligation);
     if (!triage?.causeOf(obligation)) return this.decide(formula, label);
     const refutes = (effort: Effort): Promise<boolean> => triage.refutes(obligation, this.sampler, effort);
+    // A query with a long history is slow, whatever comes of it.
+    if (obligation.place && (await refutes('glance'))) return FAILED;
     const outcome = await this.decide(formula, label, { isFalse: refutes });
     if (outcome.status === 'proved') return outcome;
     return (await refutes('full'))

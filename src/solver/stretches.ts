@@ -1,11 +1,11 @@
 // Proves the obligations of a long procedure one stretch at a time. This can only prove: a window's model may be no run.
+import { halves } from '../core/lists.js';
 import type { Cut } from '../logic/cut.js';
 import { guessesFrom, type Guess } from '../logic/guesses.js';
 import type { Obligation } from '../logic/obligation.js';
 import { and, or } from '../logic/simplify.js';
 import { FALSE, TRUE, type Term } from '../logic/term.js';
 import { windowAfter, type Sequent } from '../logic/window.js';
-import { halves } from '../core/lists.js';
 
 /** Whether the solver, with a small budget, shows the formula to be unsatisfiable. */
 export type Refute = (formula: Term) => Promise<boolean>;
@@ -16,6 +16,7 @@ interface Stretch {
 }
 
 const MAX_BATCH = 64;
+const FEW_OPEN = 3;
 
 function stretchesOf(obligations: readonly Obligation[]): Stretch[] {
   const stretches: Stretch[] = [];
@@ -39,8 +40,12 @@ export class StretchProver {
 
   constructor(private readonly refute: Refute) {}
 
-  /** Tells `proved` of each obligation that it proves. Lemmas are sought only for those that need them. */
-  async prove(obligations: readonly Obligation[], proved: (obligation: Obligation) => void): Promise<void> {
+  /** Tells `proved` of each obligation that it proves. Lemmas are sought only for those that need them, and are not plainly false. */
+  async prove(
+    obligations: readonly Obligation[],
+    proved: (obligation: Obligation) => void,
+    isFalse?: (obligation: Obligation) => Promise<boolean>,
+  ): Promise<void> {
     const stretches = stretchesOf(obligations);
     const held = await Promise.all(
       stretches.map(async ({ cut, obligations: own }) => {
@@ -49,7 +54,17 @@ export class StretchProver {
         return holds;
       }),
     );
-    const open = stretches.filter((_, index) => !held[index]);
+    let open = stretches.filter((_, index) => !held[index]);
+    if (isFalse && open.length <= FEW_OPEN) {
+      const left = open.map(async ({ cut, obligations: own }) => {
+        const sound = await this.sift(cut, own);
+        sound.forEach(proved);
+        const rest = own.filter((obligation) => !sound.includes(obligation));
+        const wrong = rest.length <= FEW_OPEN ? await Promise.all(rest.map(isFalse)) : [];
+        return { cut, obligations: rest.filter((_, index) => !wrong[index]) };
+      });
+      open = (await Promise.all(left)).filter(({ obligations: own }) => own.length > 0);
+    }
     await this.findLemmas(open);
     await Promise.all(open.map(async ({ cut, obligations: own }) => (await this.sift(cut, own)).forEach(proved)));
   }
