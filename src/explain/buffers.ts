@@ -27,9 +27,7 @@ export function pendingWrites(buffers: StoreBuffers, state: Valuation, model: Co
       describe(entries.find(([key]) => identityOf(key) === String(from + BigInt(step)))?.[1] ?? others.at(-1)),
     );
     const name = writes.length > 0 && model.format(thread);
-    return name && name !== 'nobody'
-      ? [`${name}: ${[...writes, ...(to - from > MAX_WRITES ? ['...'] : [])].join(', ')}`]
-      : [];
+    return name ? [`${name}: ${[...writes, ...(to - from > MAX_WRITES ? ['...'] : [])].join(', ')}`] : [];
   });
   return threads.length > 0 ? `[${threads.sort().join('; ')}]` : 'none';
 }

@@ -53,14 +53,16 @@ function draw(type: Type, values: readonly Named[], model: Countermodel): Heap {
     const node = model.valueOf(pointer[1]);
     return isLocal(pointer) && !isNew(node) ? [] : [`${pointer[0]} -> ${chain(node)}`];
   });
-  // A node that no variable leads to can matter too: another field may point to it, or a set may have it.
+  // A node that no variable leads to matters if a set has it, or another field points to it.
   const all = (model.valueOf(fields[0][1]) as Entries).entries.map(([node]) => node);
-  const isTarget = (node: Datum): boolean =>
-    all.some(
-      (other) =>
-        other !== node && !drawn.has(identityOf(other)) && identityOf(linkOf(other)?.[1] ?? other) === identityOf(node),
-    );
-  for (const node of [...all.filter((one) => !isTarget(one)), ...all]) if (isNew(node)) chains.push(chain(node));
+  const isMember = (node: Datum): boolean => partsOf(node).some(([, value]) => identityOf(value) === 'true');
+  const pointsTo = (other: Datum, node: Datum): boolean =>
+    other !== node && partsOf(other).some(([, value]) => isNode(value) && identityOf(value) === identityOf(node));
+  const members = all.filter((node) => isNew(node) && isMember(node));
+  const isFirst = (node: Datum): boolean => !members.some((other) => pointsTo(other, node));
+  for (const node of [...members.filter(isFirst), ...members]) if (isNew(node)) chains.push(chain(node));
+  for (const other of drawn.values())
+    for (const node of all) if (isNew(node) && pointsTo(other, node)) chains.push(chain(node));
   for (const [, term] of pointers) drawn.set(identityOf(model.valueOf(term)), model.valueOf(term));
   const nodes = [...drawn].map(([identity, node]) => {
     const locals = pointers.filter((one) => isLocal(one) && identityOf(model.valueOf(one[1])) === identity);

@@ -42,10 +42,10 @@ function slopeOf(term: Term, variable: Term): bigint | undefined {
 function integersFor(variable: Term, body: Term, known: (term: Term) => boolean): Term[] {
   const parts = postOrder([body]);
   const turns = parts.flatMap(({ head: { op }, args }) => {
-    if ((op !== 'le' && op !== 'eq') || args[0].type !== INT) return [];
+    if ((op !== 'le' && op !== 'eq') || args[0].type !== INT || occurring([variable], ...args).length === 0) return [];
     const gap = arithmetic('sub', args[1], args[0]);
     const slope = slopeOf(gap, variable);
-    if (slope === undefined) return args.filter(known);
+    if (slope === undefined) return args.some(({ head }) => head.op === 'len') ? [] : args.filter(known);
     if (slope === 0n || gap.loose > 0) return [];
     const rest = replace(gap, new Map([[variable, integer(0n)]]));
     const size = slope < 0n ? -slope : slope;
@@ -59,7 +59,7 @@ function integersFor(variable: Term, body: Term, known: (term: Term) => boolean)
     (product, modulus) => product * (modulus < 0n ? -modulus : modulus || 1n),
     1n,
   );
-  const reach = period < MAX_STEPS ? period : MAX_STEPS;
+  const reach = turns.length + moduli.length === 0 ? 0n : period < MAX_STEPS ? period : MAX_STEPS;
   const rounded = parts.flatMap(({ head: { op }, args: [, modulus] }) =>
     op === 'mod' && known(modulus) && (integerValue(modulus) ?? MAX_STEPS) >= MAX_STEPS ? modulus : [],
   );

@@ -2,7 +2,8 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { laminar, median, once, printTable } from './measure.js';
+import { manyAsserts } from './generated.js';
+import { inTurn, laminar, median, printTable } from './measure.js';
 import { STRUCTURES } from './structures.js';
 
 /** Each text has one yield without its formula. */
@@ -16,34 +17,55 @@ export function withoutYieldFormulas(text) {
 const showsValues = ({ undecided, details }) =>
   !undecided && details.some(({ rows = [] }) => rows.flat().some((cell) => cell.includes(' = ')));
 
-function timed(path, runs) {
-  const all = Array.from({ length: runs }, () => once(laminar('check', '--no-cache', '--json', path)));
-  return { seconds: median(all.map(({ seconds }) => seconds)), ...JSON.parse(all[0].stdout).files[0] };
+/** The files in turn, so that a slow spell of the machine hits them all. */
+function timed(paths, runs, ...flags) {
+  const results = inTurn(
+    paths.map((path) => laminar('check', '--no-cache', '--json', ...flags, path)),
+    runs,
+  );
+  return results.map(({ seconds, stdout }) => ({ seconds, ...JSON.parse(stdout).files[0] }));
 }
+
+const ratiosOf = ([passing, ...failing]) => failing.map(({ seconds }) => seconds / passing.seconds);
+const spread = (ratios) => `${median(ratios).toFixed(2)} / ${Math.max(...ratios).toFixed(2)}`;
 
 export function failures(runs) {
   const folder = mkdtempSync(join(tmpdir(), 'laminar-bench-'));
-  const rows = STRUCTURES.flatMap((path) => {
-    const source = path.replace(/proof$/, 'lam');
-    const mutants = withoutYieldFormulas(readFileSync(source, 'utf8'));
+  const saved = (name, text) => (writeFileSync(join(folder, name), text), join(folder, name));
+  const studies = STRUCTURES.filter((path) => path.endsWith('.lam')).flatMap((path) => {
+    const mutants = withoutYieldFormulas(readFileSync(path, 'utf8')).map(({ line, text }) =>
+      saved(`${line}-${basename(path)}`, text),
+    );
     if (mutants.length === 0) return [];
-    const passing = timed(path, runs).seconds;
-    const results = mutants.map(({ text }) => {
-      writeFileSync(join(folder, basename(source)), text);
-      if (path !== source) writeFileSync(join(folder, basename(path)), readFileSync(path));
-      return timed(join(folder, basename(path)), runs);
-    });
-    const failing = results.filter(({ verdict }) => verdict !== 'verified');
-    const errors = failing.flatMap(({ diagnostics }) => diagnostics.filter(({ code }) => code !== 'incomplete'));
-    const ratios = failing.map(({ seconds }) => seconds / passing);
-    const figures = [failing.length, errors.length, errors.filter(showsValues).length];
-    return [
-      [basename(path), ...figures, passing.toFixed(1), median(ratios).toFixed(2), Math.max(...ratios).toFixed(2)],
-    ];
+    const [searching, alone] = [[], ['--no-explore']].map((flags) => timed([path, ...mutants], runs, ...flags));
+    const errors = alone.flatMap(({ diagnostics }) => diagnostics);
+    return [{ name: basename(path, '.lam'), errors, searching: ratiosOf(searching), alone: ratiosOf(alone) }];
   });
-  rmSync(folder, { recursive: true });
-  printTable(
-    ['Case study', 'Mutants', 'Errors', 'With values', 'Passing, seconds', 'Failing: median ratio', 'Worst'],
-    rows,
+  const all = Object.fromEntries(
+    ['errors', 'searching', 'alone'].map((key) => [key, studies.flatMap((study) => study[key])]),
   );
+  printTable(
+    [
+      'Case study',
+      'Formulas removed',
+      'Errors',
+      'With values',
+      'Time, median / worst',
+      'With the search for a violation',
+    ],
+    [...studies, { name: 'all', ...all }].map(({ name, errors, searching, alone }) => [
+      name,
+      alone.length,
+      errors.length,
+      errors.filter(showsValues).length,
+      spread(alone),
+      spread(searching),
+    ]),
+  );
+  const right = manyAsserts(1000);
+  let count = 0;
+  const wrong = right.replace(/assert 0 <= best/g, (text) => (++count === 500 ? 'assert 0 < best' : text));
+  const [ratio] = ratiosOf(timed([saved('right.lam', right), saved('wrong.lam', wrong)], runs, '--no-explore'));
+  console.log(`A wrong assert at branch 500 of 1,000 takes ${ratio.toFixed(2)} times as long as the right one.\n`);
+  rmSync(folder, { recursive: true });
 }

@@ -121,7 +121,7 @@ test('a failure shows the buffer, and names a drain as one', async () => {
   const { text } = await checkText(`memory tso; var x: int = 0;
     action SET() { } export proc Set() refines SET { x := 1; }`);
   expect(text).toContain('a buffered store to `x` can drain outside any call');
-  expect(text).toMatch(/pending writes = \[\w: x := -?\d+[^]*a drain +x = /);
+  expect(text).toMatch(/pending writes = \[\w+: x := -?\d+[^]*a drain +x = /);
 });
 
 test("generated names keep clear of the program's", async () => {

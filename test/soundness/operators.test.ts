@@ -7,5 +7,6 @@ test('the solver allows the value that the evaluator gives an expression', async
   for (let index = 0; index < 200; index++) await operators.add(1, index, pool);
   expect(operators.disagreements).toEqual([]);
   expect(operators.counts['value proved']).toBeGreaterThan(100);
+  expect(operators.counts['value found']).toBeGreaterThan(40);
   expect(operators.covered.size).toBeGreaterThanOrEqual(35);
 });

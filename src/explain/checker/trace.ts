@@ -140,7 +140,7 @@ function traceOf(
 function heapsOf(
   lines: readonly Line[],
   claim: ClaimWords,
-  { checker, state, claim: { span } }: CheckerReason,
+  { checker, state, part, claim: { span } }: CheckerReason,
   model: Countermodel,
 ): Detail[] {
   const start = startOf(lines) ?? lines.at(0);
@@ -156,7 +156,16 @@ function heapsOf(
   const locals = localsBy(lines.slice(0, lines.indexOf(start as Line) + 1)).filter(({ generated }) => !generated);
   const waiting = claim.code === 'interference' ? evaluate(claim.shows![0].values, state) : [];
   const theirs = waiting.map(([name, value]): Named => [`the other's ${name}`, value]);
-  const before = heapOf([...valuesOf([...globals, ...locals], first.values), ...theirs], model);
+  const before = heapOf(
+    [
+      ...valuesOf([...globals, ...locals], first.values),
+      ...theirs,
+      ...part.witnesses.filter(
+        ([name, value]) => value.head.op === 'variable' && !locals.some((local) => local.name === name),
+      ),
+    ],
+    model,
+  );
   if (!before) return [];
   const [was, is] = [first, state].map(({ values }) => heapOf(valuesOf(globals, values), model)!.chains);
   return [

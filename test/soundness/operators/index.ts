@@ -1,10 +1,12 @@
 // The SMT encoding of each operator, and the solver behind it, against the explorer's evaluator.
-import { openProgram, theoryOf } from '../../../src/driver/open.js';
+import { openProgram, proverFor, theoryOf } from '../../../src/driver/open.js';
 import { Layout } from '../../../src/explore/environment.js';
 import { compile } from '../../../src/explore/expressions.js';
 import { Instance } from '../../../src/explore/instance.js';
 import { Run, Stop, World } from '../../../src/explore/run.js';
 import { MAIN_ID, Sequence, Table, Unevaluable, Variant, type Value } from '../../../src/explore/values.js';
+import { FALSE } from '../../../src/logic/term.js';
+import { refute } from '../../../src/refute/refute.js';
 import { arbitrary, translate } from '../../../src/logic/translate.js';
 import type { SolverPool } from '../../../src/solver/pool.js';
 import { Dice } from '../dice.js';
@@ -49,7 +51,7 @@ export class Operators extends Tally {
   readonly covered = new Set<string>();
 
   constructor() {
-    super('operators', ['cases', 'not evaluated', 'compared', 'value proved']);
+    super('operators', ['cases', 'not evaluated', 'compared', 'value proved', 'value found']);
   }
 
   /**
@@ -108,6 +110,15 @@ export class Operators extends Tally {
         if (answer === 'unsat') return this.disagree({ ...subject, program: text }, `${strategy} refutes Allowed`);
       }
       if (!evaluated.exact) return;
+      // The evaluator of counterexamples is a third judge.
+      const { sampler } = proverFor(asked, pool);
+      const hasModel = async (name: string) => {
+        const hypothesis = translate(bodyOf(name), arbitrary());
+        const claim = { reason: name, span: asked.span, owner: name, hypothesis, goal: FALSE };
+        return (await refute(claim, sampler, name, 'glance')).counterexample !== undefined;
+      };
+      if (await hasModel('Other')) return this.disagree({ ...subject, program: text }, 'Other has a counterexample');
+      if (index % 4 < 2 && (await hasModel('Allowed'))) this.count('value found');
       const other = await ask('Other', 'matching');
       if (other === 'unsat') this.count('value proved');
       // `size` is only followed through single members, so the solver may give it other values.
