@@ -113,7 +113,8 @@ export class Countermodel {
       .slice(0, MAX_ENTRIES)
       .map(([[key, value]]) => (isSet ? this.format(key) : `${this.format(key)}: ${this.format(value)}`))
       .sort((a, b) => (entries[0][0].kind === 'plain' ? 0 : a.localeCompare(b, 'en', { numeric: true })));
-    if (isOpen || listed.length > MAX_ENTRIES) texts.push('...');
+    if (isOpen) texts.push('...');
+    else if (listed.length > MAX_ENTRIES) texts.push(`and ${listed.length - MAX_ENTRIES} more`);
     if (!isSet)
       return `[${[...texts, ...(rest ? [`${texts.length > 0 ? 'else' : 'all'}: ${this.format(rest)}`] : [])].join(', ')}]`;
     if (!rest || identityOf(rest) === 'false') return `{${texts.join(', ')}}`;

@@ -114,6 +114,8 @@ function anyValue(type: Type, variable: (type: Type, range?: (value: Term) => Te
 export class FilledCells implements Cells {
   /** The variables of the quantifiers around. */
   private readonly open: Term[] = [];
+  /** Whether one of them gets more variables as it is looked at. A doubt could depend on those too. */
+  private lazy = false;
 
   /** With `instances`, the integers are only sampled, which is quick and may be wrong. */
   constructor(
@@ -157,6 +159,8 @@ export class FilledCells implements Cells {
       return this.doubt(BOOL);
     const [variables, ranges]: Term[][] = [[], []];
     const depth = this.open.length;
+    const wasLazy = this.lazy;
+    this.lazy ||= type !== INT;
     const variable = (of: Type, range: (value: Term) => Term = () => TRUE): Term => {
       const made = fresh('x', of);
       variables.push(made);
@@ -166,11 +170,13 @@ export class FilledCells implements Cells {
     };
     const body = holds(anyValue(type, variable, world));
     this.open.length = depth;
+    this.lazy = wasLazy;
     return forall(variables, implies(and(ranges), body));
   }
 
   doubt(type: Type): Term {
     if (this.instances && type === BOOL) return TRUE;
+    if (this.lazy) throw new Overwork();
     return apply({ name: 'doubt', inputs: this.open.map((one) => generated('x', one.type)), result: type }, [
       ...this.open,
     ]);

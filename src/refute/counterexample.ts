@@ -65,7 +65,7 @@ export class Counterexample {
         return head.op === 'literal' ? { kind: 'plain', value: head.value } : UNKNOWN;
       }
       case 'opaque':
-        return { kind: 'element', type, number: literal(value as Term) };
+        return literal(value as Term) >= 0 ? { kind: 'element', type, number: literal(value as Term) } : UNKNOWN;
       case 'datatype': {
         const { tag, fields } = value as Data;
         const variant = type.constructors[literal(tag)] as Constructor | undefined;
@@ -78,9 +78,10 @@ export class Counterexample {
       }
       case 'seq': {
         const { length, item } = value as List;
+        if (integerValue(length) === undefined) return UNKNOWN;
         return {
           kind: 'list',
-          items: upTo(literal(length) || 0).map((at) => this.datum(item(number(at)), type.element)),
+          items: upTo(literal(length)).map((at) => this.datum(item(number(at)), type.element)),
         };
       }
       default: {

@@ -13,6 +13,7 @@ import { number, remembering, upTo, type Data, type Value } from './values.js';
 import { Overwork, World, type Site } from './world.js';
 
 const SIZES = [2, 3, 4, 6, 9, 16];
+const MAX_SIZE = 260;
 /** A glance stops after this size, and tries only small numbers. */
 const GLANCE = 4;
 // In the solver's steps, and in the evaluator's.
@@ -111,7 +112,10 @@ export class Search {
 
   /** The least worlds with small numbers go first: they are the easiest to read, and to find. */
   async run(effort: Effort): Promise<Refutation> {
-    const sizes = SIZES.filter((size) => size >= this.least);
+    // A claim such as `len(s) <= 100` needs a world as large as its literal.
+    const literals = this.terms.map((term) => Number(integerValue(term) ?? 0) + 2).filter((size) => size <= MAX_SIZE);
+    const largest = literals.reduce((a, b) => Math.max(a, b), 0);
+    const sizes = [...SIZES, ...(largest > SIZES.at(-1)! ? [largest] : [])].filter((size) => size >= this.least);
     for (const [attempt, some] of [
       [this.plainly, sizes.filter((size) => size <= GLANCE)],
       [this.thoroughly, effort === 'full' ? sizes : []],

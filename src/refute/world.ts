@@ -65,7 +65,7 @@ export interface Cells {
 
 export class Overwork extends Error {}
 
-// A collection is told from others, as a key, by so many of its parts.
+// A collection is told from others, as a key, by at least so many of its parts.
 const PARTS_OF_KEY = 4;
 
 /** How deep the least value of the type is. */
@@ -122,6 +122,10 @@ export class World {
       value: number(index),
       exists: index ? atMost(number(index), last) : TRUE,
     }));
+  }
+
+  private get partsOfKey(): number {
+    return Math.max(PARTS_OF_KEY, this.size);
   }
 
   lastOf(type: OpaqueType): Term {
@@ -217,7 +221,7 @@ export class World {
       }
       case 'seq': {
         const list = value as List | undefined;
-        const items = upTo(PARTS_OF_KEY).map(number);
+        const items = upTo(this.partsOfKey).map(number);
         return [
           ...index(list?.length),
           ...items.flatMap((at) => part(below(at, list?.length ?? ZERO), list?.item(at), type.element)),
@@ -232,7 +236,7 @@ export class World {
 
   private someKeys(type: Type): { value: Value; exists: Term }[] {
     if (type.kind === 'opaque') return this.elements(type);
-    const scalars = type === BOOL ? [FALSE, TRUE] : type === INT ? upTo(PARTS_OF_KEY).map(number) : [];
+    const scalars = type === BOOL ? [FALSE, TRUE] : type === INT ? upTo(this.partsOfKey).map(number) : [];
     const variants = (type.kind === 'datatype' ? type.constructors : []).flatMap(({ fields }, position) =>
       fields.length === 0 ? [dataOf(position, [])] : [],
     );

@@ -26,6 +26,12 @@ describe('a true claim is never an error', () => {
       'n: int',
       'f(n) > 0',
     ],
+    [
+      'the size of a set of sequences is not evaluated',
+      'datatype L { Nil, Cons(h: int, t: L) }',
+      'b: bool',
+      'b == (b && forall l: L :: l is Cons ==> size(set s: seq<int> :: l.h == 0 && s == []) != l.h)',
+    ],
     ['no map is onto the sets', '', 'm: map<int, set<int>>', 'exists s: set<int> :: forall i: int :: m[i] != s'],
   ])('%s', async (_, declarations, inputs, formula) => {
     expect(['verified', 'unknown']).toContain((await claim(declarations, inputs, formula)).verdict);
@@ -37,6 +43,8 @@ describe('a false claim has values', () => {
     ['a large number', '', 'n: int', 'n != 123456', 'n = 123456'],
     ['a negative one', '', 'n: int', 'n >= -7', /n = -\d/],
     ['a long sequence', '', 'q: seq<int>', 'len(q) < 7', /q = \[(-?\d, ){6}/],
+    ['a very long one', '', 'q: seq<int>', 'len(q) <= 100', 'q = ['],
+    ['sets as keys', '', 's: set<set<int>>', '{7} in s ==> {8} in s', 's = '],
     ['a type of one value', 'type T;', 'a: T', 'exists b: T :: b != a', 'a = T#1'],
     ['an infinite set', '', 's: set<Thread>', 'size(s) >= 0', /s = (everything|all but)/],
     [

@@ -40,7 +40,9 @@ export class Solitude {
     const called = new Set(calleesOf(procedures.flatMap(statementsOf)));
     const main = (this.main = procedures.find((one) => isMain(one) && !one.exported && !called.has(one)));
     this.startsAlone = Boolean(main) && !procedures.some(({ exported, idleAtStart }) => exported && !idleAtStart);
-    if (!main?.body || !conventions.hasInitialState || whole.procedures.some(({ exported }) => exported)) return;
+    // The checker itself writes a table of calls, which no footprint shows.
+    const isOpen = whole.procedures.some(({ exported, calls }) => exported || calls);
+    if (!main?.body || !conventions.hasInitialState || isOpen) return;
 
     const isSpawn = ({ kind }: Stmt): boolean => kind === 'async';
     const spawning = memoize((one: Procedure) =>
@@ -72,6 +74,6 @@ export class Solitude {
     if (!stmt) return undefined;
     const callees = [...withCallees(calleesOf(outerStatements([stmt])))];
     const code = [[stmt], ...callees.flatMap(({ body, spec }) => [body!, spec.body])];
-    return [...new Set([...code.flatMap(globalsWritten), ...callees.flatMap(({ calls }) => calls ?? [])])];
+    return [...new Set(code.flatMap(globalsWritten))];
   }
 }
