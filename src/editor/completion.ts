@@ -25,11 +25,11 @@ const DECLARATIONS = keywords(
     'left right both atomic ghost export inline returns refines requires ensures modifies decreases',
 );
 const STATEMENTS = keywords(
-  'var havoc assert assume yield atomic ghost if else while invariant decreases break continue return call par async ' +
+  'var havoc assert assume yield atomic ghost if else while do for invariant decreases break continue return call par async ' +
     'linearize fence transaction',
 );
 const EXPRESSIONS = keywords(
-  'true false self nobody forall exists let if then else in is set map trigger old committed cas len size',
+  'true false self nobody forall exists let if then else in is set map trigger old committed cas swap fetch_add fetch_sub fetch_and fetch_or len size',
 );
 const BUFFER_TERMS = keywords('pending seen buffered issued drained latest writes written');
 const BUILT_IN_TYPES = keywords('int bool Thread set map seq');
@@ -79,10 +79,10 @@ function inProgram(analysis: Analysis, tokens: readonly IToken[]): Candidate[] {
     return [...keywords('returns refines requires ensures modifies decreases'), ...LINEAR_MARKS];
   if (/^var $/.test(text)) return LINEAR_MARKS;
   const ofGlobal = !inCode && /^var .* : /.test(text);
-  if (ofGlobal && !/ (=|guarded_by) /.test(text)) return keywords('guarded_by');
-  const guardKey = ofGlobal ? / guarded_by (\S+) :: /.exec(text)?.[1] : undefined;
+  if (ofGlobal && !/ (=|\w*guarded_by) /.test(text)) return keywords('guarded_by write_guarded_by');
+  const guardKey = ofGlobal ? /guarded_by (\S+) :: /.exec(text)?.[1] : undefined;
   if (guardKey) values.unshift({ label: guardKey, kind: 'bound' });
-  if (ofGlobal && !text.includes(' guarded_by ')) values.push(...keywords('guarded_by'));
+  if (ofGlobal && !text.includes('guarded_by ')) values.push(...keywords('guarded_by write_guarded_by'));
   const tables = new Set(analysis.typed?.program.procedures.flatMap(({ name, calls }) => (calls ? [name] : [])));
   return [...values, ...declared(analysis, ['procedure']).filter(({ label }) => tables.has(label)), ...EXPRESSIONS];
 }

@@ -1,14 +1,24 @@
 // What each name in a buffer stands for. It works on syntax, so a type error elsewhere does not stop it.
 import type { Expr as Typed, Variable } from '../core/program.js';
 import { memoize, typeName } from '../core/types.js';
-import type { Block, Call, Decl, Expr, Name, Stmt, TypeExpr, VariableDecl } from '../front/lam/syntax/ast.js';
+import type { Block, Call, Decl, Expr, LocalDecl, Name, Stmt, TypeExpr } from '../front/lam/syntax/ast.js';
 import type { Label, Tactic, Update } from '../front/lam/syntax/script-ast.js';
 import { encloses, type SourceFile, type Span } from '../source/source.js';
 import type { Analysis } from './analysis.js';
 import { touches } from './positions.js';
 import { introducedBy, labelled } from './script-names.js';
-import { allEntities, CALLEES, labelEntity, statementsWithin, TYPES, VALUES, variableEntity } from './symbols.js';
-import { oneLine, type Entity, type EntityKind } from './symbols.js';
+import {
+  allEntities,
+  CALLEES,
+  labelEntity,
+  oneLine,
+  statementsWithin,
+  TYPES,
+  VALUES,
+  variableEntity,
+  type Entity,
+  type EntityKind,
+} from './symbols.js';
 import { childrenOf, nodesOf } from './tree.js';
 
 export interface Occurrence {
@@ -25,8 +35,8 @@ interface Scope {
 const extended = (scope: Scope | undefined, entities: readonly Entity[]): Scope | undefined =>
   entities.reduce<Scope | undefined>((outer, entity) => ({ entity, outer }), scope);
 
-const variables = (kind: EntityKind, decls: readonly VariableDecl[]): Entity[] =>
-  decls.map((decl) => variableEntity(kind, decl));
+const variables = (kind: EntityKind, decls: readonly LocalDecl[], types?: ReadonlyMap<number, string>): Entity[] =>
+  decls.map((decl) => variableEntity(kind, decl, types?.get(decl.name.span.end)));
 
 /** The parameters and all the locals of the procedure around an entity. */
 export function localsAround({ declarations }: Analysis, entity: Entity | undefined): Entity[] {
@@ -47,7 +57,7 @@ const typesIn = memoize(({ typed, file }: Analysis): Map<number, string> => {
     span?.file === file && types.set(span.end, typeName(type));
   for (const expr of nodesOf(typed?.program ?? {}) as Set<Typed>) {
     if (expr.kind === 'field' && expr.args) note(expr.args[0], expr.span);
-    if (expr.kind === 'let') note(expr.variable, expr.variable.span);
+    if (expr.kind === 'let' || expr.kind === 'variable') note(expr.variable, expr.variable.span);
   }
   return types;
 });
@@ -108,7 +118,7 @@ class Resolver {
   }
 
   private visit(node: object, scope?: Scope): void {
-    if ('statements' in node) return this.block(node as Block, scope);
+    if ('statements' in node) return void this.block(node as Block, scope);
     if ('kind' in node) return this.form(node as Expr | Stmt, scope);
     if ('callee' in node) this.note((node as Call).callee, this.global((node as Call).callee, CALLEES));
     else if ('args' in node) this.note((node as TypeExpr).name, this.global((node as TypeExpr).name, TYPES));
@@ -117,11 +127,13 @@ class Resolver {
     this.parts(node, scope);
   }
 
-  private block({ statements }: Block, scope?: Scope): void {
+  /** Gives the scope at its end. */
+  private block({ statements }: Block, scope?: Scope): Scope | undefined {
     for (const stmt of statements) {
       this.form(stmt, stmt.label ? this.declare(scope, [labelEntity(stmt.label, stmt.span)]) : scope);
-      if (stmt.kind === 'var') scope = this.declare(scope, variables('local', stmt.variables));
+      if (stmt.kind === 'var') scope = this.declare(scope, variables('local', stmt.variables, typesIn(this.analysis)));
     }
+    return scope;
   }
 
   private form(node: Expr | Stmt, scope?: Scope): void {
@@ -138,6 +150,18 @@ class Resolver {
       case 'continue':
         if (node.target) this.note(node.target, this.local(node.target, scope, true));
         break;
+      case 'while': {
+        const { range, body, condition, testsLast } = node;
+        this.parts([range?.from, range?.to], scope);
+        const inner = range
+          ? this.declare(scope, [
+              { kind: 'local', name: range.name, span: range.name.span, signature: `${range.name.text}: int` },
+            ])
+          : scope;
+        const atEnd = this.block(body, inner);
+        this.parts([node.invariants, node.measures], inner);
+        return this.parts([condition], testsLast ? atEnd : inner);
+      }
       case 'binder':
         return this.parts(node, this.declare(scope, variables('bound', node.bindings)));
       case 'let': {

@@ -1,6 +1,6 @@
 // What a program declares.
 import { memoize } from '../core/types.js';
-import type { Binding, Decl, Name, Stmt, VariableDecl } from '../front/lam/syntax/ast.js';
+import type { Binding, Decl, LocalDecl, Name, Stmt } from '../front/lam/syntax/ast.js';
 import { excerpt, joinSpans, type Span } from '../source/source.js';
 import { nodesOf } from './tree.js';
 
@@ -26,10 +26,15 @@ export const CALLEES: readonly EntityKind[] = ['action', 'procedure'];
 
 export const oneLine = (span: Span): string => excerpt(span, 400);
 
-export function variableEntity(kind: EntityKind, { name, type, layers, linear }: VariableDecl): Entity {
+export function variableEntity(
+  kind: EntityKind,
+  { name, type, length, layers, linear }: LocalDecl,
+  inferred?: string,
+): Entity {
   const prefix = `${kind === 'global' || kind === 'local' ? 'var ' : ''}${linear ? `${oneLine(linear.span)} ` : ''}`;
-  const signature = `${prefix}${name.text}${layers ? oneLine(layers.span) : ''}: ${oneLine(type.span)}`;
-  return { kind, name, span: joinSpans(name.span, type.span), signature };
+  const written = type ? oneLine(type.span) + (length ? `[${oneLine(length.span)}]` : '') : inferred;
+  const signature = `${prefix}${name.text}${layers ? oneLine(layers.span) : ''}${written ? `: ${written}` : ''}`;
+  return { kind, name, span: joinSpans(name.span, (type ?? name).span), signature };
 }
 
 export function labelEntity(name: Name, span: Span): Entity {

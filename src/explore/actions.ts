@@ -2,7 +2,6 @@
 import { ref, rootOf } from '../core/build.js';
 import type { Action, Location, Stmt, Target, Variable } from '../core/program.js';
 import { memoize } from '../core/types.js';
-import { guardBehind } from '../lower/guards/guard.js';
 import { Layout, type Cell, type Env } from './environment.js';
 import { compile } from './expressions.js';
 import type { Instance } from './instance.js';
@@ -96,8 +95,7 @@ export function executor(stmt: Stmt, layout: Layout): Executor {
     case 'assert':
     case 'assume': {
       const [formula, assumes] = [compile(stmt.formula, layout), stmt.kind === 'assume'];
-      const stop =
-        stmt.kind === 'assume' ? new Stop('blocked', stmt.span) : new Stop('failed', stmt.span, guardBehind(stmt));
+      const stop = stmt.kind === 'assume' ? new Stop('blocked', stmt.span) : new Stop('failed', stmt.span, stmt);
       return plain((env) => {
         env.run.assuming = assumes;
         const holds = formula(env);

@@ -1,8 +1,9 @@
 // Words a violation: its schedule, with one column for each thread.
 import { rootOf } from '../core/build.js';
 import type { Variable } from '../core/program.js';
+import { arrayBehind } from '../lower/arrays.js';
 import { storedBy } from '../lower/cells.js';
-import { withoutGuard } from '../lower/guards/guard.js';
+import { guardBehind, withoutGuard } from '../lower/guards/guard.js';
 import type { Detail, Diagnostic } from '../source/diagnostic.js';
 import { encloses, excerpt, lineOf } from '../source/source.js';
 import { listed } from '../source/words.js';
@@ -130,12 +131,17 @@ export function describeViolation(
   if (violation.kind === 'gate') {
     const { span } = nextInstruction(threadIn(last!.before, last!.thread)!)!;
     const parties = encloses(span, violation.span) ? [] : [{ span, label: 'called here' }];
-    const [{ guard }, thread] = [violation, `thread ${threadName(last!.thread)}`];
+    const [{ assert }, thread] = [violation, `thread ${threadName(last!.thread)}`];
+    const [guard, array] = assert ? [guardBehind(assert), arrayBehind(assert)] : [];
     if (guard) parties.push({ span: guard.span, label: 'the guard' });
     return {
       code: 'gate',
       span: violation.span,
-      message: guard ? `${thread} accesses ${withoutGuard(guard)}` : `this assertion fails in ${thread}`,
+      message: guard
+        ? `${thread} accesses ${withoutGuard(guard)}`
+        : array
+          ? `${thread} uses an index of \`${array.name}\` that is out of range`
+          : `this assertion fails in ${thread}`,
       parties,
       details: schedule,
     };

@@ -1,7 +1,7 @@
 // One run of one step. Whatever is arbitrary gets its value when it is first looked at, by asking a chooser.
+import type { Stmt } from '../core/program.js';
 import { isInfinite, isNested } from '../core/sizes.js';
 import { BOOL, THREAD, type MapType, type SetType, type Type } from '../core/types.js';
-import type { Guard } from '../lower/guards/guard.js';
 import type { Span } from '../source/source.js';
 import type { Instance } from './instance.js';
 import { constantBase, integersIn, keyOf, Sequence, Table, Unevaluable, Variant, type Value } from './values.js';
@@ -35,7 +35,7 @@ export class Stop {
   constructor(
     readonly kind: 'blocked' | 'excluded' | 'failed',
     readonly span?: Span,
-    readonly guard?: Guard,
+    readonly assert?: Stmt,
   ) {}
 }
 

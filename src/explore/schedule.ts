@@ -45,7 +45,7 @@ export interface Executed {
 }
 
 export type Violation =
-  | { readonly kind: 'gate'; readonly span: Span; readonly guard?: Stop['guard'] }
+  | { readonly kind: 'gate'; readonly span: Span; readonly assert?: Stop['assert'] }
   | { readonly kind: 'linearizability'; readonly cause: Unexplained; readonly run: Run }
   | { readonly kind: 'deadlock'; readonly threads: readonly number[]; readonly state: State };
 
@@ -98,7 +98,7 @@ export function replay(machine: Machine, [start, ...steps]: readonly ScheduleSte
   } catch (stop) {
     if (stop instanceof Unexplained) return ending({ violation: { kind: 'linearizability', cause: stop, run: run! } });
     if (stop instanceof Stop && stop.kind === 'failed')
-      return ending({ violation: { kind: 'gate', span: stop.span!, guard: stop.guard } });
+      return ending({ violation: { kind: 'gate', span: stop.span!, assert: stop.assert } });
     if (stop instanceof Stop || stop instanceof Unevaluable)
       return ending({ otherwise: `step ${executed.length} of the schedule is not possible` });
     throw stop;

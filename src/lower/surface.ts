@@ -1,12 +1,14 @@
 // What a source program can have beyond the core. The core's types do not know of it: it rides along on their objects.
 // A translation takes its meaning away, and leaves it as a record for the tools that explain a proof or search for one.
-import type { Program } from '../core/program.js';
+import type { Expr, Program, Variable } from '../core/program.js';
 import type { Guard } from './guards/guard.js';
 import type { Isolation } from './transactions/transaction.js';
 import { StoreBuffers } from './tso/buffers.js';
 
 export interface Surface {
   readonly guards: readonly Guard[];
+  /** The length of each array. */
+  readonly arrays: ReadonlyMap<Variable, Expr>;
   /** Set by `memory tso;`. */
   readonly buffers?: StoreBuffers;
   /** The kinds of transaction that the source has. */
@@ -18,5 +20,5 @@ export function withSurface(program: Program, surface: Surface): Program & { rea
 }
 
 export function surfaceOf(program: Program & { readonly surface?: Surface }): Surface {
-  return program.surface ?? { guards: [], isolations: [] };
+  return program.surface ?? { guards: [], arrays: new Map(), isolations: [] };
 }

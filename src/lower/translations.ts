@@ -3,6 +3,7 @@ import { checkLayers } from '../core/layer-rules.js';
 import { topLayer, type Program } from '../core/program.js';
 import { validate, type Allowed } from '../core/validate/program.js';
 import { Diagnostics } from '../source/diagnostic.js';
+import { checkIndexes } from './arrays.js';
 import { applyGuards } from './guards/apply.js';
 import { yieldBelowTop } from './preemption.js';
 import { surfaceOf, type Surface } from './surface.js';
@@ -30,9 +31,15 @@ const CORE: Allowed = { gone: isTransaction, compoundSteps: true };
 
 const TRANSLATIONS: readonly Translation[] = [
   {
+    name: 'checking the indexes of arrays',
+    applies: ({ arrays }) => arrays.size > 0,
+    run: checkIndexes,
+    leaves: SOURCE,
+  },
+  {
     name: 'applying the guards',
     applies: ({ guards }) => guards.length > 0,
-    run: (program, _, diagnostics) => applyGuards(program, diagnostics),
+    run: (program, purpose, diagnostics) => applyGuards(program, purpose !== 'run', diagnostics),
     leaves: SOURCE,
   },
   {

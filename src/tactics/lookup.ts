@@ -110,6 +110,7 @@ export function placeFor(proof: Proof, at?: Stmt | Procedure, diagnostics = new 
         define(variable.formerName, variable);
   }
   const declarations: Declarations = {
+    arrays: new Map(),
     diagnostics,
     values,
     callees: base.callees,

@@ -27,9 +27,11 @@ syntax match laminarKeyword /\v<%(type|datatype|const)\ze\s+\k+\s*%([;={:,/]|$)/
 syntax match laminarKeyword /\v<%(set|map)\ze\s+\k+\s*:/
 syntax match laminarKeyword /\v<returns\ze\s*\(/
 syntax match laminarKeyword /\v<memory\s+%(sc|tso)>/
-syntax match laminarKeyword /\v<%(axiom|init|invariant|rely|requires|ensures|decreases|modifies|linearize|guarded_by|trigger)>\ze%(\s*\@|\s+%(%(in|is|then|else)>)@!%(\k|[!([{∀∃¬]|[-−]\S)|\s*%(\/\/|$))/
+syntax match laminarKeyword /\v<%(axiom|init|invariant|rely|requires|ensures|decreases|modifies|linearize|guarded_by|write_guarded_by|trigger)>\ze%(\s*\@|\s+%(%(in|is|then|else)>)@!%(\k|[!([{∀∃¬]|[-−]\S)|\s*%(\/\/|$))/
 syntax match laminarKeyword /\v^\s*\zs%(axiom|init|invariant|rely|requires|ensures|decreases)\ze\(/
 syntax match laminarControl /\v<%(atomic|ghost)\ze\s*\{/
+syntax match laminarControl /\v<for\ze\s+\k+\s+in>/
+syntax match laminarControl /\v<do\ze\s*%(\{|$|invariant>|decreases>)/
 syntax match laminarControl /\v<fence\ze\s*;/
 syntax match laminarControl /\v<transaction\s+%(serializable|snapshot|ignore_war)>/
 syntax match laminarDeclared /\v\k+/ contained

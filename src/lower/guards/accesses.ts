@@ -1,12 +1,12 @@
 // The places at which code touches globals, and when its evaluation gets there.
-import type { Span } from '../../source/source.js';
-import { and, entry, equal, implies, isOperation, not, quantified, ref } from '../../core/build.js';
+import { and, entry, equal, implies, isOperation, not, quantified, ref, rootOf } from '../../core/build.js';
 import { distinctByExprs } from '../../core/equality.js';
-import { globalsOf, isGlobal } from '../../core/footprint.js';
+import { isGlobal, readsOf } from '../../core/footprint.js';
 import type { Expr, Func, Stmt, Variable } from '../../core/program.js';
 import { pairUp, substitute } from '../../core/substitute.js';
 import { BOOL, memoize } from '../../core/types.js';
 import { operandsOf } from '../../core/walk.js';
+import type { Span } from '../../source/source.js';
 
 export interface Access {
   readonly global: Variable;
@@ -42,13 +42,13 @@ const accessesOfFunction = memoize(({ body, span }: Func): readonly Access[] =>
   }),
 );
 
-function accessesIn(root: Expr, fallback: Span): Access[] {
+function accessesIn(root: Expr, fallback: Span, counts = isGlobal): Access[] {
   const found: Access[] = [];
   const visit = (expr: Expr, wherever: Context): void => {
     const span = expr.span ?? fallback;
     const isEntry = isOperation(expr, 'select');
     const whole = isEntry ? expr.args[0] : expr;
-    if (whole.kind === 'variable' && isGlobal(whole.variable)) {
+    if (whole.kind === 'variable' && counts(whole.variable)) {
       found.push({ global: whole.variable, key: isEntry ? expr.args[1] : undefined, span, wherever });
       return isEntry ? visit(expr.args[1], wherever) : undefined;
     }
@@ -68,17 +68,31 @@ function accessesIn(root: Expr, fallback: Span): Access[] {
       });
     }
   };
-  if (globalsOf(root).length > 0) visit(root, always);
+  if ([...readsOf(root)].some(counts)) visit(root, always);
   return found;
 }
 
 /** The accesses of the statement itself: not those of its annotations, its callees or the statements inside it. */
-export function accessesOf(stmt: Stmt): Access[] {
+export function accessesOf(stmt: Stmt, counts = isGlobal): Access[] {
   const overwritten =
     stmt.kind === 'havoc'
       ? stmt.variables.map(ref)
       : stmt.kind === 'assign'
         ? stmt.targets.filter(({ kind }) => kind === 'variable')
         : [];
-  return [...operandsOf(stmt), ...overwritten].flatMap((expr) => accessesIn(expr, stmt.span));
+  return [...operandsOf(stmt), ...overwritten].flatMap((expr) => accessesIn(expr, stmt.span, counts));
+}
+
+/** Those of them that write. */
+export function writesOf(stmt: Stmt): Access[] {
+  const { kind } = stmt;
+  const targets =
+    kind === 'havoc'
+      ? stmt.variables.map(ref)
+      : kind === 'assign'
+        ? stmt.targets
+        : kind === 'cas'
+          ? [stmt.location]
+          : [];
+  return targets.filter((target) => isGlobal(rootOf(target))).map((target) => accessesIn(target, stmt.span)[0]);
 }

@@ -1,5 +1,5 @@
 // Turns each `guarded_by` into asserts. Later stages see an ordinary program, which fails whenever the source does.
-import { globalsTouched } from '../../core/footprint.js';
+import { globalsTouched, globalsWritten } from '../../core/footprint.js';
 import { describeRange } from '../../core/layer-rules.js';
 import {
   covers,
@@ -12,12 +12,15 @@ import {
   type Range,
   type Stmt,
 } from '../../core/program.js';
-import { callsOf, isGhost, mapBodies, mapCalls, outerStatements } from '../../core/walk.js';
+import { memoize } from '../../core/types.js';
+import { allStatements, callsOf, isGhost, mapBodies, mapCalls, outerStatements } from '../../core/walk.js';
 import type { Diagnostics } from '../../source/diagnostic.js';
 import type { Span } from '../../source/source.js';
 import { surfaceOf } from '../surface.js';
-import { layersInForce, rehearsal, withGates } from './gates.js';
+import { accessesOf, type Access } from './accesses.js';
+import { guardAt, layersInForce, rehearsal, withGates } from './gates.js';
 import type { Guard } from './guard.js';
+import { factsIn, factsOf, knows } from './held.js';
 
 const STEPS: readonly Stmt['kind'][] = ['assign', 'cas', 'havoc', 'assert', 'assume', 'atomic'];
 
@@ -44,6 +47,8 @@ class Guarding {
   constructor(
     private readonly program: Program,
     private readonly guards: readonly Guard[],
+    /** Whether a read under a `write_guarded_by` that holds gets a gate. That serves a proof, and is no part of a run. */
+    private readonly gatesReads: boolean,
     private readonly diagnostics: Diagnostics,
   ) {
     this.top = topLayer(program);
@@ -57,7 +62,7 @@ class Guarding {
         reach.set(callee, Math.max(layer, reach.get(callee) ?? 0));
     for (const action of actions) if (action.layers && !action.ghost) this.runAt(action, action.layers, action.span);
     const changes = procedures.map((procedure) => ({
-      body: procedure.body && this.statements(procedure.body, procedure.layer),
+      body: procedure.body && this.statements(procedure.body, procedure),
       spec: this.specification(procedure, reach.get(procedure) ?? 0),
     }));
     // Calls refer to the procedure itself, so it changes in place.
@@ -69,8 +74,24 @@ class Guarding {
   }
 
   private guardsOf(body: readonly Stmt[]): Guard[] {
-    const touched = globalsTouched(body);
-    return this.guards.filter(({ global }) => touched.includes(global));
+    const [touched, written] = [globalsTouched(body), globalsWritten(body)];
+    return this.guards.filter(({ global, writesOnly }) => (writesOnly ? written : touched).includes(global));
+  }
+
+  private readonly factsIn = memoize(factsIn);
+
+  /** The guards of writes that seem to hold for all the step's accesses, as guards of reads too. */
+  private heldAt(stmt: Stmt, procedure: Procedure): Guard[] {
+    const accesses = (): Access[] => allStatements([stmt]).flatMap((inner) => accessesOf(inner));
+    return this.guards.flatMap((guard) => {
+      const own =
+        guard.writesOnly && this.gatesReads && covers(layersInForce(guard), procedure.layer)
+          ? accesses().filter(({ global }) => global === guard.global)
+          : [];
+      const isHeld = ({ key }: Access): boolean =>
+        factsOf(guardAt(guard, key)).every((fact) => knows(this.factsIn(procedure).get(stmt) ?? [], fact));
+      return own.length > 0 && own.every(isHeld) ? [{ ...guard, writesOnly: false }] : [];
+    });
   }
 
   private refuse(guard: Guard, span: Span, user: string, layers: Range): void {
@@ -128,7 +149,8 @@ class Guarding {
     return version;
   }
 
-  private statements(body: readonly Stmt[], layer: number): Stmt[] {
+  private statements(body: readonly Stmt[], procedure: Procedure): Stmt[] {
+    const { layer } = procedure;
     const gated = (call: Call): Call =>
       call.callee.kind === 'action'
         ? { ...call, callee: this.runAt(call.callee, { low: 1, high: layer }, call.span) }
@@ -137,8 +159,10 @@ class Guarding {
     body.forEach((stmt, index) => {
       if (isGhost(stmt)) return result.push(stmt);
       if (callsOf(stmt).length > 0) return result.push(...this.ghostChecks(stmt, layer), mapCalls(stmt, gated));
-      if (!STEPS.includes(stmt.kind)) return result.push(mapBodies(stmt, (inner) => this.statements(inner, layer)));
-      const guards = this.guardsOf([stmt]).filter((guard) => layersInForce(guard).low <= layer);
+      if (!STEPS.includes(stmt.kind)) return result.push(mapBodies(stmt, (inner) => this.statements(inner, procedure)));
+      const guards = [...this.heldAt(stmt, procedure), ...this.guardsOf([stmt])].filter(
+        (guard) => layersInForce(guard).low <= layer,
+      );
       for (const guard of guards.filter((one) => layersInForce(one).high < layer))
         this.refuse(guard, stmt.span, 'this statement', { low: 1, high: layer });
       const below = Math.max(1, ...guards.map((guard) => layersInForce(guard).low)) - 1;
@@ -174,7 +198,7 @@ class Guarding {
 }
 
 /** The program must have passed the layer rules. */
-export function applyGuards(program: Program, diagnostics: Diagnostics): Program {
+export function applyGuards(program: Program, gatesReads: boolean, diagnostics: Diagnostics): Program {
   const { guards } = surfaceOf(program);
   const idle = guards.filter((guard) => {
     const [{ low, high }, own] = [layersInForce(guard), guard.global.layers];
@@ -184,5 +208,7 @@ export function applyGuards(program: Program, diagnostics: Diagnostics): Program
     const message = `this would never be checked: at no layer are \`${global.name}\` and all that its guard reads real`;
     diagnostics.error('layer', span, message, 'widen their ranges; ghost state needs no guard');
   }
-  return guards.length === 0 || idle.length > 0 ? program : new Guarding(program, guards, diagnostics).run();
+  return guards.length === 0 || idle.length > 0
+    ? program
+    : new Guarding(program, guards, gatesReads, diagnostics).run();
 }

@@ -3,10 +3,10 @@ import { not, quantified, ref } from '../../core/build.js';
 import { distinctByExprs } from '../../core/equality.js';
 import { flatten, localCopy } from '../../core/flatten.js';
 import { footprintOf, globalsOf } from '../../core/footprint.js';
-import type { Range, Stmt, StmtOf, Target } from '../../core/program.js';
+import type { Expr, Range, Stmt, StmtOf, Target } from '../../core/program.js';
 import { pairUp, substitute, substituteAll } from '../../core/substitute.js';
 import { mapBodies } from '../../core/walk.js';
-import { accessesOf } from './accesses.js';
+import { accessesOf, writesOf } from './accesses.js';
 import { guardBehind, type AccessGate, type Guard } from './guard.js';
 
 /** The layers at which all that the guard reads is real. */
@@ -18,16 +18,21 @@ export function layersInForce({ formula }: Guard): Range {
   };
 }
 
+/** For one entry, or without a key for the whole variable. */
+export function guardAt({ key, formula }: Guard, entry: Expr | undefined): Expr {
+  const keys = key ? [key] : [];
+  return entry ? substitute(formula, pairUp(keys, [entry])) : quantified('forall', keys, formula);
+}
+
 /** What must hold just before the statement, for its own accesses. */
 export function gatesOf(stmt: Stmt, guards: readonly Guard[]): StmtOf<'assert'>[] {
   const gates: AccessGate[] = [];
-  for (const { global, key, span, wherever } of accessesOf(stmt)) {
-    const guard = guards.find((candidate) => candidate.global === global);
+  const writes = guards.some(({ writesOnly }) => writesOnly) ? writesOf(stmt) : [];
+  for (const access of [...accessesOf(stmt), ...writes]) {
+    const { global, key, span, wherever } = access;
+    const guard = guards.find((one) => one.global === global && (!one.writesOnly || writes.includes(access)));
     if (!guard) continue;
-    const keys = guard.key ? [guard.key] : [];
-    const formula = wherever(
-      key ? substitute(guard.formula, pairUp(keys, [key])) : quantified('forall', keys, guard.formula),
-    );
+    const formula = wherever(guardAt(guard, key));
     gates.push({ kind: 'assert', formula, span, guard, from: layersInForce(guard).low });
   }
   return distinctByExprs(gates, ({ formula }) => [formula]);

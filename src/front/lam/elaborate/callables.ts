@@ -51,7 +51,7 @@ export function declareAction(decl: ast.ActionDecl & ast.Decl, declarations: Dec
     span: decl.span,
   };
   const complete = (): void => {
-    const context = bodyContext(declarations, values, 'action', 0);
+    const context = { ...bodyContext(declarations, values, 'action', 0), outputs };
     action.body = statementsOf(decl.body, context);
     action.locals = context.locals;
   };
@@ -176,6 +176,7 @@ export function declareProcedure(decl: ast.ProcDecl & ast.Decl, declarations: De
     procedure.modifies = decl.modifies.flatMap((global) => attempt(diagnostics, () => modified(global)) ?? []);
     const context = {
       ...bodyContext(declarations, values, 'procedure', layer),
+      outputs,
       inlining: modifier === 'inline' ? [decl] : [],
     };
     procedure.body = decl.body && statementsOf(decl.body, context);

@@ -1,11 +1,11 @@
-import type * as ast from '../syntax/ast.js';
-import type { Span } from '../../../source/source.js';
-import { count } from '../../../source/words.js';
 import { ref, rootOf } from '../../../core/build.js';
 import { accessCount } from '../../../core/footprint.js';
 import type { Action, Call, Clause, Expr, Location, Procedure, Stmt, Target, Variable } from '../../../core/program.js';
 import { typeName } from '../../../core/types.js';
 import { allStatements } from '../../../core/walk.js';
+import type { Span } from '../../../source/source.js';
+import { count } from '../../../source/words.js';
+import type * as ast from '../syntax/ast.js';
 import {
   annotating,
   clauses,
@@ -239,7 +239,15 @@ function expandInline(decl: ast.ProcDecl, syntax: ast.Call, context: Context, el
 
   const returnTo: Target = { name: decl.name.text };
   const inlining = [...context.inlining, decl];
-  const body = elaborate(decl.body!, { ...context, values, jumps: [], labels: new Namespace(), inlining, returnTo });
+  const body = elaborate(decl.body!, {
+    ...context,
+    values,
+    jumps: [],
+    labels: new Namespace(),
+    inlining,
+    returnTo,
+    outputs: formals.outputs,
+  });
   const returns = allStatements(body).some((stmt) => stmt.kind === 'break' && stmt.target === returnTo);
   statements.push(
     ...(returns ? [{ kind: 'block' as const, target: returnTo, body, span }] : body),

@@ -1,13 +1,15 @@
 import { generated } from '../../../core/build.js';
+import { readsOf } from '../../../core/footprint.js';
 import {
   ALL_LAYERS,
   type Clause,
+  type Expr,
   type Linearity,
   type Range,
   type Target,
   type Variable,
 } from '../../../core/program.js';
-import { BOOL, type Type } from '../../../core/types.js';
+import { BOOL, INT, mapType, type Type } from '../../../core/types.js';
 import type { Span } from '../../../source/source.js';
 import type * as ast from '../syntax/ast.js';
 import { check } from './expressions.js';
@@ -15,6 +17,7 @@ import {
   attempt,
   Namespace,
   rangeOf,
+  Refusal,
   refuse,
   singleLayer,
   type Declarations,
@@ -25,6 +28,8 @@ import {
 export interface Jump {
   readonly target: Target;
   readonly loop: boolean;
+  /** The block that a `continue` leaves, in a loop that has more to do at the end of an iteration. */
+  readonly next?: Target;
 }
 
 /** Where a statement stands. */
@@ -45,6 +50,8 @@ export interface Context {
   /** The inline procedures being expanded, and the block that a `return` leaves. */
   readonly inlining: readonly ast.ProcDecl[];
   readonly returnTo?: Target;
+  /** What `return e;` assigns. */
+  readonly outputs?: readonly Variable[];
   /** Set inside a transaction. */
   readonly isolation?: ast.Isolation;
 }
@@ -75,14 +82,29 @@ export function temporary(name: string, type: Type, context: Context, layer = 0,
   return variable;
 }
 
-/** `layered` says whether the variable may have a layer of its own. */
+/** An array is a map from the integers. */
+export function typeOf({ type, length }: ast.VariableDecl, declarations: Declarations): Type {
+  return length ? mapType(INT, declarations.type(type)) : declarations.type(type);
+}
+
+function lengthOf(syntax: ast.Expr, { scope }: Variable, declarations: Declarations): Expr {
+  if (scope === 'input' || scope === 'output')
+    refuse('unsupported', syntax.span, 'a parameter cannot be an array', 'pass a `map<int, T>`');
+  const length = check(syntax, INT, { declarations, values: declarations.values });
+  if (readsOf(length).size > 0) refuse('type', syntax.span, 'the length of an array must be a constant');
+  return length;
+}
+
+/** `layered` says whether the variable may have a layer of its own. `inferred` is the type of its value. */
 export function makeVariable(
-  decl: ast.VariableDecl,
+  decl: ast.LocalDecl,
   scope: Variable['scope'],
   layered: boolean,
   declarations: Declarations,
+  inferred?: Type,
 ): Variable {
-  const type = declarations.type(decl.type);
+  const type = decl.type ? typeOf({ ...decl, type: decl.type }, declarations) : inferred;
+  if (!type) throw new Refusal();
   let layers: Range = ALL_LAYERS;
   if (decl.layers) {
     if (!layered) refuse('layer', decl.layers.span, 'the variables of an action have no layer', 'remove the `@`');
@@ -95,21 +117,27 @@ export function makeVariable(
   if (linear && linear.mode !== 'linear' && scope !== 'input') {
     refuse('type', linear.span, `\`${linear.mode}\` marks input parameters only`, 'write `linear`');
   }
-  const linearity = linear && { mode: linear.mode, ...declarations.domain(linear.domain, type, decl.type.span) };
-  return { name: name.text, type, scope, layers, linear: linearity, span: name.span };
+  const linearity = linear && {
+    mode: linear.mode,
+    ...declarations.domain(linear.domain, type, (decl.type ?? name).span),
+  };
+  const variable = { name: name.text, type, scope, layers, linear: linearity, span: name.span };
+  if (decl.length) declarations.arrays.set(variable, lengthOf(decl.length, variable, declarations));
+  return variable;
 }
 
 /** Declares each variable that is well formed, and reports the others. */
 export function declareVariables(
-  decls: readonly ast.VariableDecl[],
+  decls: readonly ast.LocalDecl[],
   scope: Variable['scope'],
   layered: boolean,
   { declarations, values }: Place,
+  inferred: readonly Type[] = [],
 ): (Variable | undefined)[] {
-  return decls.map((decl) => {
+  return decls.map((decl, index) => {
     const make = (): Value & { kind: 'variable' } => ({
       kind: 'variable',
-      variable: makeVariable(decl, scope, layered, declarations),
+      variable: makeVariable(decl, scope, layered, declarations, inferred[index]),
       readOnly: scope === 'input',
     });
     return values.declareBy(declarations.diagnostics, decl.name, make)?.variable;

@@ -15,7 +15,7 @@ import {
   type Program,
   type Variable,
 } from '../../../core/program.js';
-import { BOOL, type Type } from '../../../core/types.js';
+import { BOOL, type MapType, type Type } from '../../../core/types.js';
 import { withSurface } from '../../../lower/surface.js';
 import { isolationsIn } from '../../../lower/transactions/transaction.js';
 import { StoreBuffers } from '../../../lower/tso/buffers.js';
@@ -30,6 +30,7 @@ import { Domains } from './domains.js';
 import { bindAll, check } from './expressions.js';
 import { guardOf } from './guards.js';
 import { attempt, Namespace, refuse, type Callee, type Declarations, type Place, type Value } from './scope.js';
+import { everywhere } from './shorthands.js';
 import { TypeTable } from './type-table.js';
 
 type DeclOf<Kind extends ast.Decl['kind']> = ast.Decl & { kind: Kind };
@@ -51,6 +52,7 @@ class Elaborator implements Declarations {
   readonly values = new Namespace<Value>();
   readonly callees = new Namespace<Callee>();
   readonly expanded = new Set<ast.ProcDecl>();
+  readonly arrays = new Map<Variable, Expr>();
   buffers?: StoreBuffers;
   private readonly types: TypeTable;
   private finished = false;
@@ -162,7 +164,7 @@ class Elaborator implements Declarations {
       procedures: kept,
       conventions: STANDARD,
     };
-    return withSurface(program, { guards, buffers: this.buffers, isolations: isolationsIn(kept) });
+    return withSurface(program, { guards, arrays: this.arrays, buffers: this.buffers, isolations: isolationsIn(kept) });
   }
 
   private storeBuffers(): StoreBuffers | undefined {
@@ -236,8 +238,13 @@ class Elaborator implements Declarations {
     return values.flatMap((syntax, index) => {
       const variable = declared[index];
       if (!variable) return [];
-      const value = withoutState(check(syntax, variable.type, this.place), 'an initial value', isSelf);
-      return [{ formula: equal(ref(variable), value), span, initialises: variable }];
+      const entries = this.arrays.has(variable);
+      const value = withoutState(
+        check(syntax, entries ? (variable.type as MapType).value : variable.type, this.place),
+        'an initial value',
+        isSelf,
+      );
+      return [{ formula: equal(ref(variable), entries ? everywhere(value) : value), span, initialises: variable }];
     });
   }
 }

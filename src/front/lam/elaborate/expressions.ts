@@ -66,6 +66,8 @@ function shape(syntax: ast.Expr, place: Place, hint?: Type): Expr {
     }
     case 'binary':
       return binary(syntax, place, hint);
+    case 'notIn':
+      return operation('not', BOOL, infer({ ...syntax, kind: 'binary', operator: 'in' }, place));
     case 'is':
     case 'field':
       return selection(syntax, place);
@@ -122,7 +124,7 @@ function reference(name: ast.Name, args: readonly ast.Expr[] | undefined, span: 
       refuse('type', span, '`committed` belongs in yield formulas, loop invariants and hints');
     }
     if (place.declarations.callees.find(name.text)) {
-      const help = `run it with a statement: \`call r := ${name.text}(...);\``;
+      const help = `run it with a statement of its own: \`r := ${name.text}(...);\``;
       refuse('type', span, `\`${name.text}\` is an action or procedure, and has no value`, help);
     }
   }
@@ -163,26 +165,45 @@ export function checkArguments(
   return args.map((arg, index) => check(arg, parameters[index].type, place));
 }
 
+/** What each makes of the old value and its operand. A `swap` keeps the operand. */
+export const EXCHANGES = new Map<string, string | undefined>([
+  ['swap', undefined],
+  ['fetch_add', '+'],
+  ['fetch_sub', '-'],
+  ['fetch_and', '&'],
+  ['fetch_or', '|'],
+]);
+
 const BUILTIN_ARITY = new Map([
+  ...[...EXCHANGES.keys()].map((name) => [name, 2] as const),
   ['old', 1],
   ['len', 1],
   ['size', 1],
   ['cas', 3],
 ]);
 
+/** A program's own function hides a built-in, and so does its procedure, if the built-in came after the first release. */
+export function isBuiltin({ text }: ast.Name, { values, declarations }: Place): boolean {
+  const isHidden =
+    (values.find(text)?.kind ?? 'variable') !== 'variable' || (EXCHANGES.has(text) && declarations.callees.find(text));
+  return BUILTIN_ARITY.has(text) && !isHidden;
+}
+
 function builtin(syntax: Syntax<'apply'>, place: Place, hint?: Type): Expr | undefined {
   const { name, args, span } = syntax;
-  const arity = BUILTIN_ARITY.get(name.text);
-  if (arity === undefined || (place.values.find(name.text)?.kind ?? 'variable') !== 'variable') return undefined;
+  if (!isBuiltin(name, place)) return undefined;
+  const arity = BUILTIN_ARITY.get(name.text)!;
   if (args.length !== arity)
     refuse('type', span, `\`${name.text}\` takes ${count(arity, 'argument')}, not ${args.length}`);
-  if (name.text === 'cas') {
+  if (name.text === 'cas' || EXCHANGES.has(name.text)) {
     if (!place.cas)
       refuse(
         'type',
         span,
-        '`cas` changes memory, so it cannot stand here',
-        'write `ok := cas(...);` first, and use `ok`',
+        `\`${name.text}\` changes memory, so it cannot stand here`,
+        name.text === 'cas'
+          ? 'write `ok := cas(...);` first, and use `ok`'
+          : `write \`var before = ${name.text}(...);\` first`,
       );
     return place.cas(syntax);
   }
@@ -224,7 +245,12 @@ function binary(syntax: Syntax<'binary'>, place: Place, hint?: Type): Expr {
     const set = infer(right, place);
     if (set.type.kind !== 'set') refuse('type', right.span, `\`in\` needs a set, not ${typeName(set.type)}`);
     if (left.kind === 'unary' && left.operator === '!' && set.type.element !== BOOL) {
-      refuse('type', span, '`!` binds more tightly than `in`', `write \`!(${excerpt(span).slice(1)})\``);
+      refuse(
+        'type',
+        span,
+        '`!` binds more tightly than `in`',
+        `write \`${excerpt(left.span).slice(1)} !in ${excerpt(right.span)}\``,
+      );
     }
     return operation('in', BOOL, check(left, set.type.element, place), set);
   }

@@ -1,23 +1,23 @@
 // Where a jump goes, and how it gets out of a block that must run to its end.
-import type * as ast from '../syntax/ast.js';
-import type { Span } from '../../../source/source.js';
-import { didYouMean } from '../../../source/words.js';
 import { equal, integer, ref } from '../../../core/build.js';
 import { exitsOf, recordExits, sameExit } from '../../../core/exits.js';
-import type { Stmt, Target } from '../../../core/program.js';
+import type { Stmt } from '../../../core/program.js';
 import { INT } from '../../../core/types.js';
+import type { Span } from '../../../source/source.js';
+import { didYouMean } from '../../../source/words.js';
+import type * as ast from '../syntax/ast.js';
 import { temporary, type Context } from './context.js';
 import { refuse } from './scope.js';
 
 export const NO_STEERING = 'ghost code cannot steer the program; decide with concrete state, outside the block';
 
-export function jumpTarget(
-  { kind, target, span }: ast.Stmt & { kind: 'break' | 'continue' },
-  context: Context,
-): Target {
-  const candidates = context.jumps.filter((jump) => jump.loop || (kind === 'break' && target));
-  const jump = candidates.findLast((candidate) => !target || candidate.target.name === target.text);
-  if (jump) return jump.target;
+export function jumpOf({ kind, target, span }: ast.Stmt & { kind: 'break' | 'continue' }, context: Context): Stmt {
+  const candidates = context.jumps.filter((one) => one.loop || (kind === 'break' && target));
+  const found = candidates.findLast((candidate) => !target || candidate.target.name === target.text);
+  if (found)
+    return kind === 'continue' && found.next
+      ? { kind: 'break', target: found.next, span }
+      : { kind, target: found.target, span };
   if (context.within === 'ghost') refuse('type', span, `\`${kind}\` cannot leave ghost code`, NO_STEERING);
   if (!target) refuse('type', span, `\`${kind}\` stands outside any loop`);
   const help = didYouMean(

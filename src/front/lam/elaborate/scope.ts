@@ -32,11 +32,15 @@ export const BROKEN = Symbol('broken');
 
 /** Names with their meanings; inner scopes shadow outer ones. */
 export class Namespace<Meaning> {
-  private readonly entries = new Map<string, { readonly meaning: Meaning | typeof BROKEN; readonly span?: Span }>();
+  private readonly entries = new Map<
+    string,
+    { readonly meaning: Meaning | typeof BROKEN | undefined; readonly span?: Span }
+  >();
 
   constructor(private readonly outer?: Namespace<Meaning>) {}
 
-  define(name: string, meaning: Meaning | typeof BROKEN, span?: Span): void {
+  /** Without a meaning, the name is unknown here. */
+  define(name: string, meaning: Meaning | typeof BROKEN | undefined, span?: Span): void {
     this.entries.set(name, { meaning, span });
   }
 
@@ -95,6 +99,8 @@ export interface Declarations {
   readonly callees: Namespace<Callee>;
   /** The inline procedures that have been expanded somewhere. */
   readonly expanded?: Set<ast.ProcDecl>;
+  /** The length of each array. */
+  readonly arrays: Map<Variable, Expr>;
   /** Set by `memory tso;`. */
   readonly buffers?: StoreBuffers;
   type(syntax: ast.TypeExpr): Type;
@@ -125,6 +131,6 @@ export interface Place {
   readonly committed?: boolean;
   /** Set in the annotations inside a transaction. */
   readonly transaction?: ast.Isolation;
-  /** Performs a `cas` ahead of the expression, and returns its result. */
+  /** Performs a `cas`, a `swap` or the like ahead of the expression, and returns its result. */
   readonly cas?: (syntax: ast.Expr & { kind: 'apply' }) => Expr;
 }

@@ -1,7 +1,7 @@
-import { not, ref, TRUE } from '../../../core/build.js';
-import { isGlobal } from '../../../core/footprint.js';
+import { ref } from '../../../core/build.js';
+import { isGlobal, readsOf } from '../../../core/footprint.js';
 import type { Expr, Location, Stmt, Target, Variable } from '../../../core/program.js';
-import { BOOL, INT, THREAD } from '../../../core/types.js';
+import { BOOL, THREAD, type Type } from '../../../core/types.js';
 import { isTransaction } from '../../../lower/transactions/transaction.js';
 import type { Span } from '../../../source/source.js';
 import { count } from '../../../source/words.js';
@@ -14,11 +14,14 @@ import {
   layersOf,
   onlyInProcedures,
   temporary,
+  typeOf,
   type Context,
 } from './context.js';
-import { check } from './expressions.js';
-import { jumpTarget, NO_STEERING, withJumpsAfter } from './jumps.js';
+import { check, EXCHANGES, isBuiltin } from './expressions.js';
+import { jumpOf, NO_STEERING, withJumpsAfter } from './jumps.js';
+import { loopOf } from './loops.js';
 import { attempt, Namespace, rangeOf, Refusal, refuse } from './scope.js';
+import { callIn, everywhere, naming, spelledOut } from './shorthands.js';
 import { condition, distinctTargets, Operands } from './steps.js';
 import { refuseInTransaction, transaction } from './transaction.js';
 
@@ -52,7 +55,8 @@ function nested(block: ast.Block | undefined, context: Context): Stmt[] {
   return block ? statementsOf(block, { ...context, values: new Namespace(context.values) }) : [];
 }
 
-function labelled(syntax: ast.Stmt, context: Context): Stmt[] {
+function labelled(written: ast.Stmt, context: Context): Stmt[] {
+  const syntax = spelledOut(written, context);
   const { label } = syntax;
   if (label) attempt(context.declarations.diagnostics, () => context.labels.declare(label, true));
   const statements = statement(syntax, context);
@@ -65,13 +69,15 @@ function labelled(syntax: ast.Stmt, context: Context): Stmt[] {
   ) {
     return [{ kind: 'block', target: { name: label.text }, body: statements, labels: [label.text], span: syntax.span }];
   }
-  const named = Math.max(0, syntax.kind === 'transaction' ? statements.findIndex(isTransaction) : 0);
+  const isMain = (stmt: Stmt): boolean =>
+    syntax.kind === 'transaction' ? isTransaction(stmt) : syntax.kind === 'while' && stmt.kind === 'while';
+  const named = Math.max(0, statements.findIndex(isMain));
   return statements.map((stmt, index) =>
     index === named ? { ...stmt, labels: [label.text, ...(stmt.labels ?? [])] } : stmt,
   );
 }
 
-function statement(syntax: ast.Stmt, context: Context): Stmt[] {
+function statement(syntax: ReturnType<typeof spelledOut>, context: Context): Stmt[] {
   const { span } = syntax;
   refuseInTransaction(syntax, context);
   switch (syntax.kind) {
@@ -143,18 +149,56 @@ function statement(syntax: ast.Stmt, context: Context): Stmt[] {
       return [...(guard?.before ?? []), { kind: 'if', condition: guard?.test, ...branches, span }];
     }
     case 'while':
-      return [loop(syntax, context)];
+      return loopOf(syntax, context, statementsOf);
     case 'break':
     case 'continue':
-      return [{ kind: syntax.kind, target: jumpTarget(syntax, context), span }];
+      return [jumpOf(syntax, context)];
     case 'return':
       if (context.within === 'ghost') refuse('type', span, '`return` cannot leave ghost code', NO_STEERING);
-      return [context.returnTo ? { kind: 'break', target: context.returnTo, span } : { kind: 'return', span }];
+      return [
+        ...results(syntax, context),
+        context.returnTo ? { kind: 'break', target: context.returnTo, span } : { kind: 'return', span },
+      ];
     case 'call':
+      return updateAlone(syntax.call, context, span) ?? callStatement(syntax, context, statementsOf);
     case 'async':
     case 'par':
       return callStatement(syntax, context, statementsOf);
   }
+}
+
+/** `cas(...);` and the like, with the result dropped. */
+function updateAlone(
+  { callee: name, args, results: kept }: ast.Call,
+  context: Context,
+  span: Span,
+): Stmt[] | undefined {
+  const isUpdate = (name.text === 'cas' || EXCHANGES.has(name.text)) && isBuiltin(name, context);
+  if (!isUpdate || kept.length > 0 || context.declarations.callees.find(name.text)) return undefined;
+  const operands = new Operands(context, span);
+  operands.inferred({ kind: 'apply', name, args, span });
+  return operands.finish();
+}
+
+function results({ values, span }: Syntax<'return'>, context: Context): Stmt[] {
+  if (values.length === 0) return [];
+  const { outputs = [] } = context;
+  if (!callIn(values, context) && values.length !== outputs.length)
+    refuse(
+      'type',
+      span,
+      `this returns ${count(values.length, 'value')}, but there ${outputs.length === 1 ? 'is' : 'are'} ${count(outputs.length, 'output')}`,
+      'declare outputs with `returns (r: T)`',
+    );
+  if (outputs.length === 0)
+    refuse('type', span, 'there is no output to return a value in', 'write the call, and then `return;`');
+  const [targets, inner] = naming(outputs, context, span);
+  return statement(spelledOut({ kind: 'assign', targets, values, span }, inner), inner);
+}
+
+function sameCount(targets: readonly unknown[], values: readonly unknown[], span: Span): void {
+  if (targets.length !== values.length)
+    refuse('type', span, `${count(targets.length, 'variable')} cannot take ${count(values.length, 'value')}`);
 }
 
 function valuesFor(
@@ -163,8 +207,7 @@ function valuesFor(
   operands: Operands,
   span: Span,
 ): Expr[] {
-  if (targets.length !== values.length)
-    refuse('type', span, `${count(targets.length, 'variable')} cannot take ${count(values.length, 'value')}`);
+  sameCount(targets, values, span);
   return values.map((value, index) => operands.value(value, targets[index].type));
 }
 
@@ -179,21 +222,31 @@ function assignment(targets: readonly Location[], values: readonly Expr[], opera
 function declaration(syntax: Syntax<'var'>, context: Context): Stmt[] {
   const { declarations } = context;
   const { span } = syntax;
+  const call = callIn(syntax.values, context);
+  if (call) return declaredByCall(syntax, call, context);
   const operands = new Operands(context, span);
   // The initialisers cannot see the variables that they initialise.
   const values = attempt(declarations.diagnostics, () => {
-    if (syntax.values.length === 0) return [];
-    return valuesFor(
-      syntax.variables.map((variable) => ({ type: declarations.type(variable.type) })),
-      syntax.values,
-      operands,
-      span,
-    );
+    if (syntax.values.length > 0) sameCount(syntax.variables, syntax.values, span);
+    return syntax.values.map((value, index) => {
+      const { type, length } = syntax.variables[index];
+      const given = type ? operands.value(value, declarations.type(type)) : operands.inferred(value);
+      if (length && [...readsOf(given)].some((read) => isGlobal(read) || read.generated))
+        refuse(
+          'type',
+          value.span,
+          'the entries of an array cannot start as a shared value',
+          'read it into a local first',
+        );
+      return length ? everywhere(given) : given;
+    });
   });
-  const declared = declareVariables(syntax.variables, 'local', context.within === 'procedure', context);
-  const variables = declared.filter((variable) => variable !== undefined);
-  context.locals.push(...variables);
-  if (!values || variables.length < declared.length) throw new Refusal();
+  const variables = declareLocals(
+    syntax,
+    values?.map(({ type }) => type),
+    context,
+  );
+  if (!values) throw new Refusal();
   if (values.length > 0)
     return assignment(
       variables.map((v) => operands.note({ ...ref(v), span: v.span })),
@@ -202,6 +255,42 @@ function declaration(syntax: Syntax<'var'>, context: Context): Stmt[] {
       span,
     );
   return context.repeated ? [{ kind: 'havoc', variables, span }] : [];
+}
+
+function declareLocals(
+  { variables }: Syntax<'var'>,
+  inferred: readonly Type[] | undefined,
+  context: Context,
+): Variable[] {
+  const declared = declareVariables(variables, 'local', context.within === 'procedure', context, inferred);
+  const made = declared.filter((variable) => variable !== undefined);
+  context.locals.push(...made);
+  if (made.length < declared.length) throw new Refusal();
+  return made;
+}
+
+/** `var x = F(a);` */
+function declaredByCall(syntax: Syntax<'var'>, call: ast.Call, context: Context): Stmt[] {
+  const { declarations, values } = context;
+  const callee = declarations.callees.find(call.callee.text)!;
+  const types = attempt(declarations.diagnostics, () => {
+    if (callee.outputs.length !== syntax.variables.length)
+      refuse(
+        'type',
+        call.span,
+        `\`${call.callee.text}\` returns ${count(callee.outputs.length, 'value')}, not ${syntax.variables.length}`,
+      );
+    return callee.kind === 'proc'
+      ? callee.outputs.map((output) => typeOf(output, declarations))
+      : callee.outputs.map(({ type }) => type);
+  });
+  // The arguments cannot see the new variables.
+  const hidden = syntax.variables.map(({ name }) => [name.text, values.find(name.text)] as const);
+  const variables = declareLocals(syntax, types, context);
+  if (!types) throw new Refusal();
+  const [results, inner] = naming(variables, context, syntax.span);
+  for (const [name, meaning] of hidden) inner.values.define(name, meaning);
+  return callStatement({ kind: 'call', call: { ...call, results }, span: syntax.span }, inner, statementsOf);
 }
 
 function havoc(syntax: Syntax<'havoc'>, context: Context): Stmt[] {
@@ -244,34 +333,4 @@ function oneStep(syntax: Syntax<'atomic' | 'ghost' | 'block'>, context: Context)
   };
   const { body, jumps } = withJumpsAfter(nested(syntax.body, inner), context, span);
   return [{ kind, body, locals: inner.locals, span }, ...jumps];
-}
-
-function loop(syntax: Syntax<'while'>, context: Context): Stmt {
-  const { span } = syntax;
-  onlyInProcedures(context, span, 'a loop');
-  const target: Target = { name: syntax.label?.text };
-  const guard = attempt(context.declarations.diagnostics, () => condition(syntax.condition, context));
-  const invariants = clauses(syntax.invariants, context.layer, annotating(context));
-  const measures = clauses(syntax.measures, context.layer, { ...annotating(context), committed: false }, INT);
-  const body = nested(syntax.body, { ...context, repeated: true, jumps: [...context.jumps, { target, loop: true }] });
-  if (!guard?.test || guard.before.length === 0)
-    return { kind: 'while', target, condition: guard?.test, invariants, measures, body, span };
-  // A condition that touches shared state is a step of each iteration.
-  const at = syntax.condition!.span;
-  const leave: Stmt = {
-    kind: 'if',
-    condition: not(guard.test),
-    then: [{ kind: 'break', target, span: at }],
-    else: [],
-    span: at,
-  };
-  return {
-    kind: 'while',
-    target,
-    condition: TRUE,
-    invariants,
-    measures,
-    body: [...guard.before, leave, ...body],
-    span,
-  };
 }

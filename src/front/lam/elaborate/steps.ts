@@ -1,13 +1,13 @@
 // Splits a statement's expressions into the steps that a machine takes, and holds it to one shared access.
 import { and, assignment, isOperation, not, provided, ref, rootOf, TRUE } from '../../../core/build.js';
-import { accessCount, globalsOf, readsOf } from '../../../core/footprint.js';
-import type { Expr, Location, Stmt, StmtOf, Variable } from '../../../core/program.js';
+import { accessCount, globalsOf, isGlobal, readsOf } from '../../../core/footprint.js';
+import type { Expr, Location, Stmt, Variable } from '../../../core/program.js';
 import { BOOL, type Type } from '../../../core/types.js';
 import { mapChildren, someExpr } from '../../../core/walk.js';
 import { excerpt, type Span } from '../../../source/source.js';
 import type * as ast from '../syntax/ast.js';
 import { outsideTransactions, temporary, type Context } from './context.js';
-import { check, infer } from './expressions.js';
+import { check, EXCHANGES, infer } from './expressions.js';
 import { refuse, type Place } from './scope.js';
 
 export function location(syntax: ast.Expr, { declarations, values }: Context): Location {
@@ -58,12 +58,23 @@ export function distinctTargets(targets: readonly Location[]): void {
   });
 }
 
+/** A step within an expression that reads and writes one location. */
+interface Update {
+  readonly name: string;
+  readonly span: Span;
+  readonly location: Location;
+  readonly operands: readonly Expr[];
+  /** What stands for it in the expression. */
+  readonly result: Variable;
+  step(result: Variable, span: Span): Stmt;
+}
+
 /** The expressions of one statement or condition. */
 export class Operands {
   private readonly place: Place;
   private readonly seen: Expr[] = [];
   private readonly targets = new Set<Expr>();
-  private cas?: StmtOf<'cas'>;
+  private cas?: Update;
   /** For each operand that is read ahead of the `cas`, the local that holds it. */
   private readonly saved = new Map<Expr, Expr>();
 
@@ -74,12 +85,17 @@ export class Operands {
     this.place = {
       declarations: context.declarations,
       values: context.values,
-      cas: (syntax) => this.compareAndSwap(syntax),
+      cas: (syntax) => this.update(syntax),
     };
   }
 
   value(syntax: ast.Expr, type: Type): Expr {
     return this.note(check(syntax, type, this.place));
+  }
+
+  /** With the type that it has by itself. */
+  inferred(syntax: ast.Expr): Expr {
+    return this.note(infer(syntax, this.place));
   }
 
   target(syntax: ast.Expr): Location {
@@ -94,27 +110,35 @@ export class Operands {
     return expr;
   }
 
-  private compareAndSwap({ args, span }: ast.Expr & { kind: 'apply' }): Expr {
-    outsideTransactions(this.context, span, '`cas`', 'read, compare and write: the commit checks for a conflict');
-    if (this.cas) refuse('type', span, 'a statement can hold only one `cas`', 'give each its own statement');
+  private update({ name: { text: name }, args, span }: ast.Expr & { kind: 'apply' }): Expr {
+    const { context } = this;
+    const help = name === 'cas' ? 'read, compare and write' : 'read and write';
+    outsideTransactions(context, span, `\`${name}\``, `${help}: the commit checks for a conflict`);
+    if (this.cas) refuse('type', span, `a statement can hold only one \`${name}\``, 'give each its own statement');
     const plain = { ...this.place, cas: undefined };
-    const target = location(args[0], this.context);
-    const [expected, value] = args.slice(1).map((arg) => check(arg, target.type, plain));
-    this.cas = {
-      kind: 'cas',
-      result: temporary('swapped', BOOL, this.context),
-      location: target,
-      expected,
-      value,
-      span,
+    const target = location(args[0], context);
+    const operands = args.slice(1).map((arg) => check(arg, target.type, plain));
+    const result = name === 'cas' ? temporary('swapped', BOOL, context) : temporary('before', target.type, context);
+    const operator = EXCHANGES.get(name) as ast.BinaryOperator | undefined;
+    const stored = operator
+      ? check({ kind: 'binary', operator, left: args[0], right: args[1], span }, target.type, plain)
+      : operands[0];
+    const step = (into: Variable, at: Span): Stmt => {
+      if (name === 'cas')
+        return { kind: 'cas', result: into, location: target, expected: operands[0], value: operands[1], span: at };
+      const exchange: Stmt = { kind: 'assign', targets: [ref(into), target], values: [target, stored], span: at };
+      return context.within === 'procedure' && isGlobal(rootOf(target))
+        ? { kind: 'atomic', locals: [], body: [exchange], span: at }
+        : exchange;
     };
-    return ref(this.cas.result);
+    this.cas = { name, span, location: target, operands, result, step };
+    return ref(result);
   }
 
   /** Checks the count of accesses, and returns the steps to run first: a `cas`, and the read that comes before it. */
   finish(): Stmt[] {
     const { cas, context } = this;
-    const inCas = cas ? [cas.location, cas.expected, cas.value] : [];
+    const inCas = cas ? [cas.location, ...cas.operands] : [];
     const all = [...this.seen, ...inCas];
     const sum = (exprs: readonly Expr[]): number => exprs.reduce((total, expr) => total + accessCount(expr), 0);
     if (context.within === 'procedure' && !context.isolation && sum(all) > 1) {
@@ -130,8 +154,8 @@ export class Operands {
       refuse(
         'type',
         this.span,
-        `this uses \`${swapped.name}\` beside the \`cas\` that changes it`,
-        'give the `cas` a statement of its own',
+        `this uses \`${swapped.name}\` beside the \`${cas.name}\` that changes it`,
+        `give the \`${cas.name}\` a statement of its own`,
       );
     }
     const reads: Stmt[] = [];
@@ -146,7 +170,7 @@ export class Operands {
     for (const expr of this.seen.slice(0, position))
       for (const operand of this.targets.has(expr) ? keysOf(expr) : [expr]) read(operand, TRUE);
     const reached = evaluateUpTo(cas.result, this.seen[position], TRUE, read);
-    return [...reads, ...provided(reached, [cas], cas.span)];
+    return [...reads, ...provided(reached, [cas.step(cas.result, cas.span)], cas.span)];
   }
 
   /** What is left of an operand once the steps of `finish` have run. */
@@ -161,8 +185,9 @@ export class Operands {
     if (!cas || value.kind !== 'variable' || value.variable !== cas.result) return undefined;
     if (result.kind !== 'variable' || result.variable.scope === 'global') return undefined;
     if (context.within === 'procedure' && result.variable.layers.low > 0) return undefined;
+    if (cas.name !== 'cas' && (result.variable.linear || readsOf(cas.location).has(result.variable))) return undefined;
     context.locals.splice(context.locals.indexOf(cas.result), 1);
-    return { ...cas, result: result.variable, span: this.span };
+    return cas.step(result.variable, this.span);
   }
 }
 
@@ -202,7 +227,10 @@ export function condition(syntax: ast.Expr | undefined, context: Context): { bef
   const whole = operands.value(syntax, BOOL);
   const before = operands.finish();
   const test = operands.remainderOf(whole);
-  if (context.within !== 'procedure' || accessCount(test) === 0) return { before, test };
+  // An index is checked in a step of its own.
+  const isPlain =
+    accessCount(test) === 0 && ![...readsOf(test)].some((variable) => context.declarations.arrays.has(variable));
+  if (context.within !== 'procedure' || isPlain) return { before, test };
   const result = ref(temporary('condition', BOOL, context));
   return {
     before: [...before, { kind: 'assign', targets: [result], values: [test], span: syntax.span }],

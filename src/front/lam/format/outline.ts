@@ -66,7 +66,7 @@ export class Outline {
     if (opens(before)) return opensBlock(before);
     if (closes(piece)) return this.closesBlock(index);
     if (NO_SPACE_BEFORE.has(piece.image) || NO_SPACE_AFTER.has(before.image)) return false;
-    if (before.roles.has('prefix') || before.roles.has('angle')) return false;
+    if (before.image === '!' || before.roles.has('prefix') || before.roles.has('angle')) return false;
     if (piece.roles.has('attached') || piece.roles.has('angle')) return false;
     if (piece.image === '(') return !before.roles.has('name');
     if (piece.image === '[') return piece.roles.has('literal');

@@ -33,6 +33,7 @@ export type Expr = { readonly span: Span } & (
   | { readonly kind: 'apply'; readonly name: Name; readonly args: readonly Expr[] }
   | { readonly kind: 'unary'; readonly operator: '!' | '-'; readonly operand: Expr }
   | { readonly kind: 'binary'; readonly operator: BinaryOperator; readonly left: Expr; readonly right: Expr }
+  | { readonly kind: 'notIn'; readonly left: Expr; readonly right: Expr }
   | { readonly kind: 'is' | 'field'; readonly target: Expr; readonly name: Name }
   | { readonly kind: 'index'; readonly target: Expr; readonly index: Expr }
   | { readonly kind: 'update'; readonly target: Expr; readonly index: Expr; readonly value: Expr }
@@ -50,9 +51,14 @@ export type Expr = { readonly span: Span } & (
 );
 
 export interface VariableDecl extends Binding {
+  /** Of an array, whose entries have the `type`. */
+  readonly length?: Expr;
   readonly layers?: Layers;
   readonly linear?: { readonly mode: LinearMode; readonly domain?: Name; readonly span: Span };
 }
+
+/** Without a type, it has that of its value. */
+export type LocalDecl = Omit<VariableDecl, 'type'> & { readonly type?: TypeExpr };
 
 /** A formula with the layers at which it is claimed. The span covers the whole clause. */
 export interface Clause {
@@ -61,8 +67,9 @@ export interface Clause {
   readonly span: Span;
 }
 
-/** `guarded_by e` or `guarded_by k :: e`. The span starts at the keyword. */
+/** `guarded_by e` or `guarded_by k :: e`, or the same with `write_guarded_by`. The span starts at the keyword. */
 export interface Guard {
+  readonly writesOnly: boolean;
   readonly key?: Name;
   readonly condition: Expr;
   readonly span: Span;
@@ -85,8 +92,9 @@ export const MEMORY_MODELS = ['sc', 'tso'] as const;
 export type MemoryModel = (typeof MEMORY_MODELS)[number];
 
 export type Stmt = { readonly span: Span; readonly label?: Name } & (
-  | { readonly kind: 'var'; readonly variables: readonly VariableDecl[]; readonly values: readonly Expr[] }
+  | { readonly kind: 'var'; readonly variables: readonly LocalDecl[]; readonly values: readonly Expr[] }
   | { readonly kind: 'assign'; readonly targets: readonly Expr[]; readonly values: readonly Expr[] }
+  | { readonly kind: 'increase'; readonly operator: '+' | '-'; readonly target: Expr; readonly value: Expr }
   | { readonly kind: 'havoc'; readonly targets: readonly Expr[] }
   | { readonly kind: 'assert'; readonly layers?: Layers; readonly formula: Expr }
   | { readonly kind: 'assume'; readonly formula: Expr }
@@ -95,13 +103,18 @@ export type Stmt = { readonly span: Span; readonly label?: Name } & (
   | { readonly kind: 'if'; readonly condition?: Expr; readonly then: Block; readonly else?: Block }
   | {
       readonly kind: 'while';
+      /** `for name in from..to`, which has no condition. */
+      readonly range?: { readonly name: Name; readonly from: Expr; readonly to: Expr };
+      /** `do { } while (condition);` */
+      readonly testsLast?: boolean;
       readonly condition?: Expr;
       readonly invariants: readonly Clause[];
       readonly measures: readonly Clause[];
       readonly body: Block;
     }
   | { readonly kind: 'break' | 'continue'; readonly target?: Name }
-  | { readonly kind: 'return' | 'fence' }
+  | { readonly kind: 'return'; readonly values: readonly Expr[] }
+  | { readonly kind: 'fence' }
   | {
       readonly kind: 'transaction';
       readonly isolation: Isolation;

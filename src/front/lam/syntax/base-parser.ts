@@ -7,12 +7,12 @@ import {
   type IToken,
   type TokenType,
 } from 'chevrotain';
-import type { Name } from './ast.js';
+import { RESERVED, type Fixed } from '../../../core/notation/tokens.js';
 import { Diagnostics, type Diagnostic } from '../../../source/diagnostic.js';
 import { MAX_NESTING, OUTER_LEVELS, TOO_DEEP } from '../../../source/limits.js';
-import { endOf, Integer, T, Text, tokenize, TOKEN_TYPES, Word } from './lexer.js';
 import { lineOf, SourceFile, type Span } from '../../../source/source.js';
-import { RESERVED, type Fixed } from '../../../core/notation/tokens.js';
+import type { Name } from './ast.js';
+import { endOf, Integer, T, Text, TOKEN_TYPES, tokenize, Word } from './lexer.js';
 
 function describeType(type: TokenType): string {
   if (type === Word) return 'a name';
@@ -196,7 +196,8 @@ function habit(expected: string, found: string): string | undefined {
   if (found === '=') return expected === '`:=`' ? 'assignment is `:=`' : 'equality is `==`';
   if (found === ':=' && expected === '`;`') return 'a declaration takes its value with `=`, as in `var i: int = 0;`';
   if (['and', 'or', 'not'].includes(found)) return 'the connectives are `&&`, `||` and `!`';
-  if (expected === '`:=`' && ['+', '-', '*'].includes(found)) return `write it out, as in \`i := i ${found} 1;\``;
+  if (expected === '`:=`' && ['*', '/', '%'].includes(found)) return `write it out, as in \`i := i ${found} 1;\``;
+  if (expected === '`:=`' && ['+', '-'].includes(found)) return `write \`i ${found}= 1;\``;
   if (expected === '`(`') return 'conditions and arguments go in parentheses';
   if (expected === '`{`') return 'the body goes in braces';
   if (expected === '`::`') return 'write `forall x: T :: body`';

@@ -7,22 +7,18 @@ import { BaseParser } from './base-parser.js';
 import { Integer, retag, T, Word } from './lexer.js';
 
 type Link =
-  { readonly operator: BinaryOperator; readonly operand: Expr } | { readonly operator: 'is'; readonly name: Name };
+  | { readonly operator: BinaryOperator; readonly operand: Expr; readonly negated?: boolean }
+  | { readonly operator: 'is'; readonly name: Name };
 
 /** Builds the tree of `first op operand op operand ...` by operator precedence. */
 function associate(first: Expr, links: readonly Link[]): Expr {
   const operands = [first];
-  const operators: BinaryOperator[] = [];
+  const operators: Extract<Link, { operand: Expr }>[] = [];
   const reduceFrom = (level: number): void => {
-    while (operators.length > 0 && PRECEDENCE[operators.at(-1)!] >= level) {
+    while (operators.length > 0 && PRECEDENCE[operators.at(-1)!.operator] >= level) {
       const [left, right] = operands.splice(-2);
-      operands.push({
-        kind: 'binary',
-        operator: operators.pop()!,
-        left,
-        right,
-        span: joinSpans(left.span, right.span),
-      });
+      const [{ operator, negated }, span] = [operators.pop()!, joinSpans(left.span, right.span)];
+      operands.push(negated ? { kind: 'notIn', left, right, span } : { kind: 'binary', operator, left, right, span });
     }
   };
   for (const link of links) {
@@ -31,7 +27,7 @@ function associate(first: Expr, links: readonly Link[]): Expr {
       const target = operands.pop()!;
       operands.push({ kind: 'is', target, name: link.name, span: joinSpans(target.span, link.name.span) });
     } else {
-      operators.push(link.operator);
+      operators.push(link);
       operands.push(link.operand);
     }
   }
@@ -99,6 +95,13 @@ export abstract class ExpressionParser extends BaseParser {
   private readonly link = this.RULE('link', (): Link =>
     this.OR<Link>([
       { ALT: () => ({ operator: this.OR1(this.operators), operand: this.SUBRULE(this.unary) }) },
+      {
+        ALT: () => (
+          this.CONSUME(T['!']),
+          this.CONSUME1(T.in),
+          { operator: 'in', negated: true, operand: this.SUBRULE1(this.unary) }
+        ),
+      },
       { ALT: () => (this.CONSUME(T.is), { operator: 'is', name: this.SUBRULE(this.name) }) },
     ]),
   );

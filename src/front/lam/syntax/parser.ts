@@ -21,6 +21,7 @@ import { StatementParser } from './statement-parser.js';
 const ACTION_MODIFIERS = ['left', 'right', 'both', 'atomic', 'ghost'];
 const PROC_MODIFIERS = ['left', 'right', 'both', 'export', 'inline'];
 const MODIFIERS = [...ACTION_MODIFIERS, 'export', 'inline'];
+const GUARDS = ['guarded_by', 'write_guarded_by'];
 const KEYWORDS =
   'import type datatype const axiom function permissions var init invariant rely action proc memory'.split(' ');
 
@@ -161,17 +162,22 @@ class ProgramParser extends StatementParser {
         return name;
       },
     });
-    return { key, condition: this.SUBRULE(this.expression), span: this.since(first) };
+    return {
+      writesOnly: first.image !== 'guarded_by',
+      key,
+      condition: this.SUBRULE(this.expression),
+      span: this.since(first),
+    };
   });
 
   /** One guard, before or after the initial values. */
   private readonly globals = this.RULE('globals', (): DeclBody => {
     this.CONSUME(T.var);
     const variables = this.SUBRULE(this.variableList);
-    const before = this.OPTION({ GATE: () => this.atWord('guarded_by'), DEF: () => this.SUBRULE(this.guard) });
+    const before = this.OPTION({ GATE: () => this.atWord(...GUARDS), DEF: () => this.SUBRULE(this.guard) });
     const values = this.OPTION1(() => (this.CONSUME(T['=']), this.SUBRULE(this.expressions))) ?? [];
     const after = this.OPTION2({
-      GATE: () => !before && this.atWord('guarded_by'),
+      GATE: () => !before && this.atWord(...GUARDS),
       DEF: () => this.SUBRULE1(this.guard),
     });
     this.CONSUME(T[';']);

@@ -1,7 +1,6 @@
 import { EOF } from 'chevrotain';
 import { ISOLATIONS } from '../../../lower/transactions/transaction.js';
 import { MAX_LAYER } from '../../../source/limits.js';
-import { excerpt } from '../../../source/source.js';
 import { didYouMean, listed } from '../../../source/words.js';
 import type { Binding, Block, Call, Clause, Expr, Layers, LinearMode, Stmt, VariableDecl } from './ast.js';
 import { ExpressionParser } from './expression-parser.js';
@@ -18,8 +17,8 @@ const STATEMENT_WORDS = [
 const FOREIGN_STATEMENTS: Readonly<Record<string, string>> = {
   int: 'declare a local as `var i: int = 0;`',
   bool: 'declare a local as `var b: bool = false;`',
-  for: 'write `var i: int = 0; while (i < n) { ...; i := i + 1; }`',
-  do: 'write `while (true) { ...; if (!c) { break; } }`',
+  for: 'write `for i in 0..n { ... }`',
+  do: 'write `do { ... } while (c);`',
   elif: 'write `else if`',
   mfence: 'write `fence;`',
   goto: 'label a block or a loop, and leave it with `break LABEL;`',
@@ -79,8 +78,8 @@ export abstract class StatementParser extends ExpressionParser {
     }),
   );
 
-  /** `linear(domain) a@1, b: T`, where only a name and the type must be there. */
-  protected readonly variableGroup = this.RULE('variableGroup', (): VariableDecl[] => {
+  /** `linear(domain) a@1, b: T`, where only a name and the type must be there. An `inferred` type may be missing. */
+  protected readonly variableGroup = this.RULE('variableGroup', (inferred?: boolean): VariableDecl[] => {
     const linear = this.OPTION({
       GATE: () => this.atWord('linear', 'linear_in', 'linear_out') && (this.atName(2) || this.at('(', 2)),
       DEF: () => {
@@ -95,18 +94,25 @@ export abstract class StatementParser extends ExpressionParser {
       },
     });
     const names = this.commaSeparated(1, () => ({ name: this.SUBRULE1(this.name), layers: this.SUBRULE(this.layers) }));
+    if (inferred && this.at('=')) return names.map((name) => ({ ...name, linear }) as VariableDecl);
     this.CONSUME(T[':']);
     const type = this.SUBRULE(this.type);
-    return names.map((name) => ({ ...name, type, linear }));
+    const length = this.OPTION2(() => {
+      this.CONSUME(T['[']);
+      const value = this.SUBRULE(this.expression);
+      this.CONSUME(T[']']);
+      return value;
+    });
+    return names.map((name) => ({ ...name, type, length, linear }));
   });
 
-  protected readonly variableList = this.RULE('variableList', (): VariableDecl[] =>
-    this.commaSeparated(1, () => this.SUBRULE(this.variableGroup)).flat(),
+  protected readonly variableList = this.RULE('variableList', (inferred?: boolean): VariableDecl[] =>
+    this.commaSeparated(1, () => this.SUBRULE(this.variableGroup, { ARGS: [inferred] })).flat(),
   );
 
   protected readonly variables = this.RULE('variables', (): Bare & { kind: 'var' } => {
     this.CONSUME(T.var);
-    const variables = this.SUBRULE(this.variableList);
+    const variables = this.SUBRULE(this.variableList, { ARGS: [true] });
     const values = this.OPTION(() => (this.CONSUME(T['=']), this.SUBRULE(this.expressions))) ?? [];
     this.CONSUME(T[';']);
     return { kind: 'var', variables, values };
@@ -143,6 +149,11 @@ export abstract class StatementParser extends ExpressionParser {
     { ALT: (): Bare => this.SUBRULE(this.variables) },
     { ALT: (): Bare => this.SUBRULE(this.ifStatement) },
     { ALT: (): Bare => this.SUBRULE(this.whileStatement) },
+    { GATE: (): boolean => this.atWord('for') && this.atName(2), ALT: (): Bare => this.SUBRULE(this.forStatement) },
+    {
+      GATE: (): boolean => this.atWord('do') && (this.atName(2) || this.at('{', 2)),
+      ALT: (): Bare => this.SUBRULE(this.doStatement),
+    },
     { ALT: (): Bare => ({ kind: 'block', body: this.SUBRULE(this.block) }) },
     {
       GATE: (): boolean => this.atWord('atomic', 'ghost') && this.at('{', 2),
@@ -178,7 +189,7 @@ export abstract class StatementParser extends ExpressionParser {
   private readonly simples = [
     {
       GATE: (): boolean =>
-        this.atWord('linearize') && !([':=', '=', ',', '[', '.'] as const).some((next) => this.at(next, 2)),
+        this.atWord('linearize') && !([':=', '+=', '-=', '=', ',', '[', '.'] as const).some((next) => this.at(next, 2)),
       ALT: (): Bare => (this.CONSUME(Word), { kind: 'linearize', thread: this.SUBRULE(this.expression) }),
     },
     {
@@ -212,12 +223,8 @@ export abstract class StatementParser extends ExpressionParser {
     },
     {
       ALT: (): Bare => {
-        const token = this.CONSUME(T.return);
-        this.ACTION(() => {
-          if (this.at(';') || this.at('}') || this.atLineStart()) return;
-          this.reject(this.spanOf(token), '`return` takes no value', 'assign the output first: `r := e; return;`');
-        });
-        return { kind: 'return' };
+        this.CONSUME(T.return);
+        return { kind: 'return', values: this.OPTION3(() => this.SUBRULE(this.expressions)) ?? [] };
       },
     },
     { ALT: (): Bare => (this.CONSUME(T.call), { kind: 'call', call: this.SUBRULE(this.call) }) },
@@ -241,13 +248,20 @@ export abstract class StatementParser extends ExpressionParser {
   private readonly assignment = this.RULE('assignment', (): Bare => {
     const first = this.LA(1);
     const targets = this.SUBRULE(this.targets);
+    const target = targets.length === 1 ? targets[0] : undefined;
+    if (target?.kind === 'apply' && (this.at(';') || this.at('}') || this.atLineStart()) && !this.at(':='))
+      return {
+        kind: 'call',
+        call: { callee: target.name, args: target.args, results: [], commit: false, span: target.span },
+      };
+    if (target && (this.at('+=') || this.at('-='))) {
+      const operator = this.at('+=') ? '+' : '-';
+      this.SKIP_TOKEN();
+      return { kind: 'increase', operator, target, value: this.SUBRULE(this.expression) };
+    }
     this.ACTION(() => {
       if (this.at(':=') || this.at('=')) return;
-      const { kind, span } = targets[0];
       const keyword = didYouMean(first.image, STATEMENT_WORDS);
-      if (kind === 'apply' && this.at(';')) {
-        this.reject(span, 'a call starts with `call`', `write \`call ${excerpt(span)};\``);
-      }
       if (Object.hasOwn(FOREIGN_STATEMENTS, first.image))
         this.reject(this.spanOf(first), `\`${first.image}\` starts no statement`, FOREIGN_STATEMENTS[first.image]);
       if (keyword && first.image.length > 2)
@@ -318,15 +332,38 @@ export abstract class StatementParser extends ExpressionParser {
     return { kind: 'transaction', isolation, invariants, body: this.SUBRULE(this.block) };
   });
 
-  private readonly whileStatement = this.RULE('whileStatement', (): Bare => {
-    this.CONSUME(T.while);
-    const condition = this.SUBRULE(this.condition);
+  private readonly loopClauses = this.RULE('loopClauses', (): { invariants: Clause[]; measures: Clause[] } => {
     const invariants: Clause[] = [];
     const measures: Clause[] = [];
     this.MANY({
       GATE: () => this.atWord('invariant', 'decreases'),
       DEF: () => (this.atWord('invariant') ? invariants : measures).push(this.SUBRULE(this.clause)),
     });
-    return { kind: 'while', condition, invariants, measures, body: this.SUBRULE(this.block) };
+    return { invariants, measures };
+  });
+
+  private readonly whileStatement = this.RULE('whileStatement', (): Bare => {
+    this.CONSUME(T.while);
+    const condition = this.SUBRULE(this.condition);
+    return { kind: 'while', condition, ...this.SUBRULE(this.loopClauses), body: this.SUBRULE(this.block) };
+  });
+
+  private readonly forStatement = this.RULE('forStatement', (): Bare => {
+    this.CONSUME(Word);
+    const name = this.SUBRULE(this.name);
+    this.CONSUME(T.in);
+    const from = this.SUBRULE(this.expression);
+    this.CONSUME(T['..']);
+    const range = { name, from, to: this.SUBRULE1(this.expression) };
+    return { kind: 'while', range, ...this.SUBRULE(this.loopClauses), body: this.SUBRULE(this.block) };
+  });
+
+  private readonly doStatement = this.RULE('doStatement', (): Bare => {
+    this.CONSUME(Word);
+    const [clauses, body] = [this.SUBRULE(this.loopClauses), this.SUBRULE(this.block)];
+    this.CONSUME(T.while);
+    const condition = this.SUBRULE(this.condition);
+    this.CONSUME(T[';']);
+    return { kind: 'while', testsLast: true, ...clauses, body, condition };
   });
 }

@@ -1,0 +1,51 @@
+// An array is a map from the integers, with an assert before each access of an entry.
+import { and, atMost, below, integer } from '../core/build.js';
+import { distinctByExprs } from '../core/equality.js';
+import { globalsOf, isGlobal } from '../core/footprint.js';
+import type { Action, Draft, Expr, Procedure, Program, Stmt, StmtOf, Variable } from '../core/program.js';
+import { isGhost, mapBodies } from '../core/walk.js';
+import { accessesOf } from './guards/accesses.js';
+import { surfaceOf } from './surface.js';
+import { isTransaction } from './transactions/transaction.js';
+
+type IndexGate = StmtOf<'assert'> & { readonly array: Variable };
+
+/** The array whose index the assert checks, if it is such a one. */
+export function arrayBehind(stmt: Stmt): Variable | undefined {
+  return (stmt as Partial<IndexGate>).array;
+}
+
+function gatesOf(stmt: Stmt, arrays: ReadonlyMap<Variable, Expr>): IndexGate[] {
+  const gates = accessesOf(stmt, (variable) => isGlobal(variable) || arrays.has(variable)).flatMap(
+    ({ global: array, key, span, wherever }): IndexGate[] => {
+      const length = arrays.get(array);
+      if (!length || !key) return [];
+      return [{ kind: 'assert', formula: wherever(and([atMost(integer(0n), key), below(key, length)])), span, array }];
+    },
+  );
+  // An index that is itself an entry is checked first.
+  return distinctByExprs(gates.reverse(), ({ formula }) => [formula]);
+}
+
+/** An assert over locals stands before the step, which stays a plain load or store. One that reads a global joins the step. */
+function checked(body: readonly Stmt[], arrays: ReadonlyMap<Variable, Expr>, atomically: boolean): Stmt[] {
+  return body.flatMap((stmt): Stmt[] => {
+    const inner = mapBodies(stmt, (part) =>
+      checked(part, arrays, atomically || stmt.kind === 'atomic' || stmt.kind === 'ghost' || isTransaction(stmt)),
+    );
+    const gates = gatesOf(stmt, arrays);
+    const { span, labels } = stmt;
+    if (gates.length === 0) return [inner];
+    if (isGhost(stmt) && !atomically) return [{ kind: 'ghost', locals: [], body: gates, span }, inner];
+    if (atomically || gates.every(({ formula }) => globalsOf(formula).length === 0)) return [...gates, inner];
+    return [{ kind: 'atomic', locals: [], body: [...gates, { ...inner, labels: undefined }], span, labels }];
+  });
+}
+
+export function checkIndexes(program: Program): Program {
+  const { arrays } = surfaceOf(program);
+  // Calls refer to the actions and procedures themselves, so those change in place.
+  for (const callable of [...program.actions, ...program.procedures] as Draft<Action | Procedure>[])
+    callable.body &&= checked(callable.body, arrays, callable.kind === 'action');
+  return program;
+}
