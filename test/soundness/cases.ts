@@ -19,6 +19,8 @@ export interface Case {
   readonly script?: string;
   /** What the explorer runs in place of the program: the same with a client, or without conditions on ghost state. */
   readonly explored?: string;
+  /** What the explorer runs, without the short forms and on the same lines. */
+  readonly longhand?: string;
 }
 
 function tidy(text: string) {

@@ -5,6 +5,7 @@ import { Dice } from '../dice.js';
 import { KINDS } from './programs.js';
 import { World, type Feature } from './scope.js';
 import { tacticsFor } from './scripts.js';
+import { inFull, inShort, shortened } from './shorthands.js';
 import { lines, plain } from './text.js';
 
 function indented(text: string) {
@@ -28,11 +29,15 @@ export function fromGrammar(seed: number, index: number): Case {
   if (features.has('tso') || d.chance(0.01)) world.declarations.push(`memory ${features.has('tso') ? 'tso' : 'sc'};`);
   write(world);
   const { declarations, proofOnly, clients } = world;
+  const [program, explored] = [proofOnly, clients].map((rest) => indented(lines(...declarations, ...rest)));
+  const script = features.has('script') ? indented(scriptOf(tacticsFor(world))) : undefined;
+  const respelled = (text: string) => shortened(new Dice(seed + 1, index), inShort(text));
   return {
     name: `grammar case ${index} of seed ${seed}`,
     shape: [kind, ...features].join(' '),
-    program: indented(lines(...declarations, ...proofOnly)),
-    script: features.has('script') ? indented(scriptOf(tacticsFor(world))) : undefined,
-    explored: proofOnly.length + clients.length > 0 ? indented(lines(...declarations, ...clients)) : undefined,
+    program: respelled(program),
+    script: script && inShort(script),
+    explored: proofOnly.length + clients.length > 0 ? respelled(explored) : undefined,
+    longhand: inFull(explored),
   };
 }

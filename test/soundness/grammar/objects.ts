@@ -186,7 +186,7 @@ const DISCIPLINES: Record<string, Production<[World], Discipline>> = {
     (world) => {
       if (!ordinary(world)) return undefined;
       const key = world.types[0].kind === 'map';
-      const guard = ` guarded_by ${key ? 'key :: ' : ''}${world.d.slip('holder == self', 'holder != nobody', 'true')}`;
+      const guard = ` ${world.d.maybe('write_', 0.3)}guarded_by ${key ? 'key :: ' : ''}${world.d.slip('holder == self', 'holder != nobody', 'true')}`;
       world.declarations.push('var holder@[0,1]: Thread = nobody;');
       declareGlobal(world, '', guard, world.types[0]);
       const [acquire, release] = [

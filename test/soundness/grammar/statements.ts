@@ -3,6 +3,7 @@ import { CALLS } from './calls.js';
 import { expression, formula } from './expressions.js';
 import { PERMISSIONS } from './permissions.js';
 import type { Scope } from './scope.js';
+import { SHORTHANDS } from './shorthands.js';
 import {
   assertion,
   assignment,
@@ -22,7 +23,7 @@ import { INT } from './types.js';
 export const ISOLATIONS = ['serializable', 'snapshot', 'ignore_war'];
 
 export function statements(s: Scope, depth: number, least = 1, most = 2): string {
-  const forms = depth > 0 ? { ...STEPS, ...COMPOUND, ...CALLS, ...PERMISSIONS } : STEPS;
+  const forms = depth > 0 ? { ...STEPS, ...COMPOUND, ...CALLS, ...PERMISSIONS, ...SHORTHANDS } : STEPS;
   return lines(...s.d.several(least, most, () => derive(s.d, forms, s, depth - 1)));
 }
 

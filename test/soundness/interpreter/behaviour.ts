@@ -30,10 +30,7 @@ export const TOO_MANY_STATES = 'too many states';
 
 export function behaviourOf<State>(judge: Judge<State>, maxStates: number): Behaviour {
   const [failures, reachable, final, blurred] = [1, 2, 3, 4].map(() => new Set<string>());
-  const fail = (span?: Span) =>
-    failures.add(
-      span ? `line ${span.file.position(span.start).line}: ${span.file.text.slice(span.start, span.end)}` : 'a guard',
-    );
+  const fail = (span?: Span) => failures.add(span ? `line ${span.file.position(span.start).line}` : 'a guard');
   const states = new Map(judge.starts.map((start) => [judge.key(start), start]));
   let cut = false;
   for (const state of states.values()) {

@@ -1,4 +1,5 @@
 // The other judge: Laminar's front end and explorer. Only this file reaches past the parser.
+import { guardBehind } from '../../../src/lower/guards/guard.js';
 import { ProgramError } from '../../../src/driver/errors.js';
 import { openRunnable } from '../../../src/driver/explore.js';
 import { readGlobal } from '../../../src/explore/environment.js';
@@ -77,7 +78,8 @@ class WatchedMachine extends Machine {
     try {
       return super.step(state, id, run);
     } catch (stop) {
-      if (stop instanceof Stop && stop.kind === 'failed') this.fail(stop.guard ? undefined : stop.span);
+      if (stop instanceof Stop && stop.kind === 'failed')
+        this.fail(stop.assert && guardBehind(stop.assert) ? undefined : stop.span);
       throw stop;
     }
   }

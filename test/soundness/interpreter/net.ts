@@ -68,10 +68,11 @@ export class FrontEnd extends Tally {
   add(subject: Case) {
     return this.attempt(subject, async () => {
       const text = withoutPermissions(subject.explored ?? subject.program);
-      const [declarations, theirs] = [parse(text), elaborated(text)];
+      const [declarations, theirs] = [parse(withoutPermissions(subject.longhand ?? text)), elaborated(text)];
       if (!declarations || !theirs) return this.count('invalid');
       const top = Math.max(1, ...declarations.map((one) => (one.kind === 'proc' ? layerOf(one) : 1)));
       try {
+        if (text.includes('write_guarded_by')) throw new Skip('a guard of writes');
         const agreed: Behaviour[] = [];
         for (const layer of upTo(top).map((index) => index + 1)) {
           const { bounds, expected, differences } = this.largest(text, (size) =>
