@@ -1,7 +1,7 @@
 // What each name in a buffer stands for. It works on syntax, so a type error elsewhere does not stop it.
 import type { Expr as Typed, Variable } from '../core/program.js';
 import { memoize, typeName } from '../core/types.js';
-import type { Block, Call, Decl, Expr, LocalDecl, Name, Stmt, TypeExpr } from '../front/lam/syntax/ast.js';
+import type { Block, Call, Decl, Expr, InferredDecl, Name, Stmt, TypeExpr } from '../front/lam/syntax/ast.js';
 import type { Label, Tactic, Update } from '../front/lam/syntax/script-ast.js';
 import { encloses, type SourceFile, type Span } from '../source/source.js';
 import type { Analysis } from './analysis.js';
@@ -35,7 +35,7 @@ interface Scope {
 const extended = (scope: Scope | undefined, entities: readonly Entity[]): Scope | undefined =>
   entities.reduce<Scope | undefined>((outer, entity) => ({ entity, outer }), scope);
 
-const variables = (kind: EntityKind, decls: readonly LocalDecl[], types?: ReadonlyMap<number, string>): Entity[] =>
+const variables = (kind: EntityKind, decls: readonly InferredDecl[], types?: ReadonlyMap<number, string>): Entity[] =>
   decls.map((decl) => variableEntity(kind, decl, types?.get(decl.name.span.end)));
 
 /** The parameters and all the locals of the procedure around an entity. */
@@ -180,7 +180,7 @@ class Resolver {
     const scope = this.declare(atEntry, variables('output', 'outputs' in decl ? decl.outputs : []));
     if (decl.kind === 'var' && decl.guard?.key) {
       const { key, condition } = decl.guard;
-      const type = decl.variables[0].type.args.at(0);
+      const type = decl.variables[0].type?.args.at(0);
       const signature = `${key.text}${type ? `: ${oneLine(type.span)}` : ''}`;
       this.visit(condition, this.declare(scope, [{ kind: 'bound', name: key, span: key.span, signature }]));
       return this.parts([decl.variables, decl.values], scope);

@@ -1,6 +1,6 @@
 // What a program declares.
 import { memoize } from '../core/types.js';
-import type { Binding, Decl, LocalDecl, Name, Stmt } from '../front/lam/syntax/ast.js';
+import type { Binding, Decl, InferredDecl, Name, Stmt } from '../front/lam/syntax/ast.js';
 import { excerpt, joinSpans, type Span } from '../source/source.js';
 import { nodesOf } from './tree.js';
 
@@ -28,7 +28,7 @@ export const oneLine = (span: Span): string => excerpt(span, 400);
 
 export function variableEntity(
   kind: EntityKind,
-  { name, type, length, layers, linear }: LocalDecl,
+  { name, type, length, layers, linear }: InferredDecl,
   inferred?: string,
 ): Entity {
   const prefix = `${kind === 'global' || kind === 'local' ? 'var ' : ''}${linear ? `${oneLine(linear.span)} ` : ''}`;

@@ -26,7 +26,7 @@ export function shortened(d: Dice, text: string) {
     sometimes(/\bvar (\w+): (?:int|bool|Thread) = /g, 'var $1 = '),
     sometimes(/\bcall (?!.*\bcommit\b)/g, ''),
     sometimes(/^( *)(\w+) := \(?\2 ([+-]) (\w+)\)?;/gm, '$1$2 $3= $4;'),
-    sometimes(/!\((\w+) in (\w+)\)/g, '($1 !in $2)'),
+    sometimes(/\((\w+) in (\w+)\)/g, '(!($1 !in $2))'),
     results,
   ].reduce((result, rewrite) => rewrite(result), text);
 }

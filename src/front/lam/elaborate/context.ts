@@ -97,7 +97,7 @@ function lengthOf(syntax: ast.Expr, { scope }: Variable, declarations: Declarati
 
 /** `layered` says whether the variable may have a layer of its own. `inferred` is the type of its value. */
 export function makeVariable(
-  decl: ast.LocalDecl,
+  decl: ast.InferredDecl,
   scope: Variable['scope'],
   layered: boolean,
   declarations: Declarations,
@@ -128,7 +128,7 @@ export function makeVariable(
 
 /** Declares each variable that is well formed, and reports the others. */
 export function declareVariables(
-  decls: readonly ast.LocalDecl[],
+  decls: readonly ast.InferredDecl[],
   scope: Variable['scope'],
   layered: boolean,
   { declarations, values }: Place,

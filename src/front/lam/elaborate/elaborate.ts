@@ -27,7 +27,7 @@ import type { Sources } from '../syntax/load.js';
 import { declareAction, declareProcedure, refuseRecursiveActions, type Pending } from './callables.js';
 import { clauses, declareVariables } from './context.js';
 import { Domains } from './domains.js';
-import { bindAll, check } from './expressions.js';
+import { bindAll, check, infer } from './expressions.js';
 import { guardOf } from './guards.js';
 import { attempt, Namespace, refuse, type Callee, type Declarations, type Place, type Value } from './scope.js';
 import { everywhere } from './shorthands.js';
@@ -121,7 +121,7 @@ class Elaborator implements Declarations {
     });
     const variables = this.all('var').map((decl) => ({
       decl,
-      declared: declareVariables(decl.variables, 'global', true, this.place),
+      declared: declareVariables(decl.variables, 'global', true, this.place, this.typesOfValues(decl)),
     }));
     this.buffers = this.storeBuffers();
     const callables = this.all('action', 'proc').flatMap((decl) => this.declareCallable(decl) ?? []);
@@ -165,6 +165,16 @@ class Elaborator implements Declarations {
       conventions: STANDARD,
     };
     return withSurface(program, { guards, arrays: this.arrays, buffers: this.buffers, isolations: isolationsIn(kept) });
+  }
+
+  /** A global without a type has that of its value, which can use only the globals above it. */
+  private typesOfValues({ variables, values, span }: DeclOf<'var'>): Type[] | undefined {
+    if (variables.every(({ type }) => type)) return undefined;
+    return attempt(this.diagnostics, () => {
+      if (values.length !== variables.length)
+        refuse('type', span, `${count(variables.length, 'variable')} cannot take ${count(values.length, 'value')}`);
+      return values.map((value, index) => (variables[index].type ? BOOL : infer(value, this.place).type));
+    });
   }
 
   private storeBuffers(): StoreBuffers | undefined {

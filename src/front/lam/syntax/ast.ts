@@ -58,7 +58,7 @@ export interface VariableDecl extends Binding {
 }
 
 /** Without a type, it has that of its value. */
-export type LocalDecl = Omit<VariableDecl, 'type'> & { readonly type?: TypeExpr };
+export type InferredDecl = Omit<VariableDecl, 'type'> & { readonly type?: TypeExpr };
 
 /** A formula with the layers at which it is claimed. The span covers the whole clause. */
 export interface Clause {
@@ -92,7 +92,7 @@ export const MEMORY_MODELS = ['sc', 'tso'] as const;
 export type MemoryModel = (typeof MEMORY_MODELS)[number];
 
 export type Stmt = { readonly span: Span; readonly label?: Name } & (
-  | { readonly kind: 'var'; readonly variables: readonly LocalDecl[]; readonly values: readonly Expr[] }
+  | { readonly kind: 'var'; readonly variables: readonly InferredDecl[]; readonly values: readonly Expr[] }
   | { readonly kind: 'assign'; readonly targets: readonly Expr[]; readonly values: readonly Expr[] }
   | { readonly kind: 'increase'; readonly operator: '+' | '-'; readonly target: Expr; readonly value: Expr }
   | { readonly kind: 'havoc'; readonly targets: readonly Expr[] }
@@ -162,7 +162,7 @@ export interface FunctionDecl {
 
 export interface GlobalsDecl {
   readonly kind: 'var';
-  readonly variables: readonly VariableDecl[];
+  readonly variables: readonly InferredDecl[];
   readonly values: readonly Expr[];
   readonly guard?: Guard;
 }

@@ -173,7 +173,7 @@ class ProgramParser extends StatementParser {
   /** One guard, before or after the initial values. */
   private readonly globals = this.RULE('globals', (): DeclBody => {
     this.CONSUME(T.var);
-    const variables = this.SUBRULE(this.variableList);
+    const variables = this.SUBRULE(this.variableList, { ARGS: [true] });
     const before = this.OPTION({ GATE: () => this.atWord(...GUARDS), DEF: () => this.SUBRULE(this.guard) });
     const values = this.OPTION1(() => (this.CONSUME(T['=']), this.SUBRULE(this.expressions))) ?? [];
     const after = this.OPTION2({
