@@ -21,15 +21,15 @@ export interface Candidate {
 const keywords = (words: string): Candidate[] => words.split(' ').map((label) => ({ label, kind: 'keyword' }));
 
 const DECLARATIONS = keywords(
-  'import type datatype const axiom function permissions var init invariant rely memory action proc ' +
+  'import type datatype record const axiom function permissions var init invariant rely memory action proc ' +
     'left right both atomic ghost export inline returns refines requires ensures modifies decreases',
 );
 const STATEMENTS = keywords(
   'var havoc assert assume yield atomic ghost if else while do for invariant decreases break continue return call par async ' +
-    'linearize fence transaction',
+    'free linearize fence transaction',
 );
 const EXPRESSIONS = keywords(
-  'true false self nobody forall exists let if then else in is set map trigger old committed cas swap fetch_add fetch_sub fetch_and fetch_or len size',
+  'true false self nobody forall exists let if then else in is set map trigger old committed new null private shared cas swap fetch_add fetch_sub fetch_and fetch_or len size',
 );
 const BUFFER_TERMS = keywords('pending seen buffered issued drained latest writes written');
 const BUILT_IN_TYPES = keywords('int bool Thread set map seq');

@@ -99,7 +99,7 @@ function describeEntity(analysis: Analysis, entity: Entity): { facts: string[]; 
     output: 'Output',
     local: 'Local',
     bound: 'Bound variable',
-    field: decl?.kind === 'datatype' && `Field of \`${decl.name.text}\``,
+    field: (decl?.kind === 'datatype' || decl?.kind === 'record') && `Field of \`${decl.name.text}\``,
   }[kind as string];
   const variable = variableOf(analysis, entity);
   return { facts: noun ? [`${noun}${variable ? `: ${variableLayers(variable)}` : ''}.`] : [] };

@@ -3,6 +3,7 @@ import type { Expr as Typed, Variable } from '../core/program.js';
 import { memoize, typeName } from '../core/types.js';
 import type { Block, Call, Decl, Expr, InferredDecl, Name, Stmt, TypeExpr } from '../front/lam/syntax/ast.js';
 import type { Label, Tactic, Update } from '../front/lam/syntax/script-ast.js';
+import { recordBehind } from '../lower/records/record.js';
 import { encloses, type SourceFile, type Span } from '../source/source.js';
 import type { Analysis } from './analysis.js';
 import { touches } from './positions.js';
@@ -57,6 +58,8 @@ const typesIn = memoize(({ typed, file }: Analysis): Map<number, string> => {
     span?.file === file && types.set(span.end, typeName(type));
   for (const expr of nodesOf(typed?.program ?? {}) as Set<Typed>) {
     if (expr.kind === 'field' && expr.args) note(expr.args[0], expr.span);
+    if (expr.kind === 'operation' && expr.operator === 'select' && recordBehind(expr.args[1].type))
+      note(expr.args[1], expr.span);
     if (expr.kind === 'let' || expr.kind === 'variable') note(expr.variable, expr.variable.span);
   }
   return types;
@@ -109,7 +112,9 @@ class Resolver {
     const fields = this.globals.get(name.text)?.filter(({ kind }) => kind === 'field') ?? [];
     this.note(
       name,
-      fields.find(({ decl }) => !owner || (decl?.kind === 'datatype' && decl.name.text === owner)),
+      fields.find(
+        ({ decl }) => !owner || ((decl?.kind === 'datatype' || decl?.kind === 'record') && decl.name.text === owner),
+      ),
     );
   }
 
@@ -145,6 +150,14 @@ class Resolver {
         break;
       case 'field':
         this.field(node.name, node.target, node.span);
+        break;
+      case 'new':
+        this.note(node.record, this.global(node.record, TYPES));
+        for (const { field } of node.given)
+          this.note(
+            field,
+            this.global(node.record, TYPES)?.members?.find(({ name }) => name.text === field.text),
+          );
         break;
       case 'break':
       case 'continue':

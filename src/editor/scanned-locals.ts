@@ -21,6 +21,7 @@ const OTHER_DECLARATIONS = [
   'const',
   'type',
   'datatype',
+  'record',
   'axiom',
   'init',
   'invariant',

@@ -63,6 +63,10 @@ export const entitiesOf = memoize((decl: Decl): Entity[] => {
       }));
       return [{ kind: 'datatype', name: decl.name, span, signature: oneLine(span), members }];
     }
+    case 'record': {
+      const members = decl.members.map((member) => ({ ...variableEntity('field', member), decl }));
+      return [{ kind: 'datatype', name: decl.name, span, signature: oneLine(span), members }];
+    }
     case 'const':
       return decl.names.map((name) => ({ kind: 'constant', name, span, signature: oneLine(span) }));
     case 'var':

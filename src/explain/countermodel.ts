@@ -4,6 +4,7 @@ import { NOBODY } from '../core/program.js';
 import { THREAD, type Type } from '../core/types.js';
 import { apply } from '../logic/simplify.js';
 import type { Term } from '../logic/term.js';
+import { recordBehind } from '../lower/records/record.js';
 import type { Counterexample, Datum, Entries } from '../refute/counterexample.js';
 
 const MAX_ENTRIES = 6;
@@ -12,6 +13,7 @@ const MAX_ENTRIES = 6;
 export function nodesLinkedBy(type: Type): Type | undefined {
   if (type.kind !== 'map' || type.key.kind !== 'opaque' || type.key === THREAD) return undefined;
   const { key, value } = type;
+  if (recordBehind(key)) return key;
   const fields = value.kind === 'datatype' && value.constructors.length === 1 ? value.constructors[0].fields : [];
   return value === key || fields.some((field) => field.type === key) ? key : undefined;
 }
@@ -26,7 +28,10 @@ export class Countermodel {
   constructor(private readonly counterexample: Counterexample) {
     const { terms } = counterexample;
     this.terms = new Set(terms);
-    for (const { type } of terms) if (nodesLinkedBy(type)) this.nodeTypes.add(nodesLinkedBy(type)!);
+    for (const { type } of terms) {
+      const nodes = nodesLinkedBy(type) ?? recordBehind(type)?.type;
+      if (nodes) this.nodeTypes.add(nodes);
+    }
     const constants = terms.filter(({ head, args }) => head.op === 'apply' && args.length === 0);
     for (const constant of [apply(NOBODY, []), ...constants.filter(isNull), ...constants].reverse()) {
       const value = constant.type.kind === 'opaque' && this.terms.has(constant) && this.valueOf(constant);

@@ -2,6 +2,7 @@
 import { isGlobal } from '../core/footprint.js';
 import type { Type } from '../core/types.js';
 import { keyType, type Term } from '../logic/term.js';
+import { recordBehind } from '../lower/records/record.js';
 import type { Datum, Entries } from '../refute/counterexample.js';
 import { identityOf, isNullName, nodesLinkedBy, type Countermodel } from './countermodel.js';
 import type { Named } from './wording.js';
@@ -14,10 +15,16 @@ export function isField({ type }: Term, model: Countermodel): boolean {
 const entryOf = ({ entries }: Entries, key: Datum): Datum =>
   entries.find(([own]) => identityOf(own) === identityOf(key))![1];
 
+/** The name of the record's field that the value is, if it is one. */
+function fieldName([, , source]: Named): string | undefined {
+  return source && recordBehind(source.variable)?.fields.find(({ map }) => map === source.variable)?.name;
+}
+
 /** What a map or set has for one node, by name. A record has several things. */
-function fieldsAt([name, term]: Named, node: Datum, model: Countermodel): [name: string, value: Datum][] {
+function fieldsAt(field: Named, node: Datum, model: Countermodel): [name: string, value: Datum][] {
+  const [name, term] = [fieldName(field) ?? field[0], field[1]];
   const value = entryOf(model.valueOf(term) as Entries, node);
-  if (value.kind !== 'data' || !nodesLinkedBy(term.type)) return [[name, value]];
+  if (value.kind !== 'data' || !nodesLinkedBy(term.type) || recordBehind(keyType(term.type))) return [[name, value]];
   return value.variant.fields.map((field, at) => [field.name, value.fields[at]]);
 }
 
@@ -68,6 +75,11 @@ function draw(type: Type, values: readonly Named[], model: Countermodel): Heap {
     const locals = pointers.filter((one) => isLocal(one) && identityOf(model.valueOf(one[1])) === identity);
     const beside = (isNullName(model.format(node)) ? [] : fields).flatMap((field) =>
       fieldsAt(field, node, model).flatMap(([name, value]) => {
+        const [record, global] = [recordBehind(type), field[2]?.variable];
+        if (record && global === record.live)
+          return identityOf(value) === 'true' ? [] : record.freed ? 'freed or not made' : 'not made';
+        if (record && global === record.owner)
+          return model.format(value) === 'nobody' ? [] : `private to ${model.format(value)}`;
         if (field[1].type.kind === 'set') return identityOf(value) === 'true' ? `in ${name}` : [];
         return name === linkOf(node)?.[0] ? [] : `${name} = ${model.format(value)}`;
       }),
@@ -99,11 +111,12 @@ export function rowsOf({ chains, nodes }: Heap): string[][] {
 }
 
 /** How a field differs from what it was, as in `next[n1] = n2`. */
-export function changesOf([name, now]: Named, before: Term, model: Countermodel): string[] {
+export function changesOf(field: Named, before: Term, model: Countermodel): string[] {
+  const [name, now] = field;
   return (model.valueOf(now) as Entries).entries.flatMap(([node, value]) => {
     if (identityOf(entryOf(model.valueOf(before) as Entries, node)) === identityOf(value)) return [];
     const at = model.format(node);
     if (now.type.kind === 'set') return `${at} ${identityOf(value) === 'true' ? 'joins' : 'leaves'} ${name}`;
-    return `${name}[${at}] = ${model.format(value)}`;
+    return `${fieldName(field) ? `${at}.${fieldName(field)}` : `${name}[${at}]`} = ${model.format(value)}`;
   });
 }

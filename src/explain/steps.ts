@@ -33,9 +33,9 @@ export function explainWith(
       valuesOf(step.inputs, own).map(([name, value]): Named => [`${model.show(own(SELF))}'s ${name}`, value]),
     );
     const heap = heapOf([...globals, ...locals], model);
-    const start = heap
-      ? globals.filter(([, value]) => !isField(value, model) && !model.nodeTypes.has(value.type))
-      : globals;
+    const start = globals.filter(([, value, source]) =>
+      heap ? !isField(value, model) && !model.nodeTypes.has(value.type) : !source!.variable.generated,
+    );
     const from = [...(heap ? ['that heap'] : []), ...(start.length > 0 ? [showValues(start, model)] : [])].join(
       ' and ',
     );

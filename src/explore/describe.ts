@@ -1,9 +1,10 @@
 // Words a violation: its schedule, with one column for each thread.
 import { rootOf } from '../core/build.js';
 import type { Variable } from '../core/program.js';
-import { arrayBehind } from '../lower/arrays.js';
 import { storedBy } from '../lower/cells.js';
+import { checkBehind } from '../lower/checks.js';
 import { guardBehind, withoutGuard } from '../lower/guards/guard.js';
+import { recordBehind } from '../lower/records/record.js';
 import type { Detail, Diagnostic } from '../source/diagnostic.js';
 import { encloses, excerpt, lineOf } from '../source/source.js';
 import { listed } from '../source/words.js';
@@ -15,7 +16,7 @@ import type { World } from './run.js';
 import type { Executed, Violation } from './schedule.js';
 import { nextInstruction, type State, type Thread } from './state.js';
 import { describeHistory, showCall } from './timeline.js';
-import { Table, threadName } from './values.js';
+import { Table, threadName, type Value } from './values.js';
 
 const CELL_WIDTH = 30;
 
@@ -26,13 +27,16 @@ function change(variable: Variable, before: Cell, after: Cell, instance: Instanc
   if (after === undefined || after === null || cellKey(before) === cellKey(after) || variable.generated) return [];
   const { name, type } = variable;
   if (!(after instanceof Table) || type.kind !== 'map') return [`${name} = ${instance.show(after, type)}`];
+  const field = recordBehind(variable)?.fields.find(({ map }) => map === variable)?.name;
+  const at = (index: Value): string =>
+    field ? `${instance.show(index, type.key)}.${field}` : `${name}[${instance.show(index, type.key)}]`;
   const old = before instanceof Table && before.base.key === after.base.key ? before : undefined;
   if (!old && after.base.constant !== undefined) return [`${name} = ${instance.show(after, type)}`];
   return [...new Map([...(old?.entries ?? []), ...after.entries])].flatMap(([key, [index]]) => {
     const value = after.entries.get(key)?.[1] ?? after.base.constant;
     return value === undefined || cellKey(old?.entries.get(key)?.[1]) === cellKey(value)
       ? []
-      : [`${name}[${instance.show(index, type.key)}] = ${instance.show(value, type.value)}`];
+      : [`${at(index)} = ${instance.show(value, type.value)}`];
   });
 }
 
@@ -132,15 +136,15 @@ export function describeViolation(
     const { span } = nextInstruction(threadIn(last!.before, last!.thread)!)!;
     const parties = encloses(span, violation.span) ? [] : [{ span, label: 'called here' }];
     const [{ assert }, thread] = [violation, `thread ${threadName(last!.thread)}`];
-    const [guard, array] = assert ? [guardBehind(assert), arrayBehind(assert)] : [];
+    const [guard, added] = assert ? [guardBehind(assert), checkBehind(assert)] : [];
     if (guard) parties.push({ span: guard.span, label: 'the guard' });
     return {
       code: 'gate',
       span: violation.span,
       message: guard
         ? `${thread} accesses ${withoutGuard(guard)}`
-        : array
-          ? `${thread} uses an index of \`${array.name}\` that is out of range`
+        : added
+          ? `${thread} ${added.fault}`
           : `this assertion fails in ${thread}`,
       parties,
       details: schedule,

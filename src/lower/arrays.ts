@@ -2,25 +2,29 @@
 import { and, atMost, below, integer } from '../core/build.js';
 import { distinctByExprs } from '../core/equality.js';
 import { globalsOf, isGlobal } from '../core/footprint.js';
-import type { Action, Draft, Expr, Procedure, Program, Stmt, StmtOf, Variable } from '../core/program.js';
+import type { Action, Draft, Expr, Procedure, Program, Stmt, Variable } from '../core/program.js';
 import { isGhost, mapBodies } from '../core/walk.js';
+import { check, type Check } from './checks.js';
 import { accessesOf } from './guards/accesses.js';
 import { surfaceOf } from './surface.js';
 import { isTransaction } from './transactions/transaction.js';
 
-type IndexGate = StmtOf<'assert'> & { readonly array: Variable };
+const HELP =
+  'an index goes from 0 to the length less one. If it does, say why in a `requires`, a loop invariant or the last yield';
 
-/** The array whose index the assert checks, if it is such a one. */
-export function arrayBehind(stmt: Stmt): Variable | undefined {
-  return (stmt as Partial<IndexGate>).array;
-}
-
-function gatesOf(stmt: Stmt, arrays: ReadonlyMap<Variable, Expr>): IndexGate[] {
+function gatesOf(stmt: Stmt, arrays: ReadonlyMap<Variable, Expr>): Check[] {
   const gates = accessesOf(stmt, (variable) => isGlobal(variable) || arrays.has(variable)).flatMap(
-    ({ global: array, key, span, wherever }): IndexGate[] => {
+    ({ global: array, key, span, wherever }): Check[] => {
       const length = arrays.get(array);
       if (!length || !key) return [];
-      return [{ kind: 'assert', formula: wherever(and([atMost(integer(0n), key), below(key, length)])), span, array }];
+      return [
+        check(
+          wherever(and([atMost(integer(0n), key), below(key, length)])),
+          span,
+          `uses an index of \`${array.name}\` that is out of range`,
+          HELP,
+        ),
+      ];
     },
   );
   // An index that is itself an entry is checked first.

@@ -6,6 +6,7 @@ import { Diagnostics } from '../source/diagnostic.js';
 import { checkIndexes } from './arrays.js';
 import { applyGuards } from './guards/apply.js';
 import { yieldBelowTop } from './preemption.js';
+import { translateRecords } from './records/translate.js';
 import { surfaceOf, type Surface } from './surface.js';
 import { isTransaction } from './transactions/transaction.js';
 import { translateTransactions } from './transactions/translate.js';
@@ -34,6 +35,12 @@ const TRANSLATIONS: readonly Translation[] = [
     name: 'checking the indexes of arrays',
     applies: ({ arrays }) => arrays.size > 0,
     run: checkIndexes,
+    leaves: SOURCE,
+  },
+  {
+    name: 'translating the records',
+    applies: ({ records }) => records.length > 0,
+    run: (program, purpose) => translateRecords(program, purpose === 'layers' || purpose === 'print'),
     leaves: SOURCE,
   },
   {

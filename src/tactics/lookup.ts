@@ -111,6 +111,7 @@ export function placeFor(proof: Proof, at?: Stmt | Procedure, diagnostics = new 
   }
   const declarations: Declarations = {
     arrays: new Map(),
+    records: proof.declarations.records,
     diagnostics,
     values,
     callees: base.callees,

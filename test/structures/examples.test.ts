@@ -17,6 +17,10 @@ const EXAMPLES: Record<string, Example> = {
       ['clears the target of a running job', 'async Run(job);', 'async Run(job); yield; target[job] := null;', 'rely'],
     ],
   },
+  'examples/guarded-free.lam': {
+    linearizable: false,
+    mistakes: [['frees the new object', 'free old;', 'free made;', 'invariant']],
+  },
   'examples/counter.lam': {
     linearizable: true,
     mistakes: [

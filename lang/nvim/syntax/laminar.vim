@@ -23,7 +23,7 @@ syntax match laminarModifier /\v<%(left|right|both|atomic|ghost|export|inline)\z
 syntax match laminarModifier /\v<%(linear|linear_in|linear_out)\ze%(\s*\(\s*\k+\s*\)\s*|\s+)\k+\s*[:,@]/
 syntax match laminarModifier /\v<commit\ze\s+\k+\s*[(,:[.]/
 syntax match laminarKeyword /\v<%(proc|action|function|permissions|refines)\ze\s+\k/ nextgroup=laminarDeclared skipwhite
-syntax match laminarKeyword /\v<%(type|datatype|const)\ze\s+\k+\s*%([;={:,/]|$)/
+syntax match laminarKeyword /\v<%(type|datatype|record|const)\ze\s+\k+\s*%([;={:,/@]|$)/
 syntax match laminarKeyword /\v<%(set|map)\ze\s+\k+\s*:/
 syntax match laminarKeyword /\v<returns\ze\s*\(/
 syntax match laminarKeyword /\v<memory\s+%(sc|tso)>/
@@ -32,6 +32,8 @@ syntax match laminarKeyword /\v^\s*\zs%(axiom|init|invariant|rely|requires|ensur
 syntax match laminarControl /\v<%(atomic|ghost)\ze\s*\{/
 syntax match laminarControl /\v<for\ze\s+\k+\s+in>/
 syntax match laminarControl /\v<do\ze\s*%(\{|$|invariant>|decreases>)/
+syntax match laminarControl /\v<new\ze\s+\k+\s*\(/
+syntax match laminarControl /\v<free\ze\s+%(%(in|is|then|else)>)@!\k/
 syntax match laminarControl /\v<fence\ze\s*;/
 syntax match laminarControl /\v<transaction\s+%(serializable|snapshot|ignore_war)>/
 syntax match laminarDeclared /\v\k+/ contained

@@ -1,6 +1,7 @@
 import type { Expr } from '../../core/program.js';
 import { LAM_PHRASES } from '../../front/lam/phrases.js';
 import type { Phrases } from '../../front/phrases.js';
+import type { Inferred } from '../../lower/records/facts.js';
 import type { Claim } from '../../rules/layers/checker/claims.js';
 import type { CheckerProcedure } from '../../rules/layers/checker/code.js';
 import { wordLocal } from './local.js';
@@ -8,7 +9,15 @@ import { wordRefinement } from './refinement.js';
 import { wordDuty, wordStart } from './shared.js';
 import type { ClaimWords } from './words.js';
 
-export function wordClaim(
+export function wordClaim(claim: Claim, formula: Expr, checker: CheckerProcedure, phrases?: Phrases): ClaimWords {
+  const words = wordStated(claim, formula, checker, phrases);
+  const { says } = ('clause' in claim ? claim.clause : {}) as Partial<Inferred>;
+  const help =
+    'Laminar states this itself, to keep track of private objects. A reference that is stored or passed on must be null or an object, so set it first';
+  return says ? { ...words, claim: says, message: `${checker.name} does not ensure that ${says}`, help } : words;
+}
+
+function wordStated(
   claim: Claim,
   formula: Expr,
   { layer, source }: CheckerProcedure,

@@ -1,7 +1,7 @@
 // Words what a thread owes itself: gates, annotations and measures.
 import { ref } from '../../core/build.js';
 import { globalsOf } from '../../core/footprint.js';
-import { arrayBehind } from '../../lower/arrays.js';
+import { checkBehind } from '../../lower/checks.js';
 import { guardBehind, withoutGuard } from '../../lower/guards/guard.js';
 import type { Claim, LocalClaim } from '../../rules/layers/checker/claims.js';
 import { excerpt } from '../../source/source.js';
@@ -30,14 +30,14 @@ function gate({ assert, action, late, span }: Of<'gate'>, { layer, procedure, ph
       help: direct ? TAKE_IT : `${TAKE_IT}. If a callee takes it itself, hide the lock above that callee's layer`,
     };
   }
-  const array = arrayBehind(assert);
-  if (array)
+  const added = checkBehind(assert);
+  if (added)
     return {
       code: 'gate',
-      claim: `the index of ${array.name} is in range`,
-      message: `this index of \`${array.name}\` can be out of range ${where}`,
+      claim: `no thread ${added.fault}`,
+      message: `the proof allows a thread that ${added.fault} ${where}`,
       parties: span === assert.span ? [] : [{ span: assert.span, label: 'the access' }],
-      help: 'an index goes from 0 to the length less one. If it does, say why in a `requires`, a loop invariant or the last yield',
+      help: added.help,
     };
   const help = late
     ? GATE_LATER + (late === 'child' ? '; or start a procedure that has it as its `requires`' : '')

@@ -6,6 +6,7 @@ import { run, stepOfAction, type Run } from '../../logic/action.js';
 import type { State } from '../../logic/execute.js';
 import { integerValue, occurring, postOrder, type Term } from '../../logic/term.js';
 import { arbitrary, translate } from '../../logic/translate.js';
+import { recordBehind } from '../../lower/records/record.js';
 import { buffersOf } from '../../lower/tso/buffers.js';
 import type { CheckerReason, Event } from '../../rules/layers/checker/conditions.js';
 import type { Detail, Diagnostic, Party } from '../../source/diagnostic.js';
@@ -120,7 +121,9 @@ function traceOf(
       next < 0
         ? globals
         : globals.filter((global) => lines.slice(index, next).some((one) => one.row.reads?.includes(global)));
-    const shared = row.preempted ? valuesOf(read, at.values).filter((value) => !isDrawn(value)) : [];
+    const shared = row.preempted
+      ? valuesOf(read, at.values).filter((value) => !isDrawn(value) && !value[2]!.variable.generated)
+      : [];
     const news = textsOf(shared, model)
       .slice(0, MAX_GLOBALS)
       .filter(([name, text]) => current.get(name) !== text);
@@ -142,10 +145,12 @@ function heapsOf(
   claim: ClaimWords,
   { checker, state, part, claim: { span } }: CheckerReason,
   model: Countermodel,
-): Detail[] {
+): Detail[] | undefined {
   const start = startOf(lines) ?? lines.at(0);
   const first = start?.state ?? state;
-  const globals = checker.layer.program.globals.filter((global) => model.mentions(first.values(global)));
+  const globals = checker.layer.program.globals.filter(
+    (global) => model.mentions(first.values(global)) || recordBehind(global),
+  );
   const localsBy = (until: readonly Line[]): Variable[] => [
     ...new Set(
       until.flatMap(({ row }) =>
@@ -166,12 +171,12 @@ function heapsOf(
     ],
     model,
   );
-  if (!before) return [];
+  if (!before) return undefined;
   const [was, is] = [first, state].map(({ values }) => heapOf(valuesOf(globals, values), model)!.chains);
   return [
     { heading: start ? `The heap at ${placeOf(span, start.mark.span)}:` : 'The heap:', rows: rowsOf(before) },
     ...(String(was) === String(is) ? [] : [{ heading: 'At the end:', rows: is }]),
-  ];
+  ].filter(({ rows }) => rows.length > 0);
 }
 
 export function explainClaim(claim: ClaimWords, reason: CheckerReason, model?: Countermodel): Diagnostic {
@@ -191,14 +196,17 @@ export function explainClaim(claim: ClaimWords, reason: CheckerReason, model?: C
     parties.push({ span: start, label: 'the fragment starts here' });
   // Nodes are numbered as they are drawn.
   const heaps = heapsOf(lines, claim, reason, model);
+  // What Laminar states itself has no text to quote.
+  const isInferred = 'clause' in reason.claim && 'says' in reason.claim.clause;
   const groups = (claim.shows ?? []).filter(({ values }) => values.length > 0);
   const details: Detail[] = [
-    ...traceOf(lines, claim, reason, model, heaps.length > 0),
-    ...heaps,
+    ...traceOf(lines, claim, reason, model, heaps !== undefined),
+    ...(heaps ?? []),
     ...groups.map(({ heading, values }) => ({ heading: `${heading} ${showValues(evaluate(values, state), model)}.` })),
     ...contrastOf(claim, state, model),
   ];
-  if (part.span) details.push({ heading: `Then \`${excerpt(part.span)}\` is false${forValues(part, model)}.` });
+  if (part.span && !isInferred)
+    details.push({ heading: `Then \`${excerpt(part.span)}\` is false${forValues(part, model)}.` });
   if (postOrder([part.goal]).some(isUnspecified)) details.push({ heading: UNSPECIFIED });
   return { code, message, span, parties, details, help };
 }

@@ -11,6 +11,7 @@ import {
 import { conjecture } from './formulas.js';
 import { declareObject } from './objects.js';
 import { dispenser, mark, token } from './permissions.js';
+import { heapProgram } from './records.js';
 import { Scope, type Feature, type Setting, type Variable, type World } from './scope.js';
 import { indivisible, statements } from './statements.js';
 import { assertion, assignment, claims, local, location } from './steps.js';
@@ -73,6 +74,8 @@ function state(world: World, depth: number) {
 }
 
 export const KINDS: Record<string, Kind> = {
+  /** Objects that are private for a while. */
+  heap: { weight: 5, features: {}, write: heapProgram },
   /** One question about values. */
   values: {
     weight: 36,

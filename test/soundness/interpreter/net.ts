@@ -73,6 +73,7 @@ export class FrontEnd extends Tally {
       const top = Math.max(1, ...declarations.map((one) => (one.kind === 'proc' ? layerOf(one) : 1)));
       try {
         if (text.includes('write_guarded_by')) throw new Skip('a guard of writes');
+        if (declarations.some(({ kind }) => kind === 'record')) throw new Skip('records');
         const agreed: Behaviour[] = [];
         for (const layer of upTo(top).map((index) => index + 1)) {
           const { bounds, expected, differences } = this.largest(text, (size) =>

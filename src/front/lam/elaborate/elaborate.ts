@@ -1,5 +1,5 @@
 // Resolves names and checks types: from syntax trees to the typed program.
-import { equal, ref, TRUE } from '../../../core/build.js';
+import { apply, equal, ref, TRUE } from '../../../core/build.js';
 import { STANDARD } from '../../../core/conventions.js';
 import { isAmbient, readsOf } from '../../../core/footprint.js';
 import { completeLinearize, makeCallTable, recordOf, STATUS_FIELDS } from '../../../core/helping.js';
@@ -16,6 +16,7 @@ import {
   type Variable,
 } from '../../../core/program.js';
 import { BOOL, type MapType, type Type } from '../../../core/types.js';
+import type { RecordType } from '../../../lower/records/record.js';
 import { withSurface } from '../../../lower/surface.js';
 import { isolationsIn } from '../../../lower/transactions/transaction.js';
 import { StoreBuffers } from '../../../lower/tso/buffers.js';
@@ -29,6 +30,7 @@ import { clauses, declareVariables } from './context.js';
 import { Domains } from './domains.js';
 import { bindAll, check, infer } from './expressions.js';
 import { guardOf } from './guards.js';
+import { declareRecord, initialObject, refuseBoundsOnRecords } from './records.js';
 import { attempt, Namespace, refuse, type Callee, type Declarations, type Place, type Value } from './scope.js';
 import { everywhere } from './shorthands.js';
 import { TypeTable } from './type-table.js';
@@ -53,7 +55,11 @@ class Elaborator implements Declarations {
   readonly callees = new Namespace<Callee>();
   readonly expanded = new Set<ast.ProcDecl>();
   readonly arrays = new Map<Variable, Expr>();
+  records: RecordType[] = [];
   buffers?: StoreBuffers;
+  /** The objects that exist from the start, and what holds of them. */
+  private readonly objects: { func: Func; facts: Fact[] }[] = [];
+  private readonly heapNames: Names;
   private readonly types: TypeTable;
   private finished = false;
   private readonly domains = new Domains();
@@ -66,6 +72,16 @@ class Elaborator implements Declarations {
     readonly diagnostics: Diagnostics,
   ) {
     this.types = new TypeTable(sources.declarations, this.values, diagnostics);
+    const declared = sources.declarations.flatMap((decl) =>
+      decl.kind === 'var'
+        ? decl.variables.map(({ name }) => name)
+        : decl.kind === 'const'
+          ? decl.names
+          : decl.kind === 'function'
+            ? [decl.name]
+            : [],
+    );
+    this.heapNames = Names.avoiding([...this.values.names(), ...declared.map(({ text }) => text)]);
   }
 
   type(syntax: ast.TypeExpr): Type {
@@ -113,6 +129,7 @@ class Elaborator implements Declarations {
   }
 
   run(): Program {
+    this.records = this.each(this.all('record'), (decl) => declareRecord(decl, this, this.heapNames));
     const functions = this.all('const', 'function').flatMap((decl) => this.declareFunctions(decl));
     const collectors = this.each(this.all('permissions'), (decl) => {
       const collector = this.makeFunction(decl.name, decl.inputs, decl.result, decl.body, '`permissions`');
@@ -145,16 +162,26 @@ class Elaborator implements Declarations {
     );
     const axioms = this.each(this.all('axiom'), (decl) => this.fact(decl, 'an axiom', isAmbient));
     const init = [...initialisers, ...this.each(this.all('init'), (decl) => this.fact(decl, '`init`', isSelf))];
+    init.push(...this.objects.flatMap(({ facts }) => facts));
+    if (this.records.length > 0) this.each([...axioms, ...init], (fact) => refuseBoundsOnRecords(fact, init));
+    if (this.records.length > 0 && (this.buffers || isolationsIn(kept).length > 0))
+      this.diagnostics.error(
+        'unsupported',
+        this.records[0].span,
+        'records need sequential consistency, and no transactions',
+        'declare a map for each field',
+      );
     this.finished = true;
     if (!this.diagnostics.any) completeLinearize(kept);
     const tables = kept.flatMap(({ calls }) => calls ?? []);
     const program: Program = {
       span: this.sources.root.span(0),
       types: [...this.types.declared, ...tables.map((table) => recordOf(table).datatype)],
-      functions,
+      functions: [...this.records.flatMap(({ none, initial }) => [none, ...initial]), ...functions],
       axioms,
       globals: [
         ...variables.flatMap(({ declared }) => declared.filter((variable) => variable !== undefined)),
+        ...this.records.flatMap(({ fields, live, owner }) => [...fields.map(({ map }) => map), live, owner]),
         ...tables,
       ],
       init,
@@ -164,7 +191,13 @@ class Elaborator implements Declarations {
       procedures: kept,
       conventions: STANDARD,
     };
-    return withSurface(program, { guards, arrays: this.arrays, buffers: this.buffers, isolations: isolationsIn(kept) });
+    return withSurface(program, {
+      guards,
+      records: this.records,
+      arrays: this.arrays,
+      buffers: this.buffers,
+      isolations: isolationsIn(kept),
+    });
   }
 
   /** A global without a type has that of its value, which can use only the globals above it. */
@@ -173,8 +206,29 @@ class Elaborator implements Declarations {
     return attempt(this.diagnostics, () => {
       if (values.length !== variables.length)
         refuse('type', span, `${count(variables.length, 'variable')} cannot take ${count(values.length, 'value')}`);
-      return values.map((value, index) => (variables[index].type ? BOOL : infer(value, this.place).type));
+      return values.map((value, index) =>
+        variables[index].type
+          ? BOOL
+          : value.kind === 'new'
+            ? this.type({ name: value.record, args: [], span })
+            : infer(value, this.place).type,
+      );
     });
+  }
+
+  /** A place where `new` gives an object that exists from the start. */
+  private making(name: string): Place {
+    const cas: Place['cas'] = (syntax) => {
+      if (syntax.kind !== 'new')
+        refuse('type', syntax.span, `\`${syntax.name.text}\` changes memory, so it cannot stand here`);
+      const field = (value: ast.Expr, type: Type): Expr =>
+        withoutState(check(value, type, place), 'an initial value', isSelf);
+      const object = initialObject(syntax, this.heapNames.declare({}, `${name}_0`), this, field);
+      this.objects.push(object);
+      return apply(object.func);
+    };
+    const place = { ...this.place, cas };
+    return place;
   }
 
   private storeBuffers(): StoreBuffers | undefined {
@@ -221,7 +275,7 @@ class Elaborator implements Declarations {
     };
     if (!body) return func;
     this.unfinished.set(func, () => {
-      const value = check(body, func.result, inner);
+      const value = check(body, func.result, func.constant ? this.making(name.text) : inner);
       func.body = stateless ? withoutState(value, stateless) : value;
     });
     return func;
@@ -249,8 +303,9 @@ class Elaborator implements Declarations {
       const variable = declared[index];
       if (!variable) return [];
       const entries = this.arrays.has(variable);
+      const place = entries ? this.place : this.making(variable.name);
       const value = withoutState(
-        check(syntax, entries ? (variable.type as MapType).value : variable.type, this.place),
+        check(syntax, entries ? (variable.type as MapType).value : variable.type, place),
         'an initial value',
         isSelf,
       );

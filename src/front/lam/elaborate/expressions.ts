@@ -15,10 +15,12 @@ import {
   type Type,
 } from '../../../core/types.js';
 import { someExpr } from '../../../core/walk.js';
+import { recordBehind } from '../../../lower/records/record.js';
 import { excerpt, type Span } from '../../../source/source.js';
 import { count, didYouMean, listed } from '../../../source/words.js';
 import type * as ast from '../syntax/ast.js';
 import { memoryTerm } from './memory-terms.js';
+import { fieldOfObject, nullOf, standingOf, STANDINGS } from './records.js';
 import { Namespace, refuse, type Place } from './scope.js';
 
 type Syntax<Kind extends ast.Expr['kind']> = ast.Expr & { kind: Kind };
@@ -53,10 +55,17 @@ function shape(syntax: ast.Expr, place: Place, hint?: Type): Expr {
     case 'nobody':
       return nobody;
     case 'name':
+      if (isNull(syntax, place)) return nullOf(syntax.span, place, hint);
       return reference(syntax.name, undefined, syntax.span, place);
+    case 'new':
+      return (
+        place.cas?.(syntax) ??
+        refuse('type', syntax.span, '`new` is a step, so it cannot stand here', 'write `var n = new ...;` first')
+      );
     case 'apply':
       return (
         builtin(syntax, place, hint) ??
+        standing(syntax, place) ??
         memoryTerm(syntax, place, { check, infer }) ??
         reference(syntax.name, syntax.args, syntax.span, place)
       );
@@ -102,6 +111,19 @@ function callRecord({ target, index }: Syntax<'index'>, place: Place): Expr | un
   return table ? operation('select', recordOf(table).datatype, ref(table), check(index, THREAD, place)) : undefined;
 }
 
+function isNull(syntax: ast.Expr, { values, declarations }: Place): boolean {
+  return (
+    syntax.kind === 'name' && syntax.name.text === 'null' && declarations.records.length > 0 && !values.find('null')
+  );
+}
+
+function standing({ name, args, span }: Syntax<'apply'>, place: Place): Expr | undefined {
+  const isBuiltIn = STANDINGS.includes(name.text) && args.length === 1 && place.declarations.records.length > 0;
+  return isBuiltIn && (place.values.find(name.text)?.kind ?? 'variable') === 'variable'
+    ? standingOf(name.text, infer(args[0], place), span)
+    : undefined;
+}
+
 /** Whether only the context can tell the type. */
 function needsHint(syntax: ast.Expr): boolean {
   if (syntax.kind === 'setOf' || syntax.kind === 'seqOf') return syntax.items.every(needsHint);
@@ -112,7 +134,11 @@ function needsHint(syntax: ast.Expr): boolean {
 
 /** Two expressions of one type. */
 function alike(first: ast.Expr, second: ast.Expr, place: Place, hint?: Type): [Expr, Expr] {
-  if (!hint && needsHint(first) && !needsHint(second)) return alike(second, first, place).reverse() as [Expr, Expr];
+  if (
+    !hint &&
+    ((needsHint(first) && !needsHint(second)) || (isNull(first, place) && !isNull(second, place) && !needsHint(second)))
+  )
+    return alike(second, first, place).reverse() as [Expr, Expr];
   const left = infer(first, place, hint);
   return [left, check(second, left.type, place)];
 }
@@ -267,6 +293,7 @@ function binary(syntax: Syntax<'binary'>, place: Place, hint?: Type): Expr {
 function selection(syntax: Syntax<'is' | 'field'>, place: Place): Expr {
   const target = infer(syntax.target, place);
   const { text, span } = syntax.name;
+  if (syntax.kind === 'field' && recordBehind(target.type)) return fieldOfObject(target, syntax.name);
   if (target.type.kind !== 'datatype') {
     refuse(
       'type',

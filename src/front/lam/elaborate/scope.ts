@@ -1,5 +1,6 @@
 import type { Action, Domain, Expr, Func, Procedure, Range, Variable } from '../../../core/program.js';
 import type { Constructor, Type } from '../../../core/types.js';
+import type { RecordType } from '../../../lower/records/record.js';
 import type { StoreBuffers } from '../../../lower/tso/buffers.js';
 import type { Code, Diagnostic, Diagnostics } from '../../../source/diagnostic.js';
 import type { Span } from '../../../source/source.js';
@@ -99,6 +100,7 @@ export interface Declarations {
   readonly callees: Namespace<Callee>;
   /** The inline procedures that have been expanded somewhere. */
   readonly expanded?: Set<ast.ProcDecl>;
+  readonly records: readonly RecordType[];
   /** The length of each array. */
   readonly arrays: Map<Variable, Expr>;
   /** Set by `memory tso;`. */
@@ -132,5 +134,5 @@ export interface Place {
   /** Set in the annotations inside a transaction. */
   readonly transaction?: ast.Isolation;
   /** Performs a `cas`, a `swap` or the like ahead of the expression, and returns its result. */
-  readonly cas?: (syntax: ast.Expr & { kind: 'apply' }) => Expr;
+  readonly cas?: (syntax: ast.Expr & { kind: 'apply' | 'new' }) => Expr;
 }

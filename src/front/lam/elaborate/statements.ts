@@ -1,5 +1,5 @@
 import { ref } from '../../../core/build.js';
-import { isGlobal, readsOf } from '../../../core/footprint.js';
+import { accessCount, isGlobal, readsOf } from '../../../core/footprint.js';
 import type { Expr, Location, Stmt, Target, Variable } from '../../../core/program.js';
 import { BOOL, THREAD, type Type } from '../../../core/types.js';
 import { isTransaction } from '../../../lower/transactions/transaction.js';
@@ -17,9 +17,10 @@ import {
   typeOf,
   type Context,
 } from './context.js';
-import { check, EXCHANGES, isBuiltin } from './expressions.js';
+import { check, EXCHANGES, infer, isBuiltin } from './expressions.js';
 import { jumpOf, NO_STEERING, withJumpsAfter } from './jumps.js';
 import { loopOf } from './loops.js';
+import { freeing } from './records.js';
 import { attempt, Namespace, rangeOf, Refusal, refuse } from './scope.js';
 import { callIn, everywhere, naming, spelledOut } from './shorthands.js';
 import { condition, distinctTargets, Operands } from './steps.js';
@@ -87,6 +88,14 @@ function statement(syntax: ReturnType<typeof spelledOut>, context: Context): Stm
       const operands = new Operands(context, span);
       const targets = syntax.targets.map((target) => operands.target(target));
       return assignment(targets, valuesFor(targets, syntax.values, operands, span), operands, span);
+    }
+    case 'free': {
+      if (context.within === 'ghost') refuse('type', span, 'ghost code cannot free an object');
+      const object = infer(syntax.object, context);
+      if (context.within === 'procedure' && accessCount(object) > 0)
+        refuse('type', span, 'this reads shared state and frees, in one step', 'read the reference into a local first');
+      const body = freeing(object, span);
+      return context.within === 'procedure' ? [{ kind: 'atomic', locals: [], body, span }] : body;
     }
     case 'havoc':
       return havoc(syntax, context);

@@ -4,15 +4,28 @@ import { accessCount, globalsOf, isGlobal, readsOf } from '../../../core/footpri
 import type { Expr, Location, Stmt, Variable } from '../../../core/program.js';
 import { BOOL, type Type } from '../../../core/types.js';
 import { mapChildren, someExpr } from '../../../core/walk.js';
+import { recordBehind } from '../../../lower/records/record.js';
 import { excerpt, type Span } from '../../../source/source.js';
 import type * as ast from '../syntax/ast.js';
 import { outsideTransactions, temporary, type Context } from './context.js';
 import { check, EXCHANGES, infer } from './expressions.js';
+import { allocation, refuseConstantField } from './records.js';
 import { refuse, type Place } from './scope.js';
 
 export function location(syntax: ast.Expr, { declarations, values }: Context): Location {
   let root = syntax;
-  while (root.kind === 'index' || root.kind === 'field') root = root.target;
+  for (; root.kind === 'index' || root.kind === 'field'; root = root.target) {
+    // The reference is only read.
+    if (
+      root.kind === 'field' &&
+      declarations.records.length > 0 &&
+      recordBehind(infer(root.target, { declarations, values }).type)
+    ) {
+      const field = assignable(infer(syntax, { declarations, values }), syntax);
+      refuseConstantField(field, syntax.span);
+      return field;
+    }
+  }
   if (root.kind !== 'name')
     refuse(
       'type',
@@ -27,7 +40,10 @@ export function location(syntax: ast.Expr, { declarations, values }: Context): L
     refuse('type', root.span, `\`${root.name.text}\` is not a variable, so it cannot be assigned`);
   if (value.readOnly)
     refuse('type', root.span, `the parameter \`${root.name.text}\` is read-only`, 'copy it into a local');
-  const target = infer(syntax, { declarations, values });
+  return assignable(infer(syntax, { declarations, values }), syntax);
+}
+
+function assignable(target: Expr, syntax: ast.Expr): Location {
   for (let part = target; part.kind !== 'variable'; part = part.args[0]) {
     const { type } = part.args[0];
     if (type.kind === 'seq')
@@ -85,7 +101,7 @@ export class Operands {
     this.place = {
       declarations: context.declarations,
       values: context.values,
-      cas: (syntax) => this.update(syntax),
+      cas: (syntax) => (syntax.kind === 'new' ? this.allocate(syntax) : this.update(syntax)),
     };
   }
 
@@ -133,6 +149,25 @@ export class Operands {
     };
     this.cas = { name, span, location: target, operands, result, step };
     return ref(result);
+  }
+
+  private allocate(syntax: ast.Expr & { kind: 'new' }): Expr {
+    const [{ context }, { span }] = [this, syntax];
+    if (this.cas) refuse('type', span, 'a statement can hold only one `new` or `cas`', 'give each its own statement');
+    if (context.within === 'ghost') refuse('type', span, 'ghost code cannot make an object');
+    const plain = { ...this.place, cas: undefined };
+    const { live, operands, type, code } = allocation(
+      syntax,
+      context.declarations,
+      (value, of) => check(value, of, plain),
+      (of) => temporary('made', of, context),
+    );
+    const step = (into: Variable, at: Span): Stmt =>
+      context.within === 'procedure'
+        ? { kind: 'atomic', locals: [], body: code(into, at), span: at }
+        : { kind: 'block', target: {}, body: code(into, at), span: at };
+    this.cas = { name: 'new', span, location: live, operands, result: temporary('object', type, context), step };
+    return ref(this.cas.result);
   }
 
   /** Checks the count of accesses, and returns the steps to run first: a `cas`, and the read that comes before it. */

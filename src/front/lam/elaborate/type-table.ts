@@ -47,10 +47,10 @@ export class TypeTable {
       if (decl.kind === 'type' && decl.alias) {
         aliases.push(this.alias(decl.name, decl.alias));
         this.names.declareBy(diagnostics, decl.name, () => aliases.at(-1)!);
-      } else if (decl.kind === 'type' || decl.kind === 'datatype') {
+      } else if (decl.kind === 'type' || decl.kind === 'datatype' || decl.kind === 'record') {
         const name = decl.name.text;
         const type: OpaqueType | Datatype =
-          decl.kind === 'type' ? { kind: 'opaque', name } : { kind: 'datatype', name, constructors: [] };
+          decl.kind !== 'datatype' ? { kind: 'opaque', name } : { kind: 'datatype', name, constructors: [] };
         this.names.declareBy(diagnostics, decl.name, () => fixed(type));
         this.declared.push(type);
         if (decl.kind === 'datatype') datatypes.set(type as Datatype, decl);

@@ -1,8 +1,8 @@
 // What the syntax tree says about tokens that look alike. Nodes are told by their shape, so that a new declaration or
 // statement needs no case here.
+import type { Span } from '../../../source/source.js';
 import type { Block, Layers, Name, VariableDecl } from '../syntax/ast.js';
 import type { Label } from '../syntax/script-ast.js';
-import type { Span } from '../../../source/source.js';
 import type { Piece, Role } from './pieces.js';
 
 /** The fields of any node that matter here. */
@@ -13,6 +13,7 @@ interface Node {
   readonly name?: Name;
   readonly args?: readonly unknown[];
   readonly fields?: readonly unknown[];
+  readonly members?: readonly { readonly name: Name }[];
   readonly inputs?: readonly unknown[];
   readonly layers?: Layers;
   readonly linear?: VariableDecl['linear'];
@@ -51,6 +52,11 @@ export function assignRoles(pieces: readonly Piece[], tree: readonly { readonly 
     if (span && !kind && node.formula) mark(first(span), 'clause');
     if (name && !kind && node.args?.length) mark(first(name.span) + 1, 'angle');
     if (name && node.fields) mark(first(name.span), 'item');
+    // Fields stay on the lines that the author gave them.
+    for (const member of node.members ?? []) {
+      const start = first(member.name.span) - Number(pieces[first(member.name.span) - 1].image === 'const');
+      if (pieces[start - 1].image === '{' || pieces[start].breaks > 0) mark(start, 'item');
+    }
     if (name && node.inputs) {
       const parenthesis = next(first(name.span), (image) => image === '(');
       mark(parenthesis, 'attached');

@@ -33,6 +33,11 @@ export type Expr = { readonly span: Span } & (
   | { readonly kind: 'apply'; readonly name: Name; readonly args: readonly Expr[] }
   | { readonly kind: 'unary'; readonly operator: '!' | '-'; readonly operand: Expr }
   | { readonly kind: 'binary'; readonly operator: BinaryOperator; readonly left: Expr; readonly right: Expr }
+  | {
+      readonly kind: 'new';
+      readonly record: Name;
+      readonly given: readonly { readonly field: Name; readonly value: Expr }[];
+    }
   | { readonly kind: 'notIn'; readonly left: Expr; readonly right: Expr }
   | { readonly kind: 'is' | 'field'; readonly target: Expr; readonly name: Name }
   | { readonly kind: 'index'; readonly target: Expr; readonly index: Expr }
@@ -121,6 +126,7 @@ export type Stmt = { readonly span: Span; readonly label?: Name } & (
       readonly invariants: readonly Clause[];
       readonly body: Block;
     }
+  | { readonly kind: 'free'; readonly object: Expr }
   | { readonly kind: 'linearize'; readonly thread: Expr }
   | { readonly kind: 'call' | 'async'; readonly call: Call }
   | { readonly kind: 'par'; readonly arms: readonly Call[] }
@@ -172,7 +178,15 @@ export interface Constructor {
   readonly fields: readonly Binding[];
 }
 
+export interface RecordDecl {
+  readonly kind: 'record';
+  readonly name: Name;
+  readonly layers?: Layers;
+  readonly members: readonly (VariableDecl & { readonly constant: boolean })[];
+}
+
 export type DeclBody =
+  | RecordDecl
   | { readonly kind: 'import'; readonly path: string; readonly by?: string }
   | { readonly kind: 'type'; readonly name: Name; readonly alias?: TypeExpr }
   | { readonly kind: 'datatype'; readonly name: Name; readonly constructors: readonly Constructor[] }

@@ -177,6 +177,10 @@ export abstract class ExpressionParser extends BaseParser {
 
   private readonly primaries = [
     { GATE: (): boolean => this.atComprehension(), ALT: (): Expr => this.SUBRULE(this.binder) },
+    {
+      GATE: (): boolean => this.atWord('new') && this.atName(2) && this.at('(', 3),
+      ALT: (): Expr => this.SUBRULE(this.allocation),
+    },
     { ALT: (): Expr => this.SUBRULE(this.reference) },
     {
       ALT: (): Expr => {
@@ -229,6 +233,20 @@ export abstract class ExpressionParser extends BaseParser {
     const args = this.OPTION(() => this.SUBRULE(this.argumentList));
     const name = this.nameOf(first);
     return args ? { kind: 'apply', name, args, span: this.since(first) } : { kind: 'name', name, span: name.span };
+  });
+
+  private readonly allocation = this.RULE('allocation', (): Expr => {
+    const first = this.CONSUME(Word);
+    const record = this.SUBRULE(this.name);
+    this.CONSUME(T['(']);
+    const one = (): { field: Name; value: Expr } => {
+      const field = this.SUBRULE1(this.name);
+      this.CONSUME(T[':']);
+      return { field, value: this.SUBRULE(this.expression) };
+    };
+    const given = this.OPTION(() => this.commaSeparated(1, one)) ?? [];
+    this.CONSUME(T[')']);
+    return { kind: 'new', record, given, span: this.since(first) };
   });
 
   private readonly conditional = this.RULE('conditional', (): Expr => {

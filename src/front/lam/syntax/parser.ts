@@ -12,6 +12,7 @@ import {
   type Guard,
   type Name,
   type ProcDecl,
+  type RecordDecl,
   type Signature,
   type VariableDecl,
 } from './ast.js';
@@ -23,7 +24,7 @@ const PROC_MODIFIERS = ['left', 'right', 'both', 'export', 'inline'];
 const MODIFIERS = [...ACTION_MODIFIERS, 'export', 'inline'];
 const GUARDS = ['guarded_by', 'write_guarded_by'];
 const KEYWORDS =
-  'import type datatype const axiom function permissions var init invariant rely action proc memory'.split(' ');
+  'import type datatype record const axiom function permissions var init invariant rely action proc memory'.split(' ');
 
 const FOREIGN_WORDS = new Map([
   ['procedure', 'write `proc`'],
@@ -79,6 +80,8 @@ class ProgramParser extends StatementParser {
         return this.SUBRULE(this.typeDecl);
       case 'datatype':
         return this.SUBRULE(this.datatype);
+      case 'record':
+        return this.SUBRULE(this.recordDecl);
       case 'const':
         return this.SUBRULE(this.constant);
       case 'function':
@@ -140,6 +143,22 @@ class ProgramParser extends StatementParser {
     }));
     this.CONSUME(T['}']);
     return { kind: 'datatype', name, constructors };
+  });
+
+  private readonly recordDecl = this.RULE('recordDecl', (): DeclBody => {
+    this.CONSUME(Word);
+    const [name, layers] = [this.SUBRULE(this.name), this.SUBRULE(this.layers)];
+    this.CONSUME(T['{']);
+    const group = (): RecordDecl['members'] => {
+      const constant =
+        this.OPTION({ GATE: () => this.atWord('const') && this.atName(2), DEF: () => Boolean(this.CONSUME1(Word)) }) ??
+        false;
+      const variables = this.SUBRULE(this.variableGroup);
+      return this.ACTION(() => variables.map((variable) => ({ ...variable, constant })));
+    };
+    const members = this.OPTION1(() => this.commaSeparated(1, group)) ?? [];
+    this.CONSUME(T['}']);
+    return { kind: 'record', name, layers, members: this.ACTION(() => members.flat()) };
   });
 
   private readonly constant = this.RULE('constant', (): DeclBody => {

@@ -196,6 +196,10 @@ export abstract class StatementParser extends ExpressionParser {
       GATE: (): boolean => this.atWord('fence') && this.at(';', 2),
       ALT: (): Bare => (this.CONSUME1(Word), { kind: 'fence' }),
     },
+    {
+      GATE: (): boolean => this.atWord('free') && this.atName(2),
+      ALT: (): Bare => (this.CONSUME2(Word), { kind: 'free', object: this.SUBRULE3(this.expression) }),
+    },
     { GATE: (): boolean => this.atName(), ALT: (): Bare => this.SUBRULE(this.assignment) },
     { ALT: (): Bare => (this.CONSUME(T.havoc), { kind: 'havoc', targets: this.SUBRULE(this.targets) }) },
     {
