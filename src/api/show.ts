@@ -1,6 +1,7 @@
+import { Names } from '../core/names.js';
 import { printLayer } from '../core/print/layer.js';
 import { printProgram } from '../core/print/program.js';
-import { topLayer } from '../core/program.js';
+import { topLayer, type Program } from '../core/program.js';
 import { withEnoughStackSync } from '../driver/deep-stack.js';
 import { extensionOf, openLayered, requireLayer, type ReadOptions } from '../driver/open.js';
 import { withPipeRead } from '../driver/pipes.js';
@@ -22,6 +23,12 @@ export function show(path: string, given: ShowOptions = {}): string {
   return withEnoughStackSync(() => printed(path, options), { name: 'show', path, options });
 }
 
+/** No program can declare `a.Node`. The printer spells other names itself, but takes that of a type as it is. */
+function unqualifyTypes({ types }: Program): void {
+  const names = Names.avoiding(types.map(({ name }) => name).filter((name) => !name.includes('.')));
+  for (const type of types) if (type.name.includes('.')) Object.assign(type, { name: names.declare(type, type.name) });
+}
+
 function printed(path: string, options: ShowOptions): string {
   const { checker = false } = options;
   const script = extensionOf(path) === '.proof' && !checker ? openScript(path, options) : undefined;
@@ -29,6 +36,7 @@ function printed(path: string, options: ShowOptions): string {
     ? openProgramForScript(script.programPath, options, script.header)
     : openLayered(path, { ...options, purpose: checker ? 'layers' : 'print' });
   const { layer: number = script ? topLayer(program) : 1 } = options;
+  unqualifyTypes(program);
   const model = modelOf(program);
   const origin = isRelaxed(model) ? `\n// It has the runs that the source has under ${describeModel(model)}.` : '';
   if (!checker) {

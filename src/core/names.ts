@@ -6,7 +6,11 @@ export class Names {
   private readonly taken = new Set<string>();
   private readonly nextSuffix = new Map<string, number>();
 
-  constructor(private readonly outer?: Names) {}
+  /** With `qualified`, the `a.x` of an instance keeps its dot. Such a name can be used, but not declared. */
+  constructor(
+    private readonly outer?: Names,
+    private readonly qualified = false,
+  ) {}
 
   /** For new names, which must differ from these. */
   static avoiding(taken: Iterable<string>): Names {
@@ -18,7 +22,9 @@ export class Names {
   declare(owner: object, wanted: string): string {
     const known = this.given.get(owner);
     if (known !== undefined) return known;
-    const stem = wanted.replace(/[^\p{L}\p{M}\p{N}_']|'(?=[^'])/gu, '_').replace(/^(?=[^\p{L}_])/u, '_');
+    const word = (text: string): string =>
+      text.replace(/[^\p{L}\p{M}\p{N}_']|'(?=[^'])/gu, '_').replace(/^(?=[^\p{L}_])/u, '_');
+    const stem = this.qualified ? wanted.split('.').map(word).join('.') : word(wanted);
     let name = stem;
     let suffix = this.nextSuffix.get(stem) ?? 2;
     while (this.isTaken(name)) name = stem.replace(/'*$/, (primes) => `_${suffix++}${primes}`);

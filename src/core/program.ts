@@ -244,7 +244,7 @@ export interface Fact {
   readonly text?: string;
   /** Set when the fact is this variable's initialiser. */
   readonly initialises?: Variable;
-  /** An axiom that only spells out a declaration. */
+  /** An axiom that only spells out a declaration, or is proved apart. */
   readonly definition?: boolean;
 }
 

@@ -1,8 +1,12 @@
 // Proves a file with all that it rests on: by its annotations or by its script, after the scripts of its modules.
+import { resolve } from 'node:path';
 import { linearizabilityGaps, statesLinearizability, type Gap } from '../core/linearizable.js';
 import { groupedBy } from '../core/lists.js';
+import { wordBinding } from '../explain/bindings.js';
 import { triage } from '../explain/causes.js';
 import type { Elaborated } from '../front/lam/elaborate/elaborate.js';
+import { LAM_PHRASES } from '../front/lam/phrases.js';
+import { claimsOfBindings, type Axiom } from '../lower/modules/bindings.js';
 import type { Module } from '../lower/modules/module.js';
 import type { FileReport } from '../report/report.js';
 import type { Shard } from '../report/share.js';
@@ -24,8 +28,10 @@ export interface Subject {
   readonly path: string;
   readonly opened: Opened;
   readonly script?: { readonly text: Script; readonly program: Elaborated };
-  /** The scripts of its modules. */
+  /** The scripts of its modules, and the claims of its bindings. */
   readonly parts: readonly Subject[];
+  /** Set for those claims. They are no file, so the cache keeps no verdict for them. */
+  readonly owed?: readonly Axiom[];
 }
 
 export interface Task extends ReadOptions {
@@ -81,22 +87,36 @@ function scriptOf({ root, files, nested }: Module, { path, span }: Module['proof
 }
 
 function scriptsOf({ modules }: Pick<Opened, 'modules'>, options: ReadOptions): Subject[] {
-  return modules.flatMap((module) =>
+  const scripts = modules.flatMap((module) =>
     [...groupedBy(module.proofs, ({ path }) => canonicalPath(path)).values()].map(([proof]) =>
       scriptOf(module, proof, options),
     ),
   );
+  // One replay serves all the instances of a module.
+  return [...groupedBy(scripts, ({ path }) => resolve(path)).values()].map(([script]) => script);
+}
+
+/** All that the program's own proof takes as given, and is not trusted. */
+function partsOf(opened: Pick<Opened, 'program' | 'modules'>, options: ReadOptions): Subject[] {
+  const program = claimsOfBindings(opened.program);
+  const claims = program && {
+    path: `${program.span.file.path}#bindings`,
+    opened: { program, files: [], modules: [], phrases: LAM_PHRASES },
+    parts: [],
+    owed: opened.program.axioms,
+  };
+  return [...scriptsOf(opened, options), ...(claims ? [claims] : [])];
 }
 
 function ofScript(path: string, text: Script, options: ReadOptions): Subject {
   const opened = openProgramForScript(text.programPath, options, text.header);
-  return { path, opened, script: { text, program: opened }, parts: scriptsOf(opened, options) };
+  return { path, opened, script: { text, program: opened }, parts: partsOf(opened, options) };
 }
 
 export function openSubject(path: string, { sources }: ReadOptions): Subject {
   if (extensionOf(path) === '.proof') return ofScript(path, openScript(path, { sources }), { sources });
   const opened = openLayered(path, { sources });
-  return { path, opened, parts: scriptsOf(opened, { sources }) };
+  return { path, opened, parts: partsOf(opened, { sources }) };
 }
 
 /** What its own proof is made from. The scripts of its modules are not among that. */
@@ -115,7 +135,8 @@ async function proveAlone(subject: Subject, task: Task): Promise<Attempt> {
   // Each step of a script starts from the one before, so a script is one unit.
   if (script && dealer && !dealer.deal()) return { diagnostics: [], warnings: [], stats: NO_WORK };
   const stated = linearizabilityGaps(program);
-  const known = task.steps || task.smoke || shard ? undefined : pool.cache?.recall(path, sourcesOf(subject));
+  const known =
+    task.steps || task.smoke || shard || subject.owed ? undefined : pool.cache?.recall(path, sourcesOf(subject));
   // Only the replay of a script tells what its `main` changes.
   if (known && known.linearizable === statesLinearizability(program, stated))
     return {
@@ -139,12 +160,12 @@ async function proveAlone(subject: Subject, task: Task): Promise<Attempt> {
 
   const { obligations, solverQueries, cached } = prover.statistics;
   const gaps = replayed ? replayed.proof.closed?.gaps : stated;
-  if (holds && !shard)
+  if (holds && !shard && !subject.owed)
     pool.cache?.remember(path, sourcesOf(subject), { obligations, linearizable: statesLinearizability(program, gaps) });
-  const smokes = task.smoke && holds && (script || (shard?.index ?? 1) === 1);
+  const smokes = task.smoke && holds && !subject.owed && (script || (shard?.index ?? 1) === 1);
   const warnings = smokes ? await (await import('./smoke.js')).smokeTest(opened, replayed?.states, pool, signal) : [];
   return {
-    diagnostics,
+    diagnostics: diagnostics.map((diagnostic) => wordBinding(diagnostic, subject.owed)),
     warnings,
     gaps,
     stats: { obligations, solverQueries, cached },
@@ -168,8 +189,8 @@ export async function proveSubject(subject: Subject, task: Task): Promise<Attemp
 }
 
 /** For a tool that proves the program itself: what is wrong with the scripts of its modules. */
-export async function faultsOfModules(opened: Pick<Opened, 'modules'>, task: Task): Promise<Diagnostic[]> {
+export async function faultsOfModules(opened: Pick<Opened, 'program' | 'modules'>, task: Task): Promise<Diagnostic[]> {
   const faults: Diagnostic[] = [];
-  for (const part of scriptsOf(opened, task)) faults.push(...(await proveSubject(part, task)).diagnostics);
+  for (const part of partsOf(opened, task)) faults.push(...(await proveSubject(part, task)).diagnostics);
   return faults;
 }

@@ -4,6 +4,8 @@ import { memoize } from '../core/types.js';
 import { extensionOf, isForeign } from '../driver/open.js';
 import { wordUnfit } from '../explain/objections.js';
 import { elaborate, type Elaborated } from '../front/lam/elaborate/elaborate.js';
+import { declaredBy } from '../front/lam/instances/names.js';
+import { qualifier } from '../front/lam/instances/qualify.js';
 import { readProgram } from '../front/lam/read.js';
 import type { Decl } from '../front/lam/syntax/ast.js';
 import { tokenize } from '../front/lam/syntax/lexer.js';
@@ -89,6 +91,7 @@ function analyseScript(file: SourceFile, overlay: Overlay): Analysis {
   const foreign = root && (extensionOf(root.path) === '.proof' || isForeign(root.path));
   if (foreign) diagnostics.error('syntax', links[0].span, 'a script proves a .lam program');
   const program = root && !foreign ? analyseProgram(root, overlay, 'script') : undefined;
+  qualifier((program?.declarations ?? []).flatMap(declaredBy).map(({ name }) => name.text))(parsed);
   const unfit = program?.valid ? unfitForScripts(program.valid.program).map(wordUnfit) : [];
   return {
     file,

@@ -46,6 +46,14 @@ function declared({ declarations }: Analysis, kinds: readonly EntityKind[]): Can
 /** Tokens with one space between them, and one after the last. */
 const spelled = (tokens: readonly IToken[]): string => tokens.map(({ image }) => `${image} `).join('');
 
+/** After `a.`, what the instance `a` declares. */
+function membersAfter(analysis: Analysis, text: string): Candidate[] {
+  const prefix = /(\S+ \. )+$/.exec(text)?.[0].replaceAll(' ', '');
+  return (prefix ? declared(analysis, [...VALUES, ...CALLEES, ...TYPES]) : [])
+    .filter(({ label }) => label.startsWith(prefix!))
+    .map((candidate) => ({ ...candidate, label: candidate.label.slice(prefix!.length) }));
+}
+
 function inProgram(analysis: Analysis, tokens: readonly IToken[]): Candidate[] {
   const start = tokens.findLastIndex(({ image }) => [';', '{', '}'].includes(image)) + 1;
   const text = spelled(tokens.slice(Math.max(start, tokens.length - 100)));
@@ -57,6 +65,11 @@ function inProgram(analysis: Analysis, tokens: readonly IToken[]): Candidate[] {
   if (analysis.typed && surfaceOf(analysis.typed.program).buffers) values.push(...BUFFER_TERMS);
   if (!inCode && text === 'memory ') return keywords(MEMORY_MODELS.join(' '));
   if (inCode && /^(\S+ : )?transaction $/.test(text)) return keywords(ISOLATIONS.join(' '));
+  const members = membersAfter(analysis, text);
+  if (members.length > 0) return members;
+  if (!inCode && /^import /.test(text) && !/ (=|:) [^,]*$/.test(text))
+    return keywords(/ with /.test(text) ? 'type const function' : 'by as with');
+  if (!inCode && /^import .* type \S+ = $/.test(text)) return [...declared(analysis, TYPES), ...BUILT_IN_TYPES];
   if (/(^| )\. $/.test(text)) return declared(analysis, ['field']);
   if (/\bis $/.test(text)) return declared(analysis, ['constructor']);
   if (/\brefines $/.test(text)) return declared(analysis, ['action']);

@@ -1,11 +1,10 @@
 // The formulas to try at each site of one layer.
-import { isYielding, type Layer } from '../rules/layers/layer.js';
 import { conjunctsOf, equal, implies, isOperation, not, quantified, ref } from '../core/build.js';
 import { localCopy } from '../core/flatten.js';
 import { footprintOf, globalsOf, isGlobal, readsOf, usesOld } from '../core/footprint.js';
 import { liveBefore } from '../core/liveness.js';
-import { printExpr } from '../core/print/expression.js';
 import { Names } from '../core/names.js';
+import { printExpr } from '../core/print/expression.js';
 import {
   COMMITTED,
   SELF,
@@ -27,6 +26,7 @@ import {
   operandsOf,
   outerStatements,
 } from '../core/walk.js';
+import { isYielding, type Layer } from '../rules/layers/layer.js';
 import { excerpt } from '../source/source.js';
 import { atMost, cluesIn, isShared, measuresFor, old, relationsOf, statesOf, type Clues } from './atoms.js';
 import type { Formula } from './plan.js';
@@ -58,7 +58,7 @@ function liveAtSites(procedure: Procedure): Map<Stmt, Variable[]> {
 
 /** Inside an inline procedure, a variable of the caller goes by the name of the parameter. */
 function namesAt({ procedure: { name } }: Site, procedure: Procedure, stmt: Stmt): Names {
-  const names = new Names();
+  const names = new Names(undefined, true);
   if (name.text === procedure.name) return names;
   const near = allStatements(procedure.body ?? []).filter(
     ({ span }) => span.file === stmt.span.file && span.start > name.span.start,

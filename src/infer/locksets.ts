@@ -1,15 +1,15 @@
 // Which locks a thread seems to hold at a point. It goes by the spelling of keys, so it can be wrong either way.
 import { conjunctsOf, isFalse, isOperation, not, ref } from '../core/build.js';
 import { isGlobal, readsOf } from '../core/footprint.js';
-import { printExpr } from '../core/print/expression.js';
 import { Names } from '../core/names.js';
+import { printExpr } from '../core/print/expression.js';
 import { SELF, type Expr, type Variable } from '../core/program.js';
 import { THREAD } from '../core/types.js';
 import { forEachExpr } from '../core/walk.js';
 
 /** A printer for comparing expressions: variables that share a name get different texts. */
 function speller(): (expr: Expr) => string {
-  const names = new Names();
+  const names = new Names(undefined, true);
   return (expr) => {
     forEachExpr(expr, (inner) => {
       if (inner.kind === 'variable') names.declare(inner.variable, inner.variable.name);

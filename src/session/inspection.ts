@@ -94,7 +94,10 @@ export class Inspector {
     const { path, options } = this;
     try {
       const { program, files, modules } = openProgram(path, options);
-      const inModules = await faultsOfModules({ modules }, { pool: this.pool, signal, sources: options.sources });
+      const inModules = await faultsOfModules(
+        { program, modules },
+        { pool: this.pool, signal, sources: options.sources },
+      );
       const prover = proverFor(
         program,
         this.pool,

@@ -19,3 +19,6 @@ export const TOO_LONG = [
 
 /** The stack of a worker thread that must cope with any input within the limits. */
 export const STACK_MB = 900;
+
+/** Instances nest, so a few small files could ask for millions. */
+export const MAX_INSTANCES = 200;

@@ -32,6 +32,8 @@ export class SourceFile {
   constructor(
     readonly path: string,
     readonly text: string,
+    /** `a.`, for the copy that belongs to the instance `a`. */
+    readonly qualifier = '',
   ) {}
 
   span(start: number, end: number = start): Span {
@@ -90,5 +92,5 @@ export function excerpt(span: Span, width = 70): string {
 
 /** Identifies a place, for use as a map key. */
 export function spanKey(span: Span): string {
-  return `${span.file.path}:${span.start}:${span.end}`;
+  return `${span.file.qualifier}${span.file.path}:${span.start}:${span.end}`;
 }

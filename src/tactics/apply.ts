@@ -1,5 +1,6 @@
 // Runs one tactic. A refusal is a result like any other, and leaves the proof as it was.
 import { Refusal, refuse } from '../front/lam/elaborate/scope.js';
+import { qualifier } from '../front/lam/instances/qualify.js';
 import type { Tactic } from '../front/lam/syntax/script-ast.js';
 import { parseScript } from '../front/lam/syntax/script-parser.js';
 import { Refused, type ProofState } from '../rules/scripts/index.js';
@@ -32,6 +33,8 @@ async function run(proof: Proof, tactic: Tactic): Promise<Applied> {
     proof: { ...proof, state: await state },
   });
   if (proof.closed) refuse('step', tactic.span, 'the proof is closed already', 'nothing can follow `qed;`');
+  const { values, callees } = proof.declarations;
+  qualifier([...values.names(), ...callees.names()])(tactic);
   switch (tactic.kind) {
     case 'program':
       return refuse('syntax', tactic.span, '`program` comes once, as the first line of a script');

@@ -78,14 +78,14 @@ export const viewOf = memoize(({ source, globals, init, invariants, code }: Cont
   };
   const top = topLayer(source);
   const rangeOf = (global: Variable): Range => rangeAtLayer(global, top, !globals.includes(global));
-  return new ProgramPrinter(program, { rangeOf, linearity: false })
+  return new ProgramPrinter(program, { rangeOf, linearity: false, qualified: true })
     .lines()
     .map((line) => ({ ...line, action: line.stmt && origins.get(line.stmt) }));
 });
 
 /** One action, as the lines of its source. */
 export function linesOf(action: ActionStmt): string[] {
-  const names = new Names();
+  const names = new Names(undefined, true);
   for (const variable of touched(footprintOf([action])))
     if (variable.scope !== 'builtin') names.declare(variable, variable.name);
   const printer = new BodyPrinter(names, new Names(), false);

@@ -19,6 +19,7 @@ syntax match laminarConstant /\v\.@1<!<committed>%(\s*:)@!/
 
 " The other keywords can be names too, so each is known by what follows it.
 syntax match laminarInclude /\v<%(import|by)\ze\s*"/
+syntax match laminarInclude /\v%("\s*)@<=<as>|<with\ze\s+%(type|const|function)>/
 syntax match laminarModifier /\v<%(left|right|both|atomic|ghost|export|inline)\ze\s+%(proc|action)>/
 syntax match laminarModifier /\v<%(linear|linear_in|linear_out)\ze%(\s*\(\s*\k+\s*\)\s*|\s+)\k+\s*[:,@]/
 syntax match laminarModifier /\v<commit\ze\s+\k+\s*[(,:[.]/

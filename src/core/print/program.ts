@@ -29,14 +29,16 @@ function functionsUsedBy(exprs: readonly Expr[]): Set<Func> {
 export interface PrintOptions {
   /** If false, linear variables are printed as ordinary ones. */
   readonly linearity?: boolean;
+  /** If true, the names of instances are printed as a script spells them, and the text is no program. */
+  readonly qualified?: boolean;
   /** With this, the globals keep a range and the procedures their `refines`. */
   readonly rangeOf?: (global: Variable) => Range;
 }
 
 /** Prints a program of one layer as source. */
 export class ProgramPrinter {
-  private readonly names = new Names();
-  private readonly callees = new Names();
+  private readonly names: Names;
+  private readonly callees: Names;
   private readonly actions: Action[];
   private readonly functions: Func[];
   private readonly collectors: Func[];
@@ -45,6 +47,8 @@ export class ProgramPrinter {
     private readonly program: Program,
     private readonly options: PrintOptions = {},
   ) {
+    this.names = new Names(undefined, options.qualified);
+    this.callees = new Names(undefined, options.qualified);
     const { procedures, globals } = program;
     const bodies = [...program.actions, ...procedures].map(({ body }) => body ?? []);
     this.actions = [...new Set([...program.actions, ...actionsCalledBy(bodies)])];

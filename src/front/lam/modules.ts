@@ -4,14 +4,7 @@ import type { Module } from '../../lower/modules/module.js';
 import { Diagnostics } from '../../source/diagnostic.js';
 import { SourceFile } from '../../source/source.js';
 import type * as ast from './syntax/ast.js';
-import type { Import, Sources } from './syntax/load.js';
-
-function reachedFrom(file: SourceFile, imports: readonly Import[]): Set<SourceFile> {
-  const files = new Set([file]);
-  for (const importer of files)
-    for (const { span, file: imported } of imports) if (span.file === importer) files.add(imported);
-  return files;
-}
+import { reachedFrom, type Import, type Sources } from './syntax/load.js';
 
 /** The files that lie in a module which one of these files imports. */
 function provedApart(files: ReadonlySet<SourceFile>, imports: readonly Import[]): Set<SourceFile> {

@@ -16,6 +16,7 @@ import {
   type Variable,
 } from '../../../core/program.js';
 import { BOOL, type Type } from '../../../core/types.js';
+import type { Axiom } from '../../../lower/modules/bindings.js';
 import { withSurface } from '../../../lower/surface.js';
 import { isolationsIn } from '../../../lower/transactions/transaction.js';
 import { StoreBuffers } from '../../../lower/tso/buffers.js';
@@ -141,7 +142,10 @@ class Elaborator implements Declarations {
     const guards = this.each(variables, ({ decl: { guard }, declared }) =>
       declared.flatMap((global) => (guard && global ? [guardOf(guard, global, this.place)] : [])),
     );
-    const axioms = this.each(this.all('axiom'), (decl) => this.fact(decl, 'an axiom', isAmbient));
+    const axioms = this.each(this.all('axiom'), (decl): Axiom => ({
+      ...this.fact(decl, 'an axiom', isAmbient),
+      ...(decl.owed && { definition: true, owed: decl.owed }),
+    }));
     const init = [...initialisers, ...this.each(this.all('init'), (decl) => this.fact(decl, '`init`', isSelf))];
     this.finished = true;
     if (!this.diagnostics.any) completeLinearize(kept);
@@ -183,7 +187,7 @@ class Elaborator implements Declarations {
       const make = (): Func =>
         decl.kind === 'const'
           ? Object.assign(this.makeFunction(name, [], decl.type, decl.value, 'a constant'), { constant: true })
-          : this.makeFunction(name, decl.inputs, decl.result, decl.body);
+          : this.makeFunction(name, decl.inputs, decl.result, decl.body, decl.bound ? 'a bound function' : undefined);
       return (
         this.values.declareBy(this.diagnostics, name, () => ({ kind: 'function' as const, func: make() }))?.func ?? []
       );

@@ -159,8 +159,21 @@ export interface Constructor {
   readonly fields: readonly Binding[];
 }
 
+/** One item after the `with` of an import. */
+export type Argument = { readonly name: Name; readonly span: Span } & (
+  | { readonly kind: 'type'; readonly type: TypeExpr }
+  | { readonly kind: 'const'; readonly value: Expr }
+  | { readonly kind: 'function'; readonly value: Name }
+);
+
+/** `as NAME with ...` */
+export interface Instance {
+  readonly name: Name;
+  readonly bindings: readonly Argument[];
+}
+
 export type DeclBody =
-  | { readonly kind: 'import'; readonly path: string; readonly by?: string }
+  | { readonly kind: 'import'; readonly path: string; readonly by?: string; readonly instance?: Instance }
   | { readonly kind: 'type'; readonly name: Name; readonly alias?: TypeExpr }
   | { readonly kind: 'datatype'; readonly name: Name; readonly constructors: readonly Constructor[] }
   | { readonly kind: 'const'; readonly names: readonly Name[]; readonly type: TypeExpr; readonly value?: Expr }
@@ -171,6 +184,12 @@ export type DeclBody =
   | ActionDecl
   | ProcDecl;
 
-export type Decl = DeclBody & { readonly span: Span };
+export type Decl = DeclBody & {
+  readonly span: Span;
+  /** Set on a function that an import binds. */
+  readonly bound?: boolean;
+  /** Set on an axiom about what an import binds: the name of the instance. */
+  readonly owed?: Span;
+};
 
 export type { BinaryOperator, BinderKind, Isolation, LinearMode };

@@ -7,12 +7,13 @@ import {
   type IToken,
   type TokenType,
 } from 'chevrotain';
-import type { Name } from './ast.js';
+import { RESERVED, type Fixed } from '../../../core/notation/tokens.js';
 import { Diagnostics, type Diagnostic } from '../../../source/diagnostic.js';
 import { MAX_NESTING, OUTER_LEVELS, TOO_DEEP } from '../../../source/limits.js';
-import { endOf, Integer, T, Text, tokenize, TOKEN_TYPES, Word } from './lexer.js';
 import { lineOf, SourceFile, type Span } from '../../../source/source.js';
-import { RESERVED, type Fixed } from '../../../core/notation/tokens.js';
+import type { Name } from './ast.js';
+import { endOf, Integer, T, Text, TOKEN_TYPES, tokenize, Word } from './lexer.js';
+import { joinCallees } from './qualified.js';
 
 function describeType(type: TokenType): string {
   if (type === Word) return 'a name';
@@ -54,7 +55,7 @@ export abstract class BaseParser extends EmbeddedActionsParser {
     this.abandoned = false;
     this.diagnostics = diagnostics;
     const before = diagnostics.all.length;
-    this.input = tokenize(file, diagnostics);
+    this.input = joinCallees(tokenize(file, diagnostics));
     this.garbledLines = new Set(diagnostics.all.slice(before).map(({ span }) => lineOf(span)));
   }
 
@@ -116,7 +117,15 @@ export abstract class BaseParser extends EmbeddedActionsParser {
     throw new Rejection({ ...diagnostic, help: help ?? diagnostic.help });
   }
 
-  protected readonly name = this.RULE('name', (): Name => this.nameOf(this.CONSUME(Word)));
+  protected readonly plainName = this.RULE('plainName', (): Name => this.nameOf(this.CONSUME(Word)));
+
+  /** It may be qualified, as in `a.Node`. */
+  protected readonly name = this.RULE('name', (): Name => {
+    const first = this.CONSUME(Word);
+    let text = first.image;
+    this.MANY(() => (this.CONSUME(T['.']), (text += `.${this.CONSUME1(Word).image}`)));
+    return this.ACTION(() => ({ text, span: this.since(first) }));
+  });
 
   protected readonly names = this.RULE('names', (): Name[] => this.commaSeparated(9, () => this.SUBRULE(this.name)));
 

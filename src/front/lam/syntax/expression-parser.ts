@@ -147,7 +147,7 @@ export abstract class ExpressionParser extends BaseParser {
       {
         ALT: () => {
           this.CONSUME(T['.']);
-          const name = this.SUBRULE(this.name);
+          const name = this.SUBRULE(this.plainName);
           return this.ACTION(() => ({ kind: 'field', target, name, span: this.since(first) }));
         },
       },

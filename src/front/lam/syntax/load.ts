@@ -2,8 +2,12 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import type { Diagnostics } from '../../../source/diagnostic.js';
 import { canonicalPath, readText, UnreadableFile, withinSize } from '../../../source/files.js';
 import { packagePath } from '../../../source/installation.js';
+import { MAX_INSTANCES } from '../../../source/limits.js';
 import { SourceFile, type Span } from '../../../source/source.js';
-import type { Decl } from './ast.js';
+import { instantiate, refuseCapture, refuseQualified } from '../instances/instantiate.js';
+import { declaredBy } from '../instances/names.js';
+import { qualifier } from '../instances/qualify.js';
+import type { Decl, Instance } from './ast.js';
 import { parseProgram } from './parser.js';
 
 /** Texts that stand in for files on disk, by path. */
@@ -14,6 +18,7 @@ export interface Import {
   readonly file: SourceFile;
   /** The path of the script that proves the file. */
   readonly by?: string;
+  readonly instance?: Instance;
 }
 
 /** A program with all that it imports. */
@@ -50,17 +55,32 @@ export function readSource(
   }
 }
 
-/** Parses a file and its imports. Each file counts once, however often it is imported. */
+/** The file, and all that these imports lead to from it. */
+export function reachedFrom(file: SourceFile, imports: readonly Import[]): Set<SourceFile> {
+  const files = new Set([file]);
+  for (const importer of files)
+    for (const { span, file: imported } of imports) if (span.file === importer) files.add(imported);
+  return files;
+}
+
+/** The files that share one namespace: those of the program, or those of one instance. */
+interface Unit {
+  readonly prefix: string;
+  readonly visited: Map<string, SourceFile>;
+  readonly declarations: Decl[];
+  readonly instances: Map<string, Span>;
+}
+
+/** Parses a file and its imports. Each file counts once in the program, and once in each instance, however often it is imported. */
 export function loadSources(root: SourceFile, diagnostics: Diagnostics, overlay: Overlay = {}): Sources {
   const files: SourceFile[] = [];
-  const declarations: Decl[] = [];
   const imports: Import[] = [];
-  const visited = new Map<string, SourceFile>();
   const chain: { readonly key: string; readonly path: string }[] = [];
+  let instances = 0;
 
-  const visit = (file: SourceFile): void => {
+  const visit = (file: SourceFile, unit: Unit): void => {
     const key = canonicalPath(file.path);
-    visited.set(key, file);
+    unit.visited.set(key, file);
     files.push(file);
     chain.push({ key, path: file.path });
     const errorsBefore = diagnostics.all.length;
@@ -69,30 +89,69 @@ export function loadSources(root: SourceFile, diagnostics: Diagnostics, overlay:
       diagnostics.error('syntax', file.span(0), `${file.path} is empty: it declares nothing`);
     }
     for (const declaration of own) {
+      refuseQualified(declaration, diagnostics);
       if (declaration.kind !== 'import') {
-        declarations.push(declaration);
+        unit.declarations.push(declaration);
         continue;
       }
-      const { span, by } = declaration;
-      const imported = follow(resolveImport(file.path, declaration.path), span);
-      if (imported) imports.push({ span, file: imported, by: by === undefined ? by : resolveImport(file.path, by) });
+      const { span, by, instance } = declaration;
+      const target = instance ? unitFor(instance, unit) : unit;
+      const imported = target && follow(resolveImport(file.path, declaration.path), span, target);
+      if (!imported) continue;
+      imports.push({ span, file: imported, by: by === undefined ? by : resolveImport(file.path, by), instance });
+      if (!instance) continue;
+      const inside = reachedFrom(imported, imports);
+      const proved = imports.filter((one) => one.by !== undefined && inside.has(one.file));
+      const scripted = new Set(proved.flatMap((one) => [...reachedFrom(one.file, imports)]));
+      for (const decl of instantiate(finish(target), instance, scripted, diagnostics)) unit.declarations.push(decl);
     }
     chain.pop();
+    if (unit.instances.size === 0) return;
+    // A file sees the instances that it imports, and no others: what imports it cannot change what it means.
+    const seen = reachedFrom(file, imports);
+    const visible = unit.declarations.filter(({ span }) => seen.has(span.file));
+    own.forEach(qualifier(visible.flatMap(declaredBy).map(({ name }) => name.text)));
   };
 
-  const follow = (path: string, span: Span): SourceFile | undefined => {
+  const unitFor = ({ name }: Instance, outer: Unit): Unit | undefined => {
+    const earlier = outer.instances.get(name.text);
+    if (earlier) {
+      const parties = [{ span: earlier, label: 'first declared here' }];
+      diagnostics.error('name', name.span, `\`${name.text}\` names two instances`, 'pick another name', parties);
+    } else if (++instances === MAX_INSTANCES + 1) {
+      diagnostics.error('limit', name.span, `a program has at most ${MAX_INSTANCES} instances`);
+    }
+    outer.instances.set(name.text, earlier ?? name.span);
+    return earlier || instances > MAX_INSTANCES ? undefined : emptyUnit(`${outer.prefix}${name.text}.`);
+  };
+
+  const finish = ({ prefix, declarations }: Unit): Decl[] => {
+    const isOwn = ({ span }: Decl): boolean => span.file.qualifier === prefix;
+    const inside = declarations.filter((decl) => !isOwn(decl));
+    // What an import binds stands among the importer's declarations, under a name that the module declares.
+    const outside = declarations.filter((decl) => !declaredBy(decl).some(({ name }) => name.text.includes('.')));
+    refuseCapture(inside, outside.filter(isOwn), diagnostics);
+    return declarations;
+  };
+
+  const follow = (path: string, span: Span, unit: Unit): SourceFile | undefined => {
     const key = canonicalPath(path);
     const start = chain.findIndex((link) => link.key === key);
     if (start >= 0) {
       const cycle = [...chain.slice(start), chain[start]].map((link) => link.path).join(' imports ');
       diagnostics.error('name', span, `import cycle: ${cycle}`, 'move what these files share into a file of its own');
-    } else if (!visited.has(key)) {
+    } else if (!unit.visited.has(key)) {
       const file = readSource(path, diagnostics, overlay, span);
-      if (file) visit(file);
+      if (file) visit(new SourceFile(file.path, file.text, unit.prefix), unit);
     }
-    return visited.get(key);
+    return unit.visited.get(key);
   };
 
-  visit(root);
-  return { root, files, declarations, imports };
+  const program = emptyUnit(root.qualifier);
+  visit(root, program);
+  return { root, files, declarations: finish(program), imports };
+}
+
+function emptyUnit(prefix: string): Unit {
+  return { prefix, visited: new Map(), declarations: [], instances: new Map() };
 }

@@ -5,11 +5,13 @@ import { didYouMean } from '../../../source/words.js';
 import {
   MEMORY_MODELS,
   type ActionDecl,
+  type Argument,
   type Clause,
   type Constructor,
   type Decl,
   type DeclBody,
   type Guard,
+  type Instance,
   type Name,
   type ProcDecl,
   type Signature,
@@ -110,8 +112,31 @@ class ProgramParser extends StatementParser {
       GATE: () => this.atWord('by'),
       DEF: () => (this.CONSUME2(Word), this.CONSUME2(Text).image.slice(1, -1)),
     });
+    const instance = this.OPTION1({ GATE: () => this.atWord('as'), DEF: () => this.SUBRULE(this.instance) });
     this.CONSUME(T[';']);
-    return { kind: 'import', path, by };
+    return { kind: 'import', path, by, instance };
+  });
+
+  private readonly instance = this.RULE('instance', (): Instance => {
+    this.CONSUME(Word);
+    const name = this.SUBRULE(this.plainName);
+    const bindings = this.OPTION({
+      GATE: () => this.atWord('with'),
+      DEF: () => (this.CONSUME1(Word), this.commaSeparated(1, () => this.SUBRULE(this.argument))),
+    });
+    return { name, bindings: bindings ?? [] };
+  });
+
+  private readonly argument = this.RULE('argument', (): Argument => {
+    const first = this.LA(1);
+    const kind = this.word('type', 'const', 'function');
+    const name = this.SUBRULE(this.name);
+    this.CONSUME(T['=']);
+    return this.ACTION(() => {
+      if (kind === 'type') return { kind, name, type: this.SUBRULE(this.type), span: this.since(first) };
+      if (kind === 'const') return { kind, name, value: this.SUBRULE(this.expression), span: this.since(first) };
+      return { kind, name, value: this.SUBRULE1(this.name), span: this.since(first) };
+    });
   });
 
   private readonly memory = this.RULE('memory', (): DeclBody => {

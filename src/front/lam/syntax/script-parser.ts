@@ -1,7 +1,7 @@
 import { EOF } from 'chevrotain';
 import type { Mover } from '../../../core/program.js';
 import type { Diagnostics } from '../../../source/diagnostic.js';
-import type { SourceFile } from '../../../source/source.js';
+import { joinSpans, type SourceFile } from '../../../source/source.js';
 import { didYouMean } from '../../../source/words.js';
 import type { Block, Expr, Name } from './ast.js';
 import { T, Text } from './lexer.js';
@@ -42,10 +42,14 @@ class ScriptParser extends StatementParser {
   }
 
   private label(): Label {
-    const name = this.SUBRULE(this.name);
-    if (!this.at('.')) return { name };
-    this.CONSUME(T['.']);
-    return { within: name, name: this.SUBRULE(this.name) };
+    let label: Label = { name: this.SUBRULE(this.plainName) };
+    while (this.at('.')) {
+      const { within, name } = label;
+      this.CONSUME(T['.']);
+      const outer = within ? { text: `${within.text}.${name.text}`, span: joinSpans(within.span, name.span) } : name;
+      label = { within: outer, name: this.SUBRULE(this.plainName) };
+    }
+    return label;
   }
 
   private labels(): Label[] {
@@ -161,7 +165,9 @@ class ScriptParser extends StatementParser {
   }
 
   private abstraction(): TacticBody {
-    if (this.atWord('read') && this.atName(2) && (this.at('[', 3) || this.at('.', 3) || this.LA(3).image === 'as')) {
+    let after = 3;
+    while (this.at('.', after) && this.atName(after + 1)) after += 2;
+    if (this.atWord('read') && this.atName(2) && (this.at('[', after) || this.LA(after).image === 'as')) {
       return {
         kind: 'abstractReads',
         location: (this.word('read'), this.SUBRULE(this.postfix)),
