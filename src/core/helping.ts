@@ -8,11 +8,16 @@ import { callsOf, mapBodies, outerStatements } from './walk.js';
 
 export const STATUS_FIELDS = ['pending', 'done'];
 
+/** In an instance, a parameter that shadows `a.x` is called `a.x` too. Its field is `x`, as the module wrote it. */
+export function fieldName({ name }: Variable): string {
+  return name.slice(name.lastIndexOf('.') + 1);
+}
+
 /** The ghost table of a procedure's calls, by thread. A record holds the status, the inputs, and then the results. */
 export function makeCallTable({ name, inputs, outputs, layer, span }: Procedure, names: Names): Variable {
   const constructors: Constructor[] = [];
   const datatype: Datatype = { kind: 'datatype', name: names.declare({}, `${name}Call`), constructors };
-  const parameters = [...inputs, ...outputs].map(({ name: field, type }) => ({ name: field, type }));
+  const parameters = [...inputs, ...outputs].map((variable) => ({ name: fieldName(variable), type: variable.type }));
   const status = STATUS_FIELDS.map((field) => ({ name: field, type: BOOL }));
   constructors.push({ name: datatype.name, datatype, fields: [...status, ...parameters] });
   return { name, type: mapType(THREAD, datatype), scope: 'global', layers: { low: layer, high: layer }, span };

@@ -9,7 +9,7 @@ import { declarationsOf, tacticsOf } from './syntax.js';
  */
 const FORMS: Record<string, Record<string, string>> = {
   declaration: {
-    import: '',
+    import: 'instance?',
     type: 'alias?',
     datatype: 'constructors+',
     const: 'value? names+',

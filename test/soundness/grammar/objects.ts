@@ -206,6 +206,25 @@ const DISCIPLINES: Record<string, Production<[World], Discipline>> = {
       return { layer: '@2', exclusive: true, perform: (o) => locked(o, 'call Acquire();', 'call Release();') };
     },
   ],
+  instances: [
+    1,
+    (world) => {
+      if (!ordinary(world)) return undefined;
+      const { d } = world;
+      world.tactics.push('reduce', 'check');
+      world.declarations.push(
+        `import "std/${d.pick('lock', 'lock', 'ticket-lock')}.lam" as one;`,
+        'import "std/lock.lam" as other;',
+        d.maybe('import "std/semaphore.lam" as spare with const Initial = 1;', 0.3),
+      );
+      globals(world, '', ' guarded_by one.lockOwner == self');
+      const perform: Discipline['perform'] = (o) => {
+        const lock = d.slip('one', 'other');
+        return locked(o, `call ${lock}.Acquire();`, `call ${lock}.Release();`);
+      };
+      return { layer: '@2', exclusive: true, perform };
+    },
+  ],
   mutex: [
     3,
     (world) => {

@@ -2,7 +2,7 @@
 import { equal, ref, TRUE } from '../../../core/build.js';
 import { STANDARD } from '../../../core/conventions.js';
 import { isAmbient, readsOf } from '../../../core/footprint.js';
-import { completeLinearize, makeCallTable, recordOf, STATUS_FIELDS } from '../../../core/helping.js';
+import { completeLinearize, fieldName, makeCallTable, recordOf, STATUS_FIELDS } from '../../../core/helping.js';
 import { Names } from '../../../core/names.js';
 import {
   SELF,
@@ -78,7 +78,9 @@ class Elaborator implements Declarations {
   callTable(name: ast.Name): Variable | undefined {
     const procedure = this.callees.find(name.text);
     if (this.finished || procedure?.kind !== 'procedure') return undefined;
-    const clash = [...procedure.inputs, ...procedure.outputs].find((variable) => STATUS_FIELDS.includes(variable.name));
+    const clash = [...procedure.inputs, ...procedure.outputs].find((variable) =>
+      STATUS_FIELDS.includes(fieldName(variable)),
+    );
     if (clash)
       refuse(
         'name',

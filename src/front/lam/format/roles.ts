@@ -46,6 +46,8 @@ export function assignRoles(pieces: readonly Piece[], tree: readonly { readonly 
   for (const node of nodesOf(tree)) {
     const { kind, span, name } = node;
     if (span && node.text !== undefined) mark(first(span), 'name');
+    // A qualified name is several tokens, and what follows it attaches to the last.
+    if (span && node.text?.includes('.')) mark(first(span) + 2 * (node.text.split('.').length - 1), 'name');
     if (span && kind === 'unary') mark(bare(span), 'prefix');
     if (span && (kind === 'setOf' || kind === 'seqOf')) mark(bare(span), 'literal');
     if (span && !kind && node.formula) mark(first(span), 'clause');
