@@ -23,7 +23,7 @@ export function show(path: string, given: ShowOptions = {}): string {
   return withEnoughStackSync(() => printed(path, options), { name: 'show', path, options });
 }
 
-/** No program can declare `a.Node`. The printer spells other names itself, but takes that of a type as it is. */
+/** A local `a` could capture `a.x`, so the printer writes `a_x`. It takes the name of a type as it is. */
 function unqualifyTypes({ types }: Program): void {
   const names = Names.avoiding(types.map(({ name }) => name).filter((name) => !name.includes('.')));
   for (const type of types) if (type.name.includes('.')) Object.assign(type, { name: names.declare(type, type.name) });

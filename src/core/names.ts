@@ -6,7 +6,7 @@ export class Names {
   private readonly taken = new Set<string>();
   private readonly nextSuffix = new Map<string, number>();
 
-  /** With `qualified`, the `a.x` of an instance keeps its dot. Such a name can be used, but not declared. */
+  /** With `qualified`, the `a.x` of an instance keeps its dot. Only a top-level name can have one. */
   constructor(
     private readonly outer?: Names,
     private readonly qualified = false,

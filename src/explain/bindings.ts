@@ -7,7 +7,7 @@ export function wordBinding(diagnostic: Diagnostic, axioms: readonly Axiom[] = [
   const axiom = axioms.find(({ span, owed }) => owed && encloses(span, diagnostic.span));
   if (!axiom?.owed) return diagnostic;
   return {
-    code: diagnostic.code,
+    code: diagnostic.code === 'invariant' ? 'binding' : diagnostic.code,
     undecided: diagnostic.undecided,
     span: axiom.owed,
     message: `${diagnostic.undecided ? 'undecided: ' : ''}the bindings of \`${excerpt(axiom.owed)}\` may not meet the module's \`${excerpt(axiom.span).replace(/;$/, '')}\``,

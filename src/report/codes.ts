@@ -7,6 +7,8 @@ export interface CodeHelp {
   readonly next: string;
   /** The lines of a program that gets the code. */
   readonly program: readonly string[];
+  /** The lines of `module.lam`, if the program imports it. */
+  readonly module?: readonly string[];
   /** The tactics, if it takes a script. */
   readonly script?: readonly string[];
   /** Default: `check`. */
@@ -148,6 +150,14 @@ export const CODES: Readonly<Record<Code, CodeHelp>> = {
     next: 'Weaken or remove one of the formulas that the message shows.',
     program: ['const N: int;', 'axiom N > 0;', 'axiom N < 0;', 'proc main() { }'],
   },
+  binding: {
+    title: 'what an import binds may not meet an axiom of the module',
+    meaning:
+      'An axiom about a type, constant or function that `with` binds is a claim about your values, so it has to be proved.',
+    next: 'Bind all that the axiom speaks of, to values that meet it. For a constant without a value, state an axiom of your own.',
+    program: ['import "module.lam" as m with const Size = 0;', 'proc main() { }'],
+    module: ['const Size: int;', 'axiom Size > 0;'],
+  },
   trusted: {
     title: 'something is taken on trust, and --strict forbids that',
     meaning:
@@ -208,8 +218,9 @@ export const CODES: Readonly<Record<Code, CodeHelp>> = {
 
 /** The files of a code's example, and the arguments that make `laminar` report it. */
 export function exampleOf(code: Code): { files: Record<string, string>; command: string[] } {
-  const { program, script, command = ['check'] } = CODES[code];
+  const { program, module, script, command = ['check'] } = CODES[code];
   const files: Record<string, string> = { 'example.lam': program.join('\n') };
+  if (module) files['module.lam'] = module.join('\n');
   if (script) files['example.proof'] = ['program "example.lam";', ...script].join('\n');
   return { files, command: [...command, script ? 'example.proof' : 'example.lam'] };
 }

@@ -15,6 +15,7 @@ export type Code =
   | 'rely'
   | 'refinement'
   | 'vacuous'
+  | 'binding'
   | 'trusted'
   | 'step'
   | 'incomplete'

@@ -62,7 +62,10 @@ test('`infer` writes qualified names', async () => {
 }, 60_000);
 
 test('`explore` finds a lost signal, and no fault where there is one', async () => {
-  const text = readFileSync('test/programs/library/condvar.lam', 'utf8');
+  const text = `import "std/condvar.lam" as m; var ready: bool = false guarded_by m.lockOwner == self;
+    proc Await@2() { call m.Acquire(); while (!ready) { call m.Wait(); } call m.Release(); }
+    proc Tell@2() { call m.Acquire(); ready := true; call m.Signal(); call m.Release(); }
+    proc main@2() { par Await() | Tell(); }`;
   const verdict = async (source: string) => (await explore('test.lam', { sources: { 'test.lam': source } })).verdict;
   expect(await verdict(text)).toBe('none');
   expect(await verdict(text.replace('call m.Signal();', ''))).toBe('violation');

@@ -29,7 +29,7 @@ function functionsUsedBy(exprs: readonly Expr[]): Set<Func> {
 export interface PrintOptions {
   /** If false, linear variables are printed as ordinary ones. */
   readonly linearity?: boolean;
-  /** If true, the names of instances are printed as a script spells them, and the text is no program. */
+  /** If true, the names of instances are printed as a script spells them: `a.x`, not `a_x`. */
   readonly qualified?: boolean;
   /** With this, the globals keep a range and the procedures their `refines`. */
   readonly rangeOf?: (global: Variable) => Range;

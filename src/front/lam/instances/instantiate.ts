@@ -44,14 +44,37 @@ export function instantiate(
   return bind(linked, instance, scripted.size > 0, diagnostics);
 }
 
-/** Only an import makes qualified names. */
-export function refuseQualified(decl: Decl, diagnostics: Diagnostics): void {
+/** A top-level name can be qualified, so that the state of a script prints as source. No other can. */
+export function refuseQualifiedLocals(decl: Decl, diagnostics: Diagnostics): void {
+  const top = new Set(declaredBy(decl).map(({ name }) => name));
   const inner = nodesOf(decl).flatMap((node) =>
     node.kind === 'let' || (node.kind === undefined && !('args' in node)) ? [node.name, node.key] : [node.label],
   );
-  for (const name of [...declaredBy(decl).map((one) => one.name), ...inner.filter(isName)])
-    if (name.text.includes('.'))
-      diagnostics.error('name', name.span, `\`${name.text}\` cannot be declared: a new name has no \`.\``);
+  for (const name of inner.filter(isName))
+    if (name.text.includes('.') && !top.has(name))
+      diagnostics.error(
+        'name',
+        name.span,
+        `\`${name.text}\` cannot be declared here: only a top-level name has a \`.\``,
+      );
+}
+
+/** The importer adds nothing to an instance. */
+export function refuseIntrusion(
+  written: readonly Decl[],
+  instances: ReadonlyMap<string, unknown>,
+  diagnostics: Diagnostics,
+): void {
+  for (const { name } of written.flatMap(declaredBy)) {
+    const [first, second] = name.text.split('.');
+    if (second && instances.has(first))
+      diagnostics.error(
+        'name',
+        name.span,
+        `\`${name.text}\` cannot be declared: \`${first}\` is an instance`,
+        'pick another name',
+      );
+  }
 }
 
 /** An instance means what its module means alone. So a name that it does not declare is a built-in, and stays one. */

@@ -4,7 +4,7 @@ import { canonicalPath, readText, UnreadableFile, withinSize } from '../../../so
 import { packagePath } from '../../../source/installation.js';
 import { MAX_INSTANCES } from '../../../source/limits.js';
 import { SourceFile, type Span } from '../../../source/source.js';
-import { instantiate, refuseCapture, refuseQualified } from '../instances/instantiate.js';
+import { instantiate, refuseCapture, refuseIntrusion, refuseQualifiedLocals } from '../instances/instantiate.js';
 import { declaredBy } from '../instances/names.js';
 import { qualifier } from '../instances/qualify.js';
 import type { Decl, Instance } from './ast.js';
@@ -68,6 +68,8 @@ interface Unit {
   readonly prefix: string;
   readonly visited: Map<string, SourceFile>;
   readonly declarations: Decl[];
+  /** Those that stand in its own files. */
+  readonly written: Decl[];
   readonly instances: Map<string, Span>;
 }
 
@@ -77,6 +79,7 @@ export function loadSources(root: SourceFile, diagnostics: Diagnostics, overlay:
   const imports: Import[] = [];
   const chain: { readonly key: string; readonly path: string }[] = [];
   let instances = 0;
+  let qualified = false;
 
   const visit = (file: SourceFile, unit: Unit): void => {
     const key = canonicalPath(file.path);
@@ -89,9 +92,11 @@ export function loadSources(root: SourceFile, diagnostics: Diagnostics, overlay:
       diagnostics.error('syntax', file.span(0), `${file.path} is empty: it declares nothing`);
     }
     for (const declaration of own) {
-      refuseQualified(declaration, diagnostics);
+      refuseQualifiedLocals(declaration, diagnostics);
       if (declaration.kind !== 'import') {
         unit.declarations.push(declaration);
+        unit.written.push(declaration);
+        qualified ||= declaredBy(declaration).some(({ name }) => name.text.includes('.'));
         continue;
       }
       const { span, by, instance } = declaration;
@@ -106,7 +111,7 @@ export function loadSources(root: SourceFile, diagnostics: Diagnostics, overlay:
       for (const decl of instantiate(finish(target), instance, scripted, diagnostics)) unit.declarations.push(decl);
     }
     chain.pop();
-    if (unit.instances.size === 0) return;
+    if (unit.instances.size === 0 && !qualified) return;
     // A file sees the instances that it imports, and no others: what imports it cannot change what it means.
     const seen = reachedFrom(file, imports);
     const visible = unit.declarations.filter(({ span }) => seen.has(span.file));
@@ -125,12 +130,10 @@ export function loadSources(root: SourceFile, diagnostics: Diagnostics, overlay:
     return earlier || instances > MAX_INSTANCES ? undefined : emptyUnit(`${outer.prefix}${name.text}.`);
   };
 
-  const finish = ({ prefix, declarations }: Unit): Decl[] => {
-    const isOwn = ({ span }: Decl): boolean => span.file.qualifier === prefix;
-    const inside = declarations.filter((decl) => !isOwn(decl));
-    // What an import binds stands among the importer's declarations, under a name that the module declares.
-    const outside = declarations.filter((decl) => !declaredBy(decl).some(({ name }) => name.text.includes('.')));
-    refuseCapture(inside, outside.filter(isOwn), diagnostics);
+  const finish = ({ prefix, declarations, written, instances: names }: Unit): Decl[] => {
+    const inside = declarations.filter(({ span }) => span.file.qualifier !== prefix);
+    refuseCapture(inside, written, diagnostics);
+    refuseIntrusion(written, names, diagnostics);
     return declarations;
   };
 
@@ -153,5 +156,5 @@ export function loadSources(root: SourceFile, diagnostics: Diagnostics, overlay:
 }
 
 function emptyUnit(prefix: string): Unit {
-  return { prefix, visited: new Map(), declarations: [], instances: new Map() };
+  return { prefix, visited: new Map(), declarations: [], written: [], instances: new Map() };
 }
