@@ -66,7 +66,8 @@ test('`explore` finds a lost signal, and no fault where there is one', async () 
     proc Await@2() { call m.Acquire(); while (!ready) { call m.Wait(); } call m.Release(); }
     proc Tell@2() { call m.Acquire(); ready := true; call m.Signal(); call m.Release(); }
     proc main@2() { par Await() | Tell(); }`;
-  const verdict = async (source: string) => (await explore('test.lam', { sources: { 'test.lam': source } })).verdict;
+  const verdict = async (source: string) =>
+    (await explore('test.lam', { sources: { 'test.lam': source }, partialOrder: false })).verdict;
   expect(await verdict(text)).toBe('none');
   expect(await verdict(text.replace('call m.Signal();', ''))).toBe('violation');
 }, 60_000);
