@@ -29,9 +29,12 @@ async function byGuessing(obligation: Obligation, sampler: Sampler, label: strin
   return { doubted: [] };
 }
 
-const searches = memoize(
-  (_sampler: Sampler) => new WeakMap<Term, { guessed: Promise<Refutation | undefined>; search: Search }>(),
-);
+interface Started {
+  readonly guessed: Promise<Refutation | undefined>;
+  readonly search: Search;
+}
+
+const searches = memoize<Sampler, WeakMap<Term, Started>>(() => new WeakMap());
 
 /** Looks for a counterexample. A second call goes on where the first stopped. */
 export async function refute(

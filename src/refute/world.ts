@@ -31,7 +31,7 @@ import {
 
 /** A function from integers to cells. */
 export class Site {
-  readonly part = remembering((_step: unknown): Site => new Site(this.owner));
+  readonly part = remembering<unknown, Site>(() => new Site(this.owner));
 
   /** `owner` is the variable or function that it is a part of. */
   constructor(readonly owner: unknown) {}

@@ -3,15 +3,9 @@ import { groupedBy } from '../../core/lists.js';
 import type { Module } from '../../lower/modules/module.js';
 import { Diagnostics } from '../../source/diagnostic.js';
 import { SourceFile } from '../../source/source.js';
+import { EXCHANGES } from './elaborate/expressions.js';
 import type * as ast from './syntax/ast.js';
-import type { Import, Sources } from './syntax/load.js';
-
-function reachedFrom(file: SourceFile, imports: readonly Import[]): Set<SourceFile> {
-  const files = new Set([file]);
-  for (const importer of files)
-    for (const { span, file: imported } of imports) if (span.file === importer) files.add(imported);
-  return files;
-}
+import { reachedFrom, type Import, type Sources } from './syntax/load.js';
 
 /** The files that lie in a module which one of these files imports. */
 function provedApart(files: ReadonlySet<SourceFile>, imports: readonly Import[]): Set<SourceFile> {
@@ -37,13 +31,19 @@ function functionsDeclared(decl: ast.Decl): readonly ast.Name[] {
 function refuseCapture({ files, root }: Module, declarations: readonly ast.Decl[], diagnostics: Diagnostics): void {
   const nodes = nodesOf(declarations.filter(({ span }) => files.has(span.file)));
   const applied = new Set((nodes as ast.Expr[]).map((node) => node.kind === 'apply' && node.name.text));
+  const called = (nodes as Partial<ast.Call>[]).map(({ callee }) => callee?.text);
+  const steps = ['cas', ...EXCHANGES.keys()].filter(
+    (name) => called.includes(name) || (name !== 'cas' && applied.has(name)),
+  );
   const domains = new Set((nodes as ast.VariableDecl[]).map(({ linear }) => linear?.domain?.text));
   const capturing = declarations
     .filter(({ span }) => !files.has(span.file))
     .flatMap((decl) =>
       decl.kind === 'permissions'
         ? [decl.name].filter(({ text }) => domains.has(text))
-        : functionsDeclared(decl).filter(({ text }) => applied.has(text)),
+        : decl.kind === 'proc' || decl.kind === 'action'
+          ? [decl.name].filter(({ text }) => steps.includes(text))
+          : functionsDeclared(decl).filter(({ text }) => applied.has(text) || steps.includes(text)),
     );
   for (const { text, span } of capturing)
     diagnostics.error(
@@ -67,6 +67,14 @@ export function modulesOf({ files, imports, declarations }: Sources, diagnostics
       proofs: named.map(({ by, span }) => ({ path: by!, span })),
     };
     refuseCapture(module, declarations, diagnostics);
+    // Nothing would keep the importer from writing the fields.
+    for (const { span } of declarations.filter((decl) => decl.kind === 'record' && own.has(decl.span.file)))
+      diagnostics.error(
+        'unsupported',
+        span,
+        'a module that a script proves cannot declare a record',
+        'declare a map for each field',
+      );
     return module;
   });
 }

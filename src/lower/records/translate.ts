@@ -98,7 +98,7 @@ class Translator {
     // An object that is used again keeps nothing of its past.
     const forgetting = record.fields
       .filter((field) => !given.includes(field) && field.map.layers.low === 0)
-      .flatMap(({ name, map }) => {
+      .flatMap(({ name, map }): Stmt[] => {
         const location = entry(ref(map), ref(made));
         const any = generated(name, location.type);
         this.locals.push(any);

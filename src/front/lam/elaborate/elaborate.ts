@@ -2,7 +2,7 @@
 import { apply, equal, ref, TRUE } from '../../../core/build.js';
 import { STANDARD } from '../../../core/conventions.js';
 import { isAmbient, readsOf } from '../../../core/footprint.js';
-import { completeLinearize, makeCallTable, recordOf, STATUS_FIELDS } from '../../../core/helping.js';
+import { completeLinearize, fieldName, makeCallTable, recordOf, STATUS_FIELDS } from '../../../core/helping.js';
 import { Names } from '../../../core/names.js';
 import {
   SELF,
@@ -16,6 +16,7 @@ import {
   type Variable,
 } from '../../../core/program.js';
 import { BOOL, type MapType, type Type } from '../../../core/types.js';
+import type { Axiom } from '../../../lower/modules/bindings.js';
 import type { RecordType } from '../../../lower/records/record.js';
 import { withSurface } from '../../../lower/surface.js';
 import { isolationsIn } from '../../../lower/transactions/transaction.js';
@@ -95,7 +96,9 @@ class Elaborator implements Declarations {
   callTable(name: ast.Name): Variable | undefined {
     const procedure = this.callees.find(name.text);
     if (this.finished || procedure?.kind !== 'procedure') return undefined;
-    const clash = [...procedure.inputs, ...procedure.outputs].find((variable) => STATUS_FIELDS.includes(variable.name));
+    const clash = [...procedure.inputs, ...procedure.outputs].find((variable) =>
+      STATUS_FIELDS.includes(fieldName(variable)),
+    );
     if (clash)
       refuse(
         'name',
@@ -160,7 +163,10 @@ class Elaborator implements Declarations {
     const guards = this.each(variables, ({ decl: { guard }, declared }) =>
       declared.flatMap((global) => (guard && global ? [guardOf(guard, global, this.place)] : [])),
     );
-    const axioms = this.each(this.all('axiom'), (decl) => this.fact(decl, 'an axiom', isAmbient));
+    const axioms = this.each(this.all('axiom'), (decl): Axiom => ({
+      ...this.fact(decl, 'an axiom', isAmbient),
+      ...(decl.owed && { definition: true, owed: decl.owed }),
+    }));
     const init = [...initialisers, ...this.each(this.all('init'), (decl) => this.fact(decl, '`init`', isSelf))];
     init.push(...this.objects.flatMap(({ facts }) => facts));
     if (this.records.length > 0) this.each([...axioms, ...init], (fact) => refuseBoundsOnRecords(fact, init));
@@ -249,7 +255,7 @@ class Elaborator implements Declarations {
       const make = (): Func =>
         decl.kind === 'const'
           ? Object.assign(this.makeFunction(name, [], decl.type, decl.value, 'a constant'), { constant: true })
-          : this.makeFunction(name, decl.inputs, decl.result, decl.body);
+          : this.makeFunction(name, decl.inputs, decl.result, decl.body, decl.bound ? 'a bound function' : undefined);
       return (
         this.values.declareBy(this.diagnostics, name, () => ({ kind: 'function' as const, func: make() }))?.func ?? []
       );
