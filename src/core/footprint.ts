@@ -34,7 +34,12 @@ export function usesOld(expr: Expr): boolean {
   return someExpr(expr, (inner) => inner.kind === 'old');
 }
 
-const accessesOfFunction = memoize((func: Func): number => (func.body ? accessCount(func.body) : 0));
+const accessesOfFunction = memoize((func: Func): number => {
+  const { body } = func;
+  // A recursive function reads its globals again at each call.
+  const repeats = body?.kind === 'apply' && body.func.recursion?.declared === func;
+  return body ? accessCount(body) * (repeats ? 2 : 1) : 0;
+});
 
 /** How often evaluating the expression touches shared state. */
 export function accessCount(expr: Expr): number {

@@ -28,6 +28,11 @@ export class Names {
     return name;
   }
 
+  /** For an object of another namespace, whose name is not kept from the others here. */
+  lend(owner: object, name: string): void {
+    this.given.set(owner, name);
+  }
+
   /** An object that was never declared goes by its own name. */
   of(owner: { readonly name?: string }): string {
     return this.given.get(owner) ?? this.outer?.of(owner) ?? owner.name ?? '';

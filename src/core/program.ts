@@ -58,6 +58,22 @@ export interface Func {
   readonly body?: Expr;
   readonly constant?: boolean;
   readonly span?: Span;
+  /** The type arguments, such as `<int>`, of an instance of a generic function. */
+  readonly instance?: string;
+  /** Stands in place of `body`, so that nothing expands it for ever. */
+  readonly recursion?: Recursion;
+}
+
+/** A recursive definition. It reads neither globals nor `self`. */
+export interface Recursion {
+  /** The function of the source: this one, or one that passes it the state that it reads. */
+  readonly declared: Func;
+  /** The functions that call each other. They share this list. */
+  readonly group: readonly Func[];
+  readonly body: Expr;
+  readonly measure?: Expr;
+  /** For each call of the group in `body`: when it is a step down. No endless chain of calls has all its conditions true. */
+  readonly descents: ReadonlyMap<Expr, Expr>;
 }
 
 export const NOBODY: Func = { name: 'nobody', inputs: [], result: THREAD, constant: true };
@@ -259,6 +275,8 @@ export interface Program {
   readonly span: Span;
   readonly types: readonly (OpaqueType | Datatype)[];
   readonly functions: readonly Func[];
+  /** The functions that must be proved to end, also those that nothing uses. */
+  readonly recursive?: readonly Func[];
   readonly axioms: readonly Fact[];
   readonly globals: readonly Variable[];
   readonly init: readonly Fact[];

@@ -7,8 +7,19 @@ import { encloses, type SourceFile, type Span } from '../source/source.js';
 import type { Analysis } from './analysis.js';
 import { touches } from './positions.js';
 import { introducedBy, labelled } from './script-names.js';
-import { allEntities, CALLEES, labelEntity, statementsWithin, TYPES, VALUES, variableEntity } from './symbols.js';
-import { oneLine, type Entity, type EntityKind } from './symbols.js';
+import {
+  allEntities,
+  CALLEES,
+  labelEntity,
+  oneLine,
+  statementsWithin,
+  typeParametersOf,
+  TYPES,
+  VALUES,
+  variableEntity,
+  type Entity,
+  type EntityKind,
+} from './symbols.js';
 import { childrenOf, nodesOf } from './tree.js';
 
 export interface Occurrence {
@@ -54,6 +65,8 @@ const typesIn = memoize(({ typed, file }: Analysis): Map<number, string> => {
 
 class Resolver {
   readonly found: Occurrence[] = [];
+  /** Those of the declaration that is being resolved. */
+  private typeParameters?: Scope;
   private readonly globals = new Map<string, Entity[]>();
 
   constructor(private readonly analysis: Analysis) {
@@ -99,7 +112,7 @@ class Resolver {
     const fields = this.globals.get(name.text)?.filter(({ kind }) => kind === 'field') ?? [];
     this.note(
       name,
-      fields.find(({ decl }) => !owner || (decl?.kind === 'datatype' && decl.name.text === owner)),
+      fields.find(({ decl }) => !owner || (decl?.kind === 'datatype' && decl.name.text === owner.split('<')[0])),
     );
   }
 
@@ -111,7 +124,11 @@ class Resolver {
     if ('statements' in node) return this.block(node as Block, scope);
     if ('kind' in node) return this.form(node as Expr | Stmt, scope);
     if ('callee' in node) this.note((node as Call).callee, this.global((node as Call).callee, CALLEES));
-    else if ('args' in node) this.note((node as TypeExpr).name, this.global((node as TypeExpr).name, TYPES));
+    else if ('args' in node)
+      this.note(
+        (node as TypeExpr).name,
+        this.local((node as TypeExpr).name, this.typeParameters) ?? this.global((node as TypeExpr).name, TYPES),
+      );
     else if ('domain' in node && node.domain)
       this.note(node.domain as Name, this.global(node.domain as Name, ['permissions']));
     this.parts(node, scope);
@@ -152,6 +169,7 @@ class Resolver {
   }
 
   declaration(decl: Decl): void {
+    this.typeParameters = this.declare(undefined, typeParametersOf(decl));
     const atEntry = this.declare(undefined, variables('input', 'inputs' in decl ? decl.inputs : []));
     const scope = this.declare(atEntry, variables('output', 'outputs' in decl ? decl.outputs : []));
     if (decl.kind === 'var' && decl.guard?.key) {

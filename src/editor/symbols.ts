@@ -43,6 +43,15 @@ export function statementsWithin(node: object): Stmt[] {
 const listOf = (bindings: readonly Binding[]): string =>
   `(${bindings.map((binding) => variableEntity('field', binding).signature).join(', ')})`;
 
+/** The name with its type parameters. */
+const headOf = ({ name, parameters }: { name: Name; parameters?: readonly Name[] }): string =>
+  name.text + (parameters ? `<${parameters.map(({ text }) => text).join(', ')}>` : '');
+
+export function typeParametersOf(decl: Decl): Entity[] {
+  const names = ('parameters' in decl && decl.parameters) || [];
+  return names.map((name) => ({ kind: 'type', name, span: name.span, signature: `type parameter ${name.text}` }));
+}
+
 export const entitiesOf = memoize((decl: Decl): Entity[] => {
   const { span } = decl;
   switch (decl.kind) {
@@ -53,7 +62,7 @@ export const entitiesOf = memoize((decl: Decl): Entity[] => {
         kind: 'constructor',
         name,
         span: joinSpans(name.span, fields.at(-1)?.type.span ?? name.span),
-        signature: `${name.text}${fields.length > 0 ? listOf(fields) : ''}: ${decl.name.text}`,
+        signature: `${name.text}${fields.length > 0 ? listOf(fields) : ''}: ${headOf(decl)}`,
         members: fields.map((field) => ({ ...variableEntity('field', field), decl })),
       }));
       return [{ kind: 'datatype', name: decl.name, span, signature: oneLine(span), members }];
@@ -67,7 +76,7 @@ export const entitiesOf = memoize((decl: Decl): Entity[] => {
       });
     case 'function':
     case 'permissions': {
-      const signature = `${decl.kind} ${decl.name.text}${listOf(decl.inputs)}: ${oneLine(decl.result.span)}`;
+      const signature = `${decl.kind} ${headOf(decl)}${listOf(decl.inputs)}: ${oneLine(decl.result.span)}`;
       return [{ kind: decl.kind, name: decl.name, span, signature }];
     }
     case 'action':

@@ -34,6 +34,7 @@ export function subjectOf(reason: object): string {
 
 /** What it is about, at whichever layer. */
 function topicOf({ reason, owner, span }: Obligation<LayerReason>): string {
+  if (reason.kind === 'termination') return `${spanKey(span)} ends`;
   if (reason.kind !== 'checker') return `${spanKey(span)} ${owner} ${subjectOf(reason)}`;
   const { claim } = reason;
   const guard = claim.kind === 'gate' ? guardBehind(claim.assert)?.global.name : undefined;

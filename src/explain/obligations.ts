@@ -15,6 +15,7 @@ import { wordDoubt } from './doubt.js';
 import { wordMover } from './movers.js';
 import { wordConservation, wordGhost, wordVacuity } from './premises.js';
 import { wordScriptReason } from './scripts.js';
+import { wordTermination } from './termination.js';
 import type { Wording } from './wording.js';
 
 export type Reason = LayerReason | ScriptReason;
@@ -23,6 +24,8 @@ export function wordingOf({ reason, layer }: Obligation<Reason>, phrases?: Phras
   switch (reason.kind) {
     case 'vacuity':
       return wordVacuity(reason);
+    case 'termination':
+      return wordTermination(reason);
     case 'mover':
       return wordMover(reason, layer);
     case 'ghost':

@@ -110,7 +110,10 @@ export function scheduleTable(executed: readonly Executed[], machine: Machine): 
 /** The arbitrary constants and initial values that the run has fixed. */
 function startOf(world: World, { instance }: Machine): Detail[] {
   const { functions, globals } = instance.source;
-  const unknowns = [...functions.map(({ name, result }) => ({ name, type: result })), ...globals];
+  const unknowns = [
+    ...functions.map(({ name, instance: types = '', result }) => ({ name: name + types, type: result })),
+    ...globals,
+  ];
   const values = unknowns.flatMap(({ name, type }) =>
     world.get(name) === undefined ? [] : [`${name} = ${instance.show(world.get(name)!, type)}`],
   );

@@ -5,6 +5,7 @@ import { binder } from './binders.js';
 import { combined, divide, sizeOf, slice } from './collections.js';
 import { Layout, readGlobal, type Env, type Evaluator } from './environment.js';
 import type { Instance } from './instance.js';
+import { withinDepth } from './recursion.js';
 import { constantBase, Sequence, Table, Unevaluable, Variant, type Value } from './values.js';
 
 export function variable(target: Variable, layout: Layout): Evaluator {
@@ -17,12 +18,13 @@ export function variable(target: Variable, layout: Layout): Evaluator {
 }
 
 const bodies = memoize((instance: Instance) =>
-  memoize((func: Func) => compile(func.body!, new Layout(instance, func.inputs))),
+  memoize((func: Func) => compile(func.body ?? func.recursion!.body, new Layout(instance, func.inputs))),
 );
 
 function application(func: Func, args: readonly Evaluator[], instance: Instance): Evaluator {
-  if (func.body) {
-    const body = bodies(instance)(func);
+  if (func.body || func.recursion) {
+    // A recursive body is compiled when it first runs, as it contains this call.
+    const body = func.body ? bodies(instance)(func) : withinDepth(func, (env) => bodies(instance)(func)(env));
     return (env) => {
       instance.meter?.check();
       return body({ run: env.run, globals: env.globals, self: env.self, locals: args.map((arg) => arg(env)) });
@@ -35,7 +37,7 @@ function application(func: Func, args: readonly Evaluator[], instance: Instance)
     // A larger instance might give it a value that lets a waiting thread go on.
     env.run.limited ||= func.result.kind === 'int';
     return env.run.fixed(
-      func.name,
+      func.name + (func.instance ?? ''),
       func.result,
       args.map((arg) => arg(env)),
       types,
@@ -47,7 +49,7 @@ function application(func: Func, args: readonly Evaluator[], instance: Instance)
 function mayBeUnchosen(expr: Expr): boolean {
   return (
     expr.kind === 'variable' ||
-    (expr.kind === 'apply' && !expr.func.body) ||
+    (expr.kind === 'apply' && !expr.func.body && !expr.func.recursion) ||
     (expr.kind === 'operation' && expr.operator === 'select')
   );
 }

@@ -2,7 +2,8 @@
 // world: `forall i :: twice[i] == 2 * i` fits no finite table.
 import type { Func } from '../core/program.js';
 import { conjuncts } from '../logic/simplify.js';
-import { isBinder, postOrder, type Term } from '../logic/term.js';
+import { isBinder, type Term } from '../logic/term.js';
+import { recursiveCallee, termsBehind } from './recursion.js';
 
 /** A variable, or a function without a body. */
 export type Unknown = Term | Func;
@@ -18,7 +19,7 @@ export function unknownOf(term: Term): Unknown | undefined {
 }
 
 export function unknownsIn(...terms: readonly Term[]): Set<Unknown> {
-  return new Set(postOrder(terms).flatMap((term) => unknownOf(term) ?? []));
+  return new Set(termsBehind(terms).flatMap((term) => unknownOf(term) ?? []));
 }
 
 function definitionsIn(fact: Term): (Definition & { readonly of: Unknown })[] {
@@ -34,7 +35,7 @@ function definitionsIn(fact: Term): (Definition & { readonly of: Unknown })[] {
     const [of, parameters] = [unknownOf(root), [...root.args, ...keys]];
     const isPattern = parameters.length === bound.length && bound.every((variable) => parameters.includes(variable));
     const isScalar = bound.length === 0 && ['bool', 'int', 'opaque'].includes(side.type.kind);
-    return of && isPattern && !isScalar ? [{ of, parameters, body }] : [];
+    return of && !recursiveCallee(root) && isPattern && !isScalar ? [{ of, parameters, body }] : [];
   });
 }
 

@@ -1,9 +1,11 @@
 // The value of a term in a small world.
-import { INT, type Type } from '../core/types.js';
+import { BOOL, INT, type Type } from '../core/types.js';
 import { and, arithmetic, atMost, equal, ite, not, or } from '../logic/simplify.js';
-import { isBinder, keyType, postOrder, valueType, type Binder, type Term } from '../logic/term.js';
+import { FALSE, isBinder, keyType, postOrder, TRUE, valueType, type Binder, type Term } from '../logic/term.js';
+import { OpenCells } from './cells.js';
 import { unknownOf, type Definition, type Unknown } from './definitions.js';
 import { Domains } from './domains.js';
+import { bodyOf, recursiveCallee } from './recursion.js';
 import {
   below,
   either,
@@ -16,26 +18,40 @@ import {
   type Table,
   type Value,
 } from './values.js';
-import { dataOf, type Index, type Place, type World } from './world.js';
+import { dataOf, Overwork, type Index, type Place, type World } from './world.js';
 
 /** The values of the bound variables, and of the terms over them so far. */
 class Scope {
   readonly known: Map<Term, Value>;
 
-  constructor(readonly bound: readonly (readonly [Term, Value])[]) {
+  /** `level` counts the recursive calls around that may or may not be made. */
+  constructor(
+    readonly bound: readonly (readonly [Term, Value])[],
+    readonly level = 0,
+  ) {
     this.known = new Map(bound);
   }
 
   with(variable: Term, value: Value): Scope {
-    return new Scope([...this.bound, [variable, value]]);
+    return new Scope([...this.bound, [variable, value]], this.level);
   }
 }
+
+/** The values of recursive calls, by function, level and arguments. */
+interface Calls {
+  readonly next: Map<unknown, Calls>;
+  value?: Value;
+}
+
+const MAX_DEPTH = 150;
 
 const integerIndex = (term: Term): Index => ({ term, ordered: true });
 
 export class Evaluator {
   readonly domains: Domains;
   private readonly top = new Scope([]);
+  private readonly calls: Calls = { next: new Map() };
+  private depth = 0;
 
   constructor(
     readonly world: World,
@@ -86,7 +102,7 @@ export class Evaluator {
         return term;
       case 'variable':
       case 'apply':
-        return this.unknown(term, args());
+        return recursiveCallee(term) ? this.recursive(term, scope) : this.unknown(term, args());
       case 'not':
         return not(first() as Term);
       case 'and':
@@ -163,6 +179,40 @@ export class Evaluator {
         ? this.at(body, new Scope(parameters.map((parameter, at) => [parameter, values[at]])))
         : { entry: remembering((key: Value) => applied([...values, key])) };
     return applied(args);
+  }
+
+  /** A call that is surely a step down is always followed; one that may be, as far as the values of this world reach. */
+  private recursive(term: Term, scope: Scope): Value {
+    const { world } = this;
+    const func = recursiveCallee(term)!;
+    const operands = term.args.slice(-func.inputs.length);
+    const descends = operands.length < term.args.length ? this.at(term.args[0], scope) : TRUE;
+    const level = scope.level + Number(descends !== TRUE);
+    const isCut = level > world.size + 1;
+    if (descends !== FALSE && isCut && !(world.cells instanceof OpenCells)) {
+      if (term.type !== BOOL && term.type !== INT) throw new Overwork();
+      return world.cells.doubt(term.type);
+    }
+    world.tight ||= isCut;
+    if (descends === FALSE || isCut) return world.unknown(term.type, world.placeOf(term));
+    const args = operands.map((operand) => this.at(operand, scope));
+    const call = [func, level, ...args].reduce<Calls>(
+      ({ next }, key) => next.get(key) ?? next.set(key, { next: new Map() }).get(key)!,
+      this.calls,
+    );
+    const { parameters, body } = bodyOf(func);
+    try {
+      if (++this.depth > MAX_DEPTH) throw new Overwork();
+      return (call.value ??= this.at(
+        body,
+        new Scope(
+          parameters.map((parameter, at) => [parameter, args[at]]),
+          level,
+        ),
+      ));
+    } finally {
+      this.depth--;
+    }
   }
 
   private binder(binder: Binder, scope: Scope): Value {

@@ -8,6 +8,7 @@ import { ascending, FilledCells, OpenCells, type Contents, type Filling } from '
 import { Counterexample } from './counterexample.js';
 import { unknownsIn, withDefinitions, type Definition, type Unknown } from './definitions.js';
 import { Evaluator } from './evaluator.js';
+import { termsBehind } from './recursion.js';
 import type { Guess } from './shortcuts.js';
 import { number, remembering, upTo, type Data, type Value } from './values.js';
 import { Overwork, World, type Site } from './world.js';
@@ -71,7 +72,7 @@ function withParts(value: Value, type: Type): Value[] {
 function axiomsFor(formula: Term, axioms: readonly Term[]): Term[] {
   const topicsOf = (term: Term): unknown[] => [
     ...unknownsIn(term),
-    ...[...typesWithin(postOrder([term]).map(({ type }) => type))].filter(({ kind }) => kind === 'opaque'),
+    ...[...typesWithin(termsBehind([term]).map(({ type }) => type))].filter(({ kind }) => kind === 'opaque'),
   ];
   const [topics, left] = [new Set(topicsOf(formula)), new Map(axioms.map((axiom) => [axiom, topicsOf(axiom)]))];
   for (let size = Infinity; left.size < size;) {
@@ -103,7 +104,7 @@ export class Search {
       if (!definitions.has(variable)) definitions.set(variable, { parameters: [], body });
     this.definitions = definitions;
     this.formula = and(rest);
-    this.terms = postOrder([this.formula, ...[...definitions.values()].map(({ body }) => body)]);
+    this.terms = termsBehind([this.formula, ...[...definitions.values()].map(({ body }) => body)]);
     const named = this.terms.some(
       ({ head, args, type }) => head.op === 'apply' && args.length === 0 && type.kind === 'opaque' && type !== THREAD,
     );

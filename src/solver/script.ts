@@ -51,6 +51,8 @@ export class Script {
   quantified = false;
   /** Whether the solver may search for instances. If they are arrays, it brings in constant ones of its own. */
   searchable = true;
+  /** The calls of recursive functions, in the order in which they were met. */
+  readonly recursiveCalls = new Set<Term>();
 
   constructor(private readonly dialect: Dialect = {}) {}
 
@@ -116,6 +118,7 @@ export class Script {
       case 'bound':
         return symbols.name(term, 'x');
       case 'apply':
+        if (head.func.recursion) this.recursiveCalls.add(term);
         return call(symbols.func(head.func));
       case 'construct':
         return symbols.construct(head.variant, args);

@@ -2,6 +2,7 @@ import type { Func } from '../core/program.js';
 import { and } from '../logic/simplify.js';
 import { isBinder, postOrder, type Term } from '../logic/term.js';
 import { forSearch } from './finite.js';
+import { definerFor } from './recursion.js';
 import { Script, type Dialect } from './script.js';
 import { usableTriggers } from './triggers.js';
 
@@ -38,6 +39,7 @@ export class Theory {
   weakened(formula: Term): Script {
     const script = new Script(this.dialect);
     script.assert(forSearch(and([formula, ...this.axioms])));
+    definerFor(script, formula, this.axioms)();
     return script;
   }
 
@@ -49,7 +51,8 @@ export class Theory {
     const script = new Script({ ...this.dialect, readThrough });
     script.assert(formula);
     const left = new Set(this.cued);
-    for (let size = Infinity; left.size < size;) {
+    const define = definerFor(script, formula, this.axioms);
+    for (let size = Infinity; define() || left.size < size;) {
       size = left.size;
       for (const axiom of left) {
         if (!all && !axiom.cues.some((cue) => cue.every((func) => script.symbols.has(func)))) continue;

@@ -114,7 +114,7 @@ export function placeFor(proof: Proof, at?: Stmt | Procedure, diagnostics = new 
     values,
     callees: base.callees,
     buffers: base.buffers,
-    type: (syntax) => base.type(syntax),
+    type: (...args) => base.type(...args),
     domain: (...args) => base.domain(...args),
     complete: () => {},
     callTable: () => undefined,

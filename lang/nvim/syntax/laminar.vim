@@ -23,7 +23,7 @@ syntax match laminarModifier /\v<%(left|right|both|atomic|ghost|export|inline)\z
 syntax match laminarModifier /\v<%(linear|linear_in|linear_out)\ze%(\s*\(\s*\k+\s*\)\s*|\s+)\k+\s*[:,@]/
 syntax match laminarModifier /\v<commit\ze\s+\k+\s*[(,:[.]/
 syntax match laminarKeyword /\v<%(proc|action|function|permissions|refines)\ze\s+\k/ nextgroup=laminarDeclared skipwhite
-syntax match laminarKeyword /\v<%(type|datatype|const)\ze\s+\k+\s*%([;={:,/]|$)/
+syntax match laminarKeyword /\v<%(type|datatype|const)\ze\s+\k+\s*%([;={:,/<]|$)/
 syntax match laminarKeyword /\v<%(set|map)\ze\s+\k+\s*:/
 syntax match laminarKeyword /\v<returns\ze\s*\(/
 syntax match laminarKeyword /\v<memory\s+%(sc|tso)>/

@@ -2,7 +2,7 @@ import { Names } from '../names.js';
 import { SYMBOL_OF } from '../notation/operators.js';
 import { PRECEDENCE } from '../notation/precedence.js';
 import type { Expr } from '../program.js';
-import { typeName } from '../types.js';
+import { printType } from './instances.js';
 
 const OPEN = 0;
 const UNARY = 8;
@@ -44,7 +44,7 @@ function layout(expr: Expr, names: Names): Printed {
     }
     case 'binder': {
       const scope = new Names(names);
-      const bindings = expr.variables.map((v) => `${scope.declare(v, v.name)}: ${typeName(v.type)}`).join(', ');
+      const bindings = expr.variables.map((v) => `${scope.declare(v, v.name)}: ${printType(v.type, names)}`).join(', ');
       const triggers = expr.triggers.map((trigger) => ` trigger ${list(trigger, scope)}`).join('');
       return [`${expr.binder} ${bindings}${triggers} :: ${at(first, OPEN, scope)}`, OPEN];
     }

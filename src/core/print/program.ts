@@ -11,9 +11,9 @@ import {
   type Variable,
 } from '../program.js';
 import { actionsCalledBy } from '../project.js';
-import { typeName } from '../types.js';
 import { allStatements, annotationsOf, forEachExpr, operandsOf } from '../walk.js';
 import { printExpr } from './expression.js';
+import { declareValues, printType } from './instances.js';
 import { BodyPrinter, joinLines, type Line } from './statement.js';
 
 /** The functions that the expressions use, directly or through other functions. */
@@ -22,7 +22,8 @@ function functionsUsedBy(exprs: readonly Expr[]): Set<Func> {
   const scan = (expr: Expr): void =>
     forEachExpr(expr, (inner) => inner.kind === 'apply' && inner.func !== NOBODY && found.add(inner.func));
   exprs.forEach(scan);
-  for (const func of found) if (func.body) scan(func.body);
+  for (const { body, recursion } of found)
+    for (const part of [body, recursion?.body, recursion?.measure]) if (part) scan(part);
   return found;
 }
 
@@ -62,7 +63,7 @@ export class ProgramPrinter {
     ]);
     this.functions = [...new Set([...program.functions.filter((func) => used.has(func)), ...used])];
     const constructors = program.types.flatMap((type) => (type.kind === 'datatype' ? type.constructors : []));
-    for (const value of [...constructors, ...globals, ...this.functions]) this.names.declare(value, value.name);
+    declareValues(this.names, program.types, [...constructors, ...globals, ...this.functions]);
     for (const callable of [...procedures, ...this.actions]) this.callees.declare(callable, callable.name);
   }
 
@@ -106,21 +107,24 @@ export class ProgramPrinter {
     return this.program.types.map((type) => {
       if (type.kind === 'opaque') return `type ${type.name};`;
       const variants = type.constructors.map((variant) => {
-        const fields = variant.fields.map((field) => `${field.name}: ${typeName(field.type)}`).join(', ');
+        const fields = variant.fields.map((field) => `${field.name}: ${printType(field.type, this.names)}`).join(', ');
         return this.names.of(variant) + (fields && `(${fields})`);
       });
-      return `datatype ${type.name} { ${variants.join(', ')} }`;
+      return `datatype ${this.names.of(type)} { ${variants.join(', ')} }`;
     });
   }
 
   private func(keyword: string, func: Func): string {
     const scope = new Names(this.names);
     const head = `${keyword} ${this.names.of(func)}`;
-    if (func.constant) return `${head}: ${typeName(func.result)}${func.body ? ` = ${this.expr(func.body)}` : ''};`;
+    if (func.constant)
+      return `${head}: ${printType(func.result, scope)}${func.body ? ` = ${this.expr(func.body)}` : ''};`;
     const inputs = func.inputs
-      .map((input) => `${scope.declare(input, input.name)}: ${typeName(input.type)}`)
+      .map((input) => `${scope.declare(input, input.name)}: ${printType(input.type, scope)}`)
       .join(', ');
-    return `${head}(${inputs}): ${typeName(func.result)}${func.body ? ` { ${this.expr(func.body, scope)} }` : ';'}`;
+    const { body, measure } = func.recursion ?? { body: func.body };
+    const decreases = measure ? ` decreases ${this.expr(measure, scope)};` : '';
+    return `${head}(${inputs}): ${printType(func.result, scope)}${decreases}${body ? ` { ${this.expr(body, scope)} }` : ';'}`;
   }
 
   private callable(callable: Action | Procedure): Line[] {

@@ -1,9 +1,9 @@
 import { generated } from '../build.js';
 import { Names } from '../names.js';
 import type { Call, Clause, Expr, Range, Stmt, Target, Variable } from '../program.js';
-import { typeName } from '../types.js';
 import { bodiesOf } from '../walk.js';
 import { printExpr } from './expression.js';
+import { printType } from './instances.js';
 
 export interface Line {
   readonly depth: number;
@@ -47,7 +47,7 @@ export class BodyPrinter {
     // A front end may let any string name a domain.
     const domain = linear?.domain.name ? `(${new Names().declare(linear.domain, linear.domain.name)})` : '';
     const mark = linear && this.linearity ? `${linear.mode}${domain} ` : '';
-    return `${mark}${variable.scope === 'global' ? this.names.of(variable) : this.names.declare(variable, name)}${layers}: ${typeName(type)}`;
+    return `${mark}${variable.scope === 'global' ? this.names.of(variable) : this.names.declare(variable, name)}${layers}: ${printType(type, this.names)}`;
   }
 
   body(locals: readonly Variable[], statements: readonly Stmt[], depth: number): void {

@@ -96,7 +96,15 @@ export function extended(scope: Scope, variables: readonly Variable[]): Scope {
   return { old: scope.old, has: (variable) => own.has(variable) || scope.has(variable) };
 }
 
-const faultOfFunction = memoize(({ body, inputs, result, name }: Func): string | undefined => {
+const entered = new WeakSet<Func>();
+
+const faultOfFunction = memoize((func: Func): string | undefined => {
+  const { body, inputs, result, name, recursion } = func;
+  if (recursion && !entered.has(func)) {
+    entered.add(func);
+    if (body || recursion.body.type !== result) return `the definition of ${name} is ill formed`;
+    return faultOf(recursion.body, extended({ has: () => false }, inputs));
+  }
   if (body && body.type !== result) return `the body of ${name} has the wrong type`;
   return body && faultOf(body, extended({ has: isAmbient }, inputs));
 });

@@ -5,6 +5,7 @@ import { isOpen, resultsOf, type Obligation, type Prover, type Result } from '..
 import type { ConservationReason } from '../conservation.js';
 import { MoverConditions, type MoverReason } from '../movers/table.js';
 import type { Side } from '../movers/types.js';
+import { terminationObligations, type TerminationReason } from '../termination.js';
 import { vacuityObligations, type VacuityReason } from '../vacuity.js';
 import { auditInterference } from './audit.js';
 import { checkerOf } from './checker/checker.js';
@@ -18,7 +19,8 @@ import { stepObligations, type GhostReason } from './step-obligations.js';
 import { structuralFaults } from './structure.js';
 import { sufficiencyFaults } from './sufficiency.js';
 
-export type LayerReason = VacuityReason | MoverReason | GhostReason | ConservationReason | CheckerReason;
+export type LayerReason =
+  VacuityReason | TerminationReason | MoverReason | GhostReason | ConservationReason | CheckerReason;
 
 /** What a phase knows of its layer. */
 export interface Setting {
@@ -101,6 +103,7 @@ export async function proveLayers(
   };
 
   await run(vacuityObligations(program));
+  if (program.recursive?.length) await run(terminationObligations(program));
   // A pair of actions that several layers share is one question.
   const [conditions, seen] = [new MoverConditions(), new Set<object>()];
   for (const layer of layersOf(program)) {

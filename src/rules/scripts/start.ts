@@ -171,7 +171,7 @@ export function start(whole: Program, prover: Prover): ProofState {
   const owed = [...source.invariants, ...procedures.filter(({ mover }) => mover)];
   return seal({
     source,
-    unproved: top > 1 ? whole : undefined,
+    unproved: top > 1 || whole.recursive?.length ? whole : undefined,
     prover,
     globals,
     used: globals,
@@ -182,7 +182,7 @@ export function start(whole: Program, prover: Prover): ProofState {
   });
 }
 
-/** Rule: the annotations of the lower layers show that the program refines its top layer. */
+/** Rule: the annotations of the lower layers show that the program refines its top layer, and its functions end. */
 export async function proveBelow(
   state: ProofState,
   schedule: Pick<Schedule, 'pause' | 'isHopeless'> = {},

@@ -16,7 +16,7 @@ export interface Code {
 export interface Contents {
   /** The top layer of the program. */
   readonly source: Program;
-  /** The whole program, for as long as its lower layers are not proved. */
+  /** The whole program, for as long as its lower layers, or the ends of its recursive functions, are not proved. */
   readonly unproved?: Program;
   readonly prover: Prover;
   readonly globals: readonly Variable[];

@@ -1,7 +1,8 @@
 // Merkle hashes of terms. Equal fingerprints mean the same formula, up to a one-to-one renaming of its symbols.
-import { postOrder, type PlainOperator, type Term } from '../../logic/term.js';
 import type { Func } from '../../core/program.js';
 import { THREAD, typesWithin, type Constructor, type Datatype, type Type } from '../../core/types.js';
+import { postOrder, type PlainOperator, type Term } from '../../logic/term.js';
+import { unfoldingsOf } from '../../logic/unfolding.js';
 import { digest } from './digest.js';
 
 // Hashing costs far more than joining, so short texts stand for themselves.
@@ -20,6 +21,8 @@ export class Fingerprints {
   private readonly texts = new Map<Term | Func | Type, string>();
   private readonly names = new Map<object, string>();
   private readonly counts = new Map<string, number>();
+  /** The groups of recursive functions that this naming has met. */
+  private readonly groups = new Set<readonly Func[]>();
 
   constructor(private readonly outer?: Fingerprints) {}
 
@@ -31,6 +34,13 @@ export class Fingerprints {
       this.texts.set(term, short(`${text})`));
     }
     return this.known(root)!;
+  }
+
+  /** With the definitions that the solver may be given for it, apart from those that `outer` has. */
+  withDefinitions(root: Term): string {
+    let text = this.of(root);
+    for (const group of this.groups) for (const axiom of unfoldingsOf(group)) text += ` ${this.of(axiom)}`;
+    return text;
   }
 
   private known(part: Term | Func | Type): string | undefined {
@@ -80,6 +90,7 @@ export class Fingerprints {
   private func(func: Func): string {
     let text = this.known(func);
     if (text === undefined) {
+      if (func.recursion) this.groups.add(func.recursion.group);
       const signature = [...func.inputs.map(({ type }) => type), func.result].map((type) => this.type(type));
       this.texts.set(func, (text = short(`${this.name(func, func.name)}[${signature}]`)));
     }

@@ -43,7 +43,7 @@ export class CachingProver implements CountingProver {
     private readonly inner: CountingProver,
     private readonly setting: CacheSetting,
   ) {
-    const axioms = setting.axioms.map((axiom) => this.theory.of(axiom));
+    const axioms = setting.axioms.map((axiom) => this.theory.withDefinitions(axiom));
     this.shelf = setting.cache.shelf(setting.path, axioms.join());
     this.breakdownsBefore = setting.breakdowns();
   }
@@ -108,7 +108,9 @@ export class CachingProver implements CountingProver {
       // Each pair of actions stands alone, so that an edit to one partner does not rename the variables of the others.
       const batch = `${layer} ${owner} ${apart}`;
       if (!namings.has(batch)) namings.set(batch, new Fingerprints(this.theory));
-      const key = this.shelf.keyOf(`${consistency ? 'consistent' : 'unsat'} ${namings.get(batch)!.of(formula)}`);
+      const key = this.shelf.keyOf(
+        `${consistency ? 'consistent' : 'unsat'} ${namings.get(batch)!.withDefinitions(formula)}`,
+      );
       return { obligation, formula, key };
     });
   }

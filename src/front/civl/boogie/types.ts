@@ -1,6 +1,6 @@
-import { refuse } from '../../lam/elaborate/scope.js';
 import { BOOL, INT, mapType, typeName, type Datatype, type OpaqueType, type Type } from '../../../core/types.js';
 import { count, guessAt } from '../../../source/words.js';
+import { refuse } from '../../lam/elaborate/scope.js';
 import { flagged, type Name, type TypeDecl, type TypeExpr } from './ast.js';
 import { newerSyntax, unsupported } from './cursor.js';
 

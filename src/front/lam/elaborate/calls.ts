@@ -1,11 +1,11 @@
-import type * as ast from '../syntax/ast.js';
-import type { Span } from '../../../source/source.js';
-import { count } from '../../../source/words.js';
 import { ref, rootOf } from '../../../core/build.js';
 import { accessCount } from '../../../core/footprint.js';
 import type { Action, Call, Clause, Expr, Location, Procedure, Stmt, Target, Variable } from '../../../core/program.js';
 import { typeName } from '../../../core/types.js';
 import { allStatements } from '../../../core/walk.js';
+import type { Span } from '../../../source/source.js';
+import { count } from '../../../source/words.js';
+import type * as ast from '../syntax/ast.js';
 import {
   annotating,
   clauses,
@@ -120,7 +120,10 @@ function usesAny(expr: Expr, variables: ReadonlySet<Variable>): boolean {
 }
 
 function lookupCallee(name: ast.Name, context: Context): Callee {
-  if (!context.declarations.callees.find(name.text) && context.values.find(name.text)?.kind === 'function') {
+  if (
+    !context.declarations.callees.find(name.text) &&
+    ['function', 'generic'].includes(context.values.find(name.text)?.kind ?? '')
+  ) {
     refuse('type', name.span, `\`${name.text}\` is a function`, `drop the \`call\`: \`r := ${name.text}(...);\``);
   }
   return context.declarations.callees.lookup(name, 'action or procedure');

@@ -15,7 +15,7 @@ import {
   type Program,
   type Variable,
 } from '../../../core/program.js';
-import { BOOL, type Type } from '../../../core/types.js';
+import { BOOL, INT, type Type } from '../../../core/types.js';
 import { withSurface } from '../../../lower/surface.js';
 import { isolationsIn } from '../../../lower/transactions/transaction.js';
 import { StoreBuffers } from '../../../lower/tso/buffers.js';
@@ -26,10 +26,21 @@ import type * as ast from '../syntax/ast.js';
 import type { Sources } from '../syntax/load.js';
 import { declareAction, declareProcedure, refuseRecursiveActions, type Pending } from './callables.js';
 import { clauses, declareVariables } from './context.js';
+import { Definitions, type Body } from './definitions.js';
 import { Domains } from './domains.js';
 import { bindAll, check } from './expressions.js';
+import { GenericFunctions } from './generic-functions.js';
 import { guardOf } from './guards.js';
-import { attempt, Namespace, refuse, type Callee, type Declarations, type Place, type Value } from './scope.js';
+import {
+  attempt,
+  Namespace,
+  refuse,
+  type Callee,
+  type Declarations,
+  type Place,
+  type TypeArguments,
+  type Value,
+} from './scope.js';
 import { TypeTable } from './type-table.js';
 
 type DeclOf<Kind extends ast.Decl['kind']> = ast.Decl & { kind: Kind };
@@ -56,18 +67,20 @@ class Elaborator implements Declarations {
   private finished = false;
   private readonly domains = new Domains();
   private readonly place: Place = { declarations: this, values: this.values };
-  /** The function bodies still to do. An entry is `running` while its own body is being elaborated. */
-  private readonly unfinished = new Map<Func, (() => void) | 'running'>();
+  private readonly definitions: Definitions;
+  private readonly generics: GenericFunctions;
 
   constructor(
     private readonly sources: Sources,
     readonly diagnostics: Diagnostics,
   ) {
     this.types = new TypeTable(sources.declarations, this.values, diagnostics);
+    this.definitions = new Definitions(diagnostics);
+    this.generics = new GenericFunctions(this.definitions);
   }
 
-  type(syntax: ast.TypeExpr): Type {
-    return this.types.resolve(syntax);
+  type(syntax: ast.TypeExpr, types?: TypeArguments): Type {
+    return this.types.resolve(syntax, types);
   }
 
   domain(name: ast.Name | undefined, type: Type, span: Span): ReturnType<Declarations['domain']> {
@@ -90,16 +103,8 @@ class Elaborator implements Declarations {
     return ((procedure as Draft<Procedure>).calls = makeCallTable(procedure, names));
   }
 
-  complete(func: Func, usedAt: Span): void {
-    const work = this.unfinished.get(func);
-    if (work === 'running') {
-      const help = 'declare it without a body, and describe it with a ghost variable or an axiom';
-      refuse('type', usedAt, `\`${func.name}\` is defined in terms of itself`, func.constant ? undefined : help);
-    }
-    if (!work) return;
-    this.unfinished.set(func, 'running');
-    attempt(this.diagnostics, work);
-    this.unfinished.delete(func);
+  complete(func: Func): void {
+    this.definitions.complete(func);
   }
 
   private all<Kind extends ast.Decl['kind']>(...kinds: Kind[]): DeclOf<Kind>[] {
@@ -124,7 +129,8 @@ class Elaborator implements Declarations {
     this.buffers = this.storeBuffers();
     const callables = this.all('action', 'proc').flatMap((decl) => this.declareCallable(decl) ?? []);
 
-    for (const func of [...functions, ...collectors]) this.complete(func, func.span!);
+    for (const func of [...functions, ...collectors]) this.complete(func);
+    for (const checkForAllTypes of this.generics.checks) checkForAllTypes();
     // What an inline procedure may do depends on where it is called. If nothing calls it, its errors still show.
     for (const { inline, complete } of callables) if (!inline) complete();
     for (const { inline, complete } of callables) if (inline && !this.expanded.has(inline)) complete();
@@ -149,7 +155,8 @@ class Elaborator implements Declarations {
     const program: Program = {
       span: this.sources.root.span(0),
       types: [...this.types.declared, ...tables.map((table) => recordOf(table).datatype)],
-      functions,
+      functions: [...functions, ...this.generics.concrete],
+      recursive: [...this.definitions.recursive],
       axioms,
       globals: [
         ...variables.flatMap(({ declared }) => declared.filter((variable) => variable !== undefined)),
@@ -178,16 +185,28 @@ class Elaborator implements Declarations {
   }
 
   private declareFunctions(decl: DeclOf<'const' | 'function'>): Func[] {
+    if (decl.kind !== 'const' && decl.parameters) return this.declareGeneric(decl, decl.parameters);
     const names = decl.kind === 'const' ? decl.names : [decl.name];
     return names.flatMap((name) => {
       const make = (): Func =>
         decl.kind === 'const'
           ? Object.assign(this.makeFunction(name, [], decl.type, decl.value, 'a constant'), { constant: true })
-          : this.makeFunction(name, decl.inputs, decl.result, decl.body);
+          : this.makeFunction(name, decl.inputs, decl.result, decl.body, undefined, decl);
       return (
         this.values.declareBy(this.diagnostics, name, () => ({ kind: 'function' as const, func: make() }))?.func ?? []
       );
     });
+  }
+
+  /** Its instances join the program as they are used. */
+  private declareGeneric(decl: ast.FunctionDecl, parameters: readonly ast.Name[]): [] {
+    const { name, inputs, result, body, measure } = decl;
+    this.values.declareBy(this.diagnostics, name, () =>
+      this.generics.declare(decl, this.types.anyTypes(parameters), (types, around) =>
+        this.makeFunction(name, inputs, result, body, undefined, { measure, types, around }),
+      ),
+    );
+    return [];
   }
 
   /** `stateless` names the declaration if its body may use neither globals nor `self`. */
@@ -197,21 +216,27 @@ class Elaborator implements Declarations {
     result: ast.TypeExpr,
     body?: ast.Expr,
     stateless?: string,
+    { measure, types, around }: { measure?: ast.Clause; types?: TypeArguments; around?(work: () => Body): Body } = {},
   ): Func {
-    const [inputs, inner] = bindAll(bindings, this.place);
+    const [inputs, inner] = bindAll(bindings, { ...this.place, types });
     // The body is a placeholder until `complete` has run.
     const func: Draft<Func> = {
       name: name.text,
       inputs,
-      result: this.type(result),
+      result: this.type(result, types),
       body: body && TRUE,
       span: name.span,
     };
     if (!body) return func;
-    this.unfinished.set(func, () => {
-      const value = check(body, func.result, inner);
-      func.body = stateless ? withoutState(value, stateless) : value;
-    });
+    const elaborated = (): Body => {
+      if (measure?.layers) refuse('layer', measure.layers.span, 'the measure of a function has no layer');
+      return {
+        measure: measure && check(measure.formula, INT, inner),
+        body: check(body, func.result, inner),
+        vet: (value) => stateless && withoutState(value, stateless),
+      };
+    };
+    this.definitions.promise(func, around ? () => around(elaborated) : elaborated);
     return func;
   }
 

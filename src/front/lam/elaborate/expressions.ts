@@ -20,6 +20,7 @@ import { count, didYouMean, listed } from '../../../source/words.js';
 import type * as ast from '../syntax/ast.js';
 import { memoryTerm } from './memory-terms.js';
 import { Namespace, refuse, type Place } from './scope.js';
+import { applyGeneric, isUndetermined } from './type-arguments.js';
 
 type Syntax<Kind extends ast.Expr['kind']> = ast.Expr & { kind: Kind };
 
@@ -53,12 +54,12 @@ function shape(syntax: ast.Expr, place: Place, hint?: Type): Expr {
     case 'nobody':
       return nobody;
     case 'name':
-      return reference(syntax.name, undefined, syntax.span, place);
+      return reference(syntax.name, undefined, syntax.span, place, hint);
     case 'apply':
       return (
         builtin(syntax, place, hint) ??
         memoryTerm(syntax, place, { check, infer }) ??
-        reference(syntax.name, syntax.args, syntax.span, place)
+        reference(syntax.name, syntax.args, syntax.span, place, hint)
       );
     case 'unary': {
       const type = syntax.operator === '!' ? BOOL : INT;
@@ -101,21 +102,28 @@ function callRecord({ target, index }: Syntax<'index'>, place: Place): Expr | un
 }
 
 /** Whether only the context can tell the type. */
-function needsHint(syntax: ast.Expr): boolean {
-  if (syntax.kind === 'setOf' || syntax.kind === 'seqOf') return syntax.items.every(needsHint);
-  if (syntax.kind === 'if') return needsHint(syntax.then) && needsHint(syntax.else);
-  if (syntax.kind === 'binder') return syntax.binder === 'map' && needsHint(syntax.body);
-  return syntax.kind === 'binary' && isArithmetic(syntax.operator) && needsHint(syntax.right) && needsHint(syntax.left);
+function needsHint(syntax: ast.Expr, place: Place): boolean {
+  if (syntax.kind === 'name' || syntax.kind === 'apply') return isUndetermined(syntax, place, needsHint);
+  if (syntax.kind === 'setOf' || syntax.kind === 'seqOf') return syntax.items.every((item) => needsHint(item, place));
+  if (syntax.kind === 'if') return needsHint(syntax.then, place) && needsHint(syntax.else, place);
+  if (syntax.kind === 'binder') return syntax.binder === 'map' && needsHint(syntax.body, place);
+  return (
+    syntax.kind === 'binary' &&
+    isArithmetic(syntax.operator) &&
+    needsHint(syntax.right, place) &&
+    needsHint(syntax.left, place)
+  );
 }
 
 /** Two expressions of one type. */
 function alike(first: ast.Expr, second: ast.Expr, place: Place, hint?: Type): [Expr, Expr] {
-  if (!hint && needsHint(first) && !needsHint(second)) return alike(second, first, place).reverse() as [Expr, Expr];
+  if (!hint && needsHint(first, place) && !needsHint(second, place))
+    return alike(second, first, place).reverse() as [Expr, Expr];
   const left = infer(first, place, hint);
   return [left, check(second, left.type, place)];
 }
 
-function reference(name: ast.Name, args: readonly ast.Expr[] | undefined, span: Span, place: Place): Expr {
+function reference(name: ast.Name, args: readonly ast.Expr[] | undefined, span: Span, place: Place, hint?: Type): Expr {
   if (!place.values.find(name.text)) {
     if (name.text === 'committed' && !args) {
       if (place.committed) return ref(COMMITTED);
@@ -132,6 +140,8 @@ function reference(name: ast.Name, args: readonly ast.Expr[] | undefined, span: 
       refuse('type', span, `\`${name.text}\` is a variable, not a function`, `index a map as \`${name.text}[k]\``);
     return ref(value.variable);
   }
+  if (value.kind === 'generic')
+    return applyGeneric(value, { name, span }, args, place, hint, { check, infer, needsHint });
   const parameters = value.kind === 'function' ? value.func.inputs : value.variant.fields;
   if (value.kind === 'function' && !value.func.constant && !args) {
     refuse(
@@ -144,7 +154,7 @@ function reference(name: ast.Name, args: readonly ast.Expr[] | undefined, span: 
   const given = checkArguments(name, parameters, args ?? [], span, place);
   if (value.kind === 'constructor')
     return { kind: 'construct', variant: value.variant, type: value.variant.datatype, args: given };
-  place.declarations.complete(value.func, span);
+  place.declarations.complete(value.func);
   return apply(value.func, given);
 }
 
@@ -217,7 +227,7 @@ function binary(syntax: Syntax<'binary'>, place: Place, hint?: Type): Expr {
     return operation(meaningOf(symbol, BOOL)!, BOOL, check(left, BOOL, place), check(right, BOOL, place));
   }
   if (symbol === 'in') {
-    if (needsHint(right)) {
+    if (needsHint(right, place)) {
       const member = infer(left, place);
       return operation('in', BOOL, member, check(right, setType(member.type), place));
     }
@@ -287,7 +297,7 @@ function indexing(syntax: Syntax<'index' | 'update' | 'slice'>, place: Place, hi
 
 function collection(syntax: Syntax<'setOf' | 'seqOf'>, place: Place, hint?: Type): Expr {
   const kind = syntax.kind === 'setOf' ? 'set' : 'seq';
-  const telling = syntax.items.find((item) => !needsHint(item));
+  const telling = syntax.items.find((item) => !needsHint(item, place));
   const element = hint?.kind === kind ? hint.element : telling && infer(telling, { ...place, cas: undefined }).type;
   if (!element) {
     const text = excerpt(syntax.span, 40);
@@ -324,7 +334,7 @@ export function bind(names: readonly ast.Name[], types: readonly Type[], place: 
 }
 
 export function bindAll(bindings: readonly ast.Binding[], place: Place): [Variable[], Place] {
-  const types = bindings.map((binding) => place.declarations.type(binding.type));
+  const types = bindings.map((binding) => place.declarations.type(binding.type, place.types));
   return bind(
     bindings.map((binding) => binding.name),
     types,

@@ -83,7 +83,21 @@ export class Namespace<Meaning> {
 export type Value =
   | { readonly kind: 'variable'; readonly variable: Variable; readonly readOnly?: boolean }
   | { readonly kind: 'function'; readonly func: Func }
-  | { readonly kind: 'constructor'; readonly variant: Constructor };
+  | { readonly kind: 'constructor'; readonly variant: Constructor }
+  | Generic;
+
+/** What each type parameter stands for. */
+export type TypeArguments = ReadonlyMap<string, Type>;
+
+/** A generic function, or a constructor of a generic datatype. */
+export interface Generic {
+  readonly kind: 'generic';
+  readonly parameters: readonly ast.Name[];
+  readonly inputs: readonly ast.Binding[];
+  readonly result: ast.TypeExpr;
+  readonly isFunction?: boolean;
+  instantiate(args: readonly Type[]): Value & { kind: 'function' | 'constructor' };
+}
 
 /** An `inline proc` stays syntax until it is called. */
 export type Callee = Action | Procedure | ast.ProcDecl;
@@ -97,13 +111,13 @@ export interface Declarations {
   readonly expanded?: Set<ast.ProcDecl>;
   /** Set by `memory tso;`. */
   readonly buffers?: StoreBuffers;
-  type(syntax: ast.TypeExpr): Type;
+  type(syntax: ast.TypeExpr, types?: TypeArguments): Type;
   /** The domain of a linear variable of this type, and its collector if it needs one. */
   domain(name: ast.Name | undefined, type: Type, span: Span): { domain: Domain; collector?: Func };
   /** The table of a procedure's calls. Only the program itself can use one. */
   callTable(name: ast.Name): Variable | undefined;
-  /** Elaborates a function's body, if that has not happened yet. Refuses a recursive use. */
-  complete(func: Func, usedAt: Span): void;
+  /** Elaborates a function's body, if that has not happened yet. */
+  complete(func: Func): void;
 }
 
 export function rangeOf(layers: ast.Layers): Range {
@@ -121,6 +135,8 @@ export function singleLayer(layers: ast.Layers, what: string): number {
 export interface Place {
   readonly declarations: Declarations;
   readonly values: Namespace<Value>;
+  /** Set in a generic function. */
+  readonly types?: TypeArguments;
   readonly old?: boolean;
   readonly committed?: boolean;
   /** Set in the annotations inside a transaction. */

@@ -17,7 +17,9 @@ import {
 import type { Diagnostics } from '../../../source/diagnostic.js';
 import { count } from '../../../source/words.js';
 import type * as ast from '../syntax/ast.js';
-import { attempt, BROKEN, Namespace, Refusal, refuse, type Value } from './scope.js';
+import { genericConstructor, GenericTypes, type DatatypeDecl } from './generic-types.js';
+import { isConcrete, typeParameter } from './generics.js';
+import { attempt, BROKEN, Namespace, Refusal, refuse, type TypeArguments, type Value } from './scope.js';
 
 interface TypeMaker {
   readonly arity: number;
@@ -30,6 +32,8 @@ const fixed = (type: Type): TypeMaker => ({ arity: 0, make: () => type });
 export class TypeTable {
   readonly declared: (OpaqueType | Datatype)[] = [];
   private readonly names = new Namespace<TypeMaker>();
+  private readonly generics: GenericTypes;
+  private readonly parameters = new Map<string, Type>();
 
   constructor(
     declarations: readonly ast.Decl[],
@@ -41,12 +45,20 @@ export class TypeTable {
     this.names.define('seq', { arity: 1, make: ([element]) => seqType(element) });
     this.names.define('map', { arity: 2, make: ([key, value]) => mapType(key, value) });
 
+    this.generics = new GenericTypes(
+      diagnostics,
+      (datatype, decl, types, faults) => this.fill(datatype, decl.constructors, new Namespace(), faults, types),
+      (datatype) => isConcrete(datatype) && this.declared.push(datatype),
+    );
+    const generalChecks: (() => unknown)[] = [];
     const datatypes = new Map<Draft<Datatype>, ast.Decl & { kind: 'datatype' }>();
     const aliases: TypeMaker[] = [];
     for (const decl of declarations) {
       if (decl.kind === 'type' && decl.alias) {
         aliases.push(this.alias(decl.name, decl.alias));
         this.names.declareBy(diagnostics, decl.name, () => aliases.at(-1)!);
+      } else if (decl.kind === 'datatype' && decl.parameters) {
+        generalChecks.push(this.declareGeneric(decl, decl.parameters));
       } else if (decl.kind === 'type' || decl.kind === 'datatype') {
         const name = decl.name.text;
         const type: OpaqueType | Datatype =
@@ -56,17 +68,49 @@ export class TypeTable {
         if (decl.kind === 'datatype') datatypes.set(type as Datatype, decl);
       }
     }
+    for (const checkForAllTypes of generalChecks) attempt(diagnostics, checkForAllTypes);
     for (const alias of aliases) attempt(diagnostics, () => alias.make([]));
     for (const [datatype, decl] of datatypes) this.fill(datatype, decl.constructors);
     if (!diagnostics.any)
       for (const [datatype, decl] of datatypes) attempt(diagnostics, () => checkRecursion(datatype, decl.name));
+    for (const [datatype, decl] of this.generics.instances)
+      if (!diagnostics.any) attempt(diagnostics, () => checkRecursion(datatype, decl.name));
   }
 
-  resolve(syntax: ast.TypeExpr): Type {
-    const { arity, make } = this.names.lookup(syntax.name, 'type');
+  /** A type for each parameter, of which nothing is known. No other type has its name. */
+  anyTypes(parameters: readonly ast.Name[]): Type[] {
+    return parameters.map(({ text }) => {
+      if (!this.parameters.has(text)) {
+        const taken = [...this.names.names(), ...[...this.parameters.values()].map((type) => typeName(type))];
+        let name = text;
+        while (taken.includes(name)) name += "'";
+        this.parameters.set(text, typeParameter(name));
+      }
+      return this.parameters.get(text)!;
+    });
+  }
+
+  /** Gives what checks the declaration, once all types have their names. */
+  private declareGeneric(decl: DatatypeDecl, parameters: readonly ast.Name[]): () => unknown {
+    const maker = this.names.declareBy(this.diagnostics, decl.name, () => ({
+      arity: parameters.length,
+      make: this.generics.declare(decl, () => this.anyTypes(parameters)),
+    }));
+    for (const variant of decl.constructors)
+      attempt(this.diagnostics, () =>
+        this.values.declare(variant.name, maker ? genericConstructor(decl, variant, maker.make) : BROKEN),
+      );
+    return () => maker?.make(this.anyTypes(parameters));
+  }
+
+  resolve(syntax: ast.TypeExpr, types?: TypeArguments): Type {
+    const given = types?.get(syntax.name.text);
+    const { arity, make } = given ? fixed(given) : this.names.lookup(syntax.name, 'type');
     if (arity !== syntax.args.length) {
       const example =
-        arity === 0 ? syntax.name.text : `${syntax.name.text}<${['int', 'bool'].slice(0, arity).join(', ')}>`;
+        arity === 0
+          ? syntax.name.text
+          : `${syntax.name.text}<${Array.from({ length: arity }, (_, at) => (at % 2 ? 'bool' : 'int')).join(', ')}>`;
       refuse(
         'type',
         syntax.span,
@@ -74,7 +118,7 @@ export class TypeTable {
         `for example \`${example}\``,
       );
     }
-    return make(syntax.args.map((arg) => this.resolve(arg)));
+    return make(syntax.args.map((arg) => this.resolve(arg, types)));
   }
 
   private alias(name: ast.Name, target: ast.TypeExpr): TypeMaker {
@@ -90,17 +134,23 @@ export class TypeTable {
         resolving = false;
       }
     };
-    return { arity: 0, make };
+    return { arity: 0, make: () => this.generics.resolving(make) };
   }
 
-  private fill(datatype: Draft<Datatype>, constructors: readonly ast.Constructor[]): void {
+  private fill(
+    datatype: Draft<Datatype>,
+    constructors: readonly ast.Constructor[],
+    values = this.values,
+    diagnostics = this.diagnostics,
+    types?: TypeArguments,
+  ): void {
     const fieldTypes = new Map<string, Type>();
     const variants: Constructor[] = [];
     for (const { name, fields: syntax } of constructors) {
       const own = new Namespace<typeof BROKEN>();
       const field = (binding: ast.Binding): Field => {
         own.declare(binding.name, BROKEN);
-        const type = this.resolve(binding.type);
+        const type = this.resolve(binding.type, types);
         if ((fieldTypes.get(binding.name.text) ?? type) !== type) {
           refuse(
             'type',
@@ -111,8 +161,8 @@ export class TypeTable {
         fieldTypes.set(binding.name.text, type);
         return { name: binding.name.text, type };
       };
-      this.values.declareBy(this.diagnostics, name, (): Value => {
-        const fields = syntax.map((binding) => attempt(this.diagnostics, () => field(binding)));
+      values.declareBy(diagnostics, name, (): Value => {
+        const fields = syntax.map((binding) => attempt(diagnostics, () => field(binding)));
         if (fields.includes(undefined)) throw new Refusal();
         variants.push({ name: name.text, datatype, fields: fields as Field[] });
         return { kind: 'constructor', variant: variants.at(-1)! };

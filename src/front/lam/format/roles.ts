@@ -1,8 +1,8 @@
 // What the syntax tree says about tokens that look alike. Nodes are told by their shape, so that a new declaration or
 // statement needs no case here.
+import type { Span } from '../../../source/source.js';
 import type { Block, Layers, Name, VariableDecl } from '../syntax/ast.js';
 import type { Label } from '../syntax/script-ast.js';
-import type { Span } from '../../../source/source.js';
 import type { Piece, Role } from './pieces.js';
 
 /** The fields of any node that matter here. */
@@ -12,6 +12,7 @@ interface Node {
   readonly text?: string;
   readonly name?: Name;
   readonly args?: readonly unknown[];
+  readonly parameters?: readonly Name[];
   readonly fields?: readonly unknown[];
   readonly inputs?: readonly unknown[];
   readonly layers?: Layers;
@@ -50,6 +51,7 @@ export function assignRoles(pieces: readonly Piece[], tree: readonly { readonly 
     if (span && (kind === 'setOf' || kind === 'seqOf')) mark(bare(span), 'literal');
     if (span && !kind && node.formula) mark(first(span), 'clause');
     if (name && !kind && node.args?.length) mark(first(name.span) + 1, 'angle');
+    if (name && node.parameters) mark(first(name.span) + 1, 'angle');
     if (name && node.fields) mark(first(name.span), 'item');
     if (name && node.inputs) {
       const parenthesis = next(first(name.span), (image) => image === '(');

@@ -142,8 +142,11 @@ export interface ProcDecl extends Signature {
 export interface FunctionDecl {
   readonly kind: 'function' | 'permissions';
   readonly name: Name;
+  /** The type parameters of a generic function. */
+  readonly parameters?: readonly Name[];
   readonly inputs: readonly Binding[];
   readonly result: TypeExpr;
+  readonly measure?: Clause;
   readonly body?: Expr;
 }
 
@@ -162,7 +165,12 @@ export interface Constructor {
 export type DeclBody =
   | { readonly kind: 'import'; readonly path: string; readonly by?: string }
   | { readonly kind: 'type'; readonly name: Name; readonly alias?: TypeExpr }
-  | { readonly kind: 'datatype'; readonly name: Name; readonly constructors: readonly Constructor[] }
+  | {
+      readonly kind: 'datatype';
+      readonly name: Name;
+      readonly parameters?: readonly Name[];
+      readonly constructors: readonly Constructor[];
+    }
   | { readonly kind: 'const'; readonly names: readonly Name[]; readonly type: TypeExpr; readonly value?: Expr }
   | { readonly kind: 'memory'; readonly model: MemoryModel }
   | GlobalsDecl

@@ -129,16 +129,24 @@ class ProgramParser extends StatementParser {
     return { kind: 'type', name, alias };
   });
 
+  private readonly typeParameters = this.RULE('typeParameters', (): Name[] => {
+    this.CONSUME(T['<']);
+    const names = this.SUBRULE(this.names);
+    this.CONSUME(T['>']);
+    return names;
+  });
+
   private readonly datatype = this.RULE('datatype', (): DeclBody => {
     this.CONSUME(Word);
     const name = this.SUBRULE(this.name);
+    const parameters = this.OPTION1(() => this.SUBRULE(this.typeParameters));
     this.CONSUME(T['{']);
     const constructors = this.commaSeparated<Constructor>(1, () => ({
       name: this.SUBRULE1(this.name),
       fields: this.OPTION(() => this.SUBRULE(this.bindingList)) ?? [],
     }));
     this.CONSUME(T['}']);
-    return { kind: 'datatype', name, constructors };
+    return { kind: 'datatype', name, parameters, constructors };
   });
 
   private readonly constant = this.RULE('constant', (): DeclBody => {
@@ -181,9 +189,18 @@ class ProgramParser extends StatementParser {
   private readonly functionDecl = this.RULE('functionDecl', (): DeclBody => {
     const kind = this.CONSUME(Word).image as 'function' | 'permissions';
     const name = this.SUBRULE(this.name);
+    const parameters = this.OPTION({
+      GATE: () => kind === 'function',
+      DEF: () => this.SUBRULE(this.typeParameters),
+    });
     const inputs = this.SUBRULE(this.bindingList);
     this.CONSUME(T[':']);
     const result = this.SUBRULE(this.type);
+    const measure = this.OPTION1({
+      GATE: () => kind === 'function' && this.atWord('decreases'),
+      DEF: () => this.SUBRULE(this.clause),
+    });
+    this.ACTION(() => measure && !this.at('{') && this.expected('a body in braces after the measure'));
     const body = this.OR({
       DEF: [
         { ALT: () => void this.CONSUME(T[';']) },
@@ -198,7 +215,7 @@ class ProgramParser extends StatementParser {
       ],
       ERR_MSG: '`;` or a body in braces',
     });
-    return { kind, name, inputs, result, body };
+    return { kind, name, parameters, inputs, result, measure, body };
   });
 
   private readonly parameters = this.RULE('parameters', (): VariableDecl[] => {
