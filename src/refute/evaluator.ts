@@ -43,7 +43,7 @@ interface Calls {
   value?: Value;
 }
 
-const MAX_DEPTH = 150;
+const MAX_DEPTH = 1100;
 
 const integerIndex = (term: Term): Index => ({ term, ordered: true });
 
@@ -210,6 +210,8 @@ export class Evaluator {
           level,
         ),
       ));
+    } catch (error) {
+      throw error instanceof RangeError && error.message.includes('call stack') ? new Overwork() : error;
     } finally {
       this.depth--;
     }

@@ -8,7 +8,7 @@ import { ascending, FilledCells, OpenCells, type Contents, type Filling } from '
 import { Counterexample } from './counterexample.js';
 import { unknownsIn, withDefinitions, type Definition, type Unknown } from './definitions.js';
 import { Evaluator } from './evaluator.js';
-import { termsBehind } from './recursion.js';
+import { recursiveCallee, termsBehind } from './recursion.js';
 import type { Guess } from './shortcuts.js';
 import { number, remembering, upTo, type Data, type Value } from './values.js';
 import { Overwork, World, type Site } from './world.js';
@@ -117,8 +117,10 @@ export class Search {
     const literals = this.terms.map((term) => Number(integerValue(term) ?? 0) + 2).filter((size) => size <= MAX_SIZE);
     const largest = literals.reduce((a, b) => Math.max(a, b), 0);
     const sizes = [...SIZES, ...(largest > SIZES.at(-1)! ? [largest] : [])].filter((size) => size >= this.least);
+    // Only small numbers keep a recursion within the depth to which it is followed.
+    const deep = effort === 'full' && this.terms.some(recursiveCallee);
     for (const [attempt, some] of [
-      [this.plainly, sizes.filter((size) => size <= GLANCE)],
+      [this.plainly, sizes.filter((size) => size <= GLANCE || deep)],
       [this.thoroughly, effort === 'full' ? sizes : []],
     ] as const)
       for (const size of some) {

@@ -98,7 +98,7 @@ export const CODES: Readonly<Record<Code, CodeHelp>> = {
   termination: {
     title: 'a loop or recursion is not proved to end',
     meaning:
-      'Code that runs without a yield after a non-mover, or in a left mover, must end. Otherwise other threads could see a state that the proof skips.',
+      'Code that runs without a yield after a non-mover, or in a left mover, must end. Otherwise other threads could see a state that the proof skips. A recursive function must end too, or it defines nothing.',
     next: 'Add a `decreases` measure that is non-negative and falls, or put a `yield` in the loop.',
     program: ['left proc Spin() { while (true) { } }', 'proc main() { call Spin(); }'],
   },

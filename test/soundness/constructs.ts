@@ -11,7 +11,7 @@ const FORMS: Record<string, Record<string, string>> = {
   declaration: {
     import: '',
     type: 'alias?',
-    datatype: 'constructors+',
+    datatype: 'constructors+ parameters?',
     const: 'value? names+',
     memory: 'model=sc,tso',
     var: 'values? guard? variables+',
@@ -19,7 +19,7 @@ const FORMS: Record<string, Record<string, string>> = {
     init: '',
     invariant: 'layers?',
     rely: 'layers?',
-    function: 'body? inputs? inputs+',
+    function: 'body? inputs? inputs+ parameters? measure?',
     permissions: '',
     action: 'modifier? modifier=left,right,both,atomic,ghost layers? inputs? outputs? outputs+',
     proc: 'modifier? modifier=left,right,both,export,inline layers? inputs? outputs? outputs+ refines? requires? ensures? measures? modifies? body?',

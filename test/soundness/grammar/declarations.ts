@@ -1,6 +1,7 @@
 // The top level of a program, apart from its procedures and actions.
 import { expression, formula } from './expressions.js';
 import { sharedFormula } from './formulas.js';
+import { declareDerived } from './functions.js';
 import { Scope, type Variable, type World } from './scope.js';
 import { derive, namesIn, plain, preferably, type Production } from './text.js';
 import { BOOL, INT, mapOf, partsOf, seqOf, setOf, THREAD, type Type, type Variant } from './types.js';
@@ -110,6 +111,7 @@ function bound(world: World) {
 function func(world: World, shared: boolean) {
   const { d } = world;
   const s = shared ? new Scope(world) : topLevel(world, true);
+  if (d.chance(0.4)) return declareDerived(s, shared);
   const inputs = d.several(shared ? 0 : 1, d.pick(1, 1, 2), () => s.declare(s.type()));
   const [name, type] = [world.fresh('f'), d.pick(s.type(), BOOL)];
   const body = shared || d.chance(0.6) ? ` { ${expression(s, type, 2, true)} }` : ';';
