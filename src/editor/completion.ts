@@ -70,7 +70,7 @@ function inProgram(analysis: Analysis, tokens: readonly IToken[]): Candidate[] {
   }
   if (/\b(call|par|async) ([^()]*|.*\| [^()]*)$/.test(text)) return [...declared(analysis, CALLEES), ...values];
   const afterLabel = inCode && /^\S+ : $/.test(text);
-  if (!afterLabel && /( : |\b(set|seq|map) < (\S+ , )?|^type \S+ = )$/.test(text))
+  if (!afterLabel && /( : |\b(set|seq|map) < (\S+ , )?| : \S+ < (\S+ , )*|^type \S+ = )$/.test(text))
     return [...declared(analysis, TYPES), ...BUILT_IN_TYPES];
   const inSet = !inCode && tokens.at(-1)?.image === '{';
   if ((text === '' && !inSet) || afterLabel) return inCode ? [...values, ...STATEMENTS, ...EXPRESSIONS] : DECLARATIONS;

@@ -20,7 +20,7 @@ test.each(['generic', 'recursive', 'state'])('what show prints of %s.lam is a pr
 
 test('type parameters and measures keep their layout', () => {
   const text = `${readFileSync('test/programs/functions/generic.lam', 'utf8')}function f(n: int): int decreases n; { n }\n`;
-  expect(format('a.lam', { sources: new Map([['a.lam', text]]) })).toBe(text);
+  expect(format('a.lam', { sources: { 'a.lam': text } })).toBe(text);
 });
 
 test('a key of the cache changes with a recursive definition', () => {

@@ -5,7 +5,7 @@ import { ALL_LAYERS, type Draft, type Expr, type Func, type Recursion, type Vari
 import { isCallOf } from '../../../core/recursion.js';
 import { pairUp, substitute } from '../../../core/substitute.js';
 import { forEachExpr, mapChildren, someExpr } from '../../../core/walk.js';
-import type { Diagnostics } from '../../../source/diagnostic.js';
+import { Diagnostics, type Diagnostic } from '../../../source/diagnostic.js';
 import { descentsOf, type Definition } from './descents.js';
 import { attempt, refuse } from './scope.js';
 
@@ -34,12 +34,12 @@ function vetGroup(members: readonly Definition[], state: readonly Variable[]): v
     const itself = `\`${func.name}\` is defined in terms of itself`;
     if (func.constant) refuse('type', func.span!, itself);
     if (func.inputs.length + state.length === 0)
-      refuse('termination', func.span!, `${itself}, and has no parameter that could fall`);
+      refuse('type', func.span!, `${itself}, and has no parameter that could fall`);
     if (measure && someExpr(measure, (expr) => isCallOf(group, expr)))
-      refuse('termination', measure.span!, `the measure of \`${func.name}\` depends on \`${func.name}\` itself`);
+      refuse('type', measure.span!, `the measure of \`${func.name}\` depends on \`${func.name}\` itself`);
     if (measured && !measure) {
       const message = `\`${func.name}\` and \`${measured.func.name}\` call each other, and only one has a measure`;
-      refuse('termination', func.span!, message, 'give `decreases` to both, or to neither');
+      refuse('type', func.span!, message, 'give `decreases` to both, or to neither');
     }
   }
 }
@@ -91,6 +91,8 @@ function tie(members: readonly Definition[]): Func[] {
 
 export class Definitions {
   readonly recursive: Func[] = [];
+  /** Why a function is left without its body. A script that asks for an instance hears of it only from here. */
+  readonly refused = new Map<Func, Diagnostic>();
   private readonly unfinished = new Map<Func, () => Body>();
   /** The bodies that have been elaborated since the outermost one began. */
   private readonly fresh = new Map<Func, Body>();
@@ -111,7 +113,12 @@ export class Definitions {
     const body = attempt(this.diagnostics, work);
     if (body) this.fresh.set(func, body);
     if (--this.depth > 0) return;
-    for (const group of this.groups()) attempt(this.diagnostics, () => this.settle(group));
+    for (const group of this.groups()) {
+      const faults = new Diagnostics();
+      attempt(faults, () => this.settle(group));
+      for (const fault of faults.all) this.diagnostics.add(fault);
+      if (faults.any) for (const member of group) this.refused.set(member, faults.all[0]);
+    }
     this.fresh.clear();
   }
 

@@ -133,7 +133,7 @@ function byStructure(calls: readonly RecursiveCall[]): Map<RecursiveCall, Expr> 
         !caller.inputs.some((input) => call.args.some((arg) => Array.isArray(partOf(input, arg, lets))));
       const { caller, call } = left.find(isStuck) ?? left[0];
       refuse(
-        'termination',
+        'type',
         call.span!,
         `\`${caller.recursion!.declared.name}\` is defined in terms of itself, and nothing shows that \`${excerpt(call.span!, 50)}\` ends`,
         'recurse on a part of one parameter, such as `l.tail` or `s[1..]`; or write `decreases e;` before the body',

@@ -49,6 +49,8 @@ export class GenericFunctions {
       const func = instances.find(args) ?? create(args);
       this.definitions.complete(func);
       if (fault) throw fault;
+      const { refused } = this.definitions;
+      if (refused.has(func)) throw new Refusal(refused.get(func));
       return { kind: 'function', func };
     };
     return { kind: 'generic', parameters, inputs, result, isFunction: true, instantiate };
