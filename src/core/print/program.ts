@@ -13,7 +13,7 @@ import {
 import { actionsCalledBy } from '../project.js';
 import { allStatements, annotationsOf, forEachExpr, operandsOf } from '../walk.js';
 import { printExpr } from './expression.js';
-import { declareValues, printType } from './instances.js';
+import { declareValues, printType, withInstances } from './instances.js';
 import { BodyPrinter, joinLines, type Line } from './statement.js';
 
 /** The functions that the expressions use, directly or through other functions. */
@@ -41,6 +41,7 @@ export class ProgramPrinter {
   private readonly actions: Action[];
   private readonly functions: Func[];
   private readonly collectors: Func[];
+  private readonly declared: Program['types'];
 
   constructor(
     private readonly program: Program,
@@ -53,17 +54,19 @@ export class ProgramPrinter {
     const variables = [...globals, ...callables.flatMap((c) => [...c.inputs, ...c.outputs, ...c.locals])];
     this.collectors =
       options.linearity !== false ? [...new Set(variables.flatMap(({ linear }) => linear?.collector ?? []))] : [];
-    const used = functionsUsedBy([
+    const exprs = [
       ...[...program.axioms, ...program.init, ...program.invariants, ...procedures.flatMap(annotationsOf)].map(
         (f) => f.formula,
       ),
       ...program.relies.map(({ formula }) => formula),
       ...callables.flatMap(({ body }) => allStatements(body ?? []).flatMap(operandsOf)),
       ...this.collectors.map((collector) => collector.body!),
-    ]);
+    ];
+    const used = functionsUsedBy(exprs);
     this.functions = [...new Set([...program.functions.filter((func) => used.has(func)), ...used])];
-    const constructors = program.types.flatMap((type) => (type.kind === 'datatype' ? type.constructors : []));
-    declareValues(this.names, program.types, [...constructors, ...globals, ...this.functions]);
+    this.declared = withInstances(program.types, variables, this.functions, exprs);
+    const constructors = this.declared.flatMap((type) => (type.kind === 'datatype' ? type.constructors : []));
+    declareValues(this.names, this.declared, [...constructors, ...globals, ...this.functions]);
     for (const callable of [...procedures, ...this.actions]) this.callees.declare(callable, callable.name);
   }
 
@@ -104,7 +107,7 @@ export class ProgramPrinter {
   }
 
   private types(): string[] {
-    return this.program.types.map((type) => {
+    return this.declared.map((type) => {
       if (type.kind === 'opaque') return `type ${type.name};`;
       const variants = type.constructors.map((variant) => {
         const fields = variant.fields.map((field) => `${field.name}: ${printType(field.type, this.names)}`).join(', ');
