@@ -14,6 +14,7 @@ import {
   labelEntity,
   oneLine,
   statementsWithin,
+  typeParametersOf,
   TYPES,
   VALUES,
   variableEntity,
@@ -67,6 +68,8 @@ const typesIn = memoize(({ typed, file }: Analysis): Map<number, string> => {
 
 class Resolver {
   readonly found: Occurrence[] = [];
+  /** Those of the declaration that is being resolved. */
+  private typeParameters?: Scope;
   private readonly globals = new Map<string, Entity[]>();
 
   constructor(private readonly analysis: Analysis) {
@@ -113,7 +116,8 @@ class Resolver {
     this.note(
       name,
       fields.find(
-        ({ decl }) => !owner || ((decl?.kind === 'datatype' || decl?.kind === 'record') && decl.name.text === owner),
+        ({ decl }) =>
+          !owner || ((decl?.kind === 'datatype' || decl?.kind === 'record') && decl.name.text === owner.split('<')[0]),
       ),
     );
   }
@@ -126,7 +130,11 @@ class Resolver {
     if ('statements' in node) return void this.block(node as Block, scope);
     if ('kind' in node) return this.form(node as Expr | Stmt, scope);
     if ('callee' in node) this.note((node as Call).callee, this.global((node as Call).callee, CALLEES));
-    else if ('args' in node) this.note((node as TypeExpr).name, this.global((node as TypeExpr).name, TYPES));
+    else if ('args' in node)
+      this.note(
+        (node as TypeExpr).name,
+        this.local((node as TypeExpr).name, this.typeParameters) ?? this.global((node as TypeExpr).name, TYPES),
+      );
     else if ('domain' in node && node.domain)
       this.note(node.domain as Name, this.global(node.domain as Name, ['permissions']));
     this.parts(node, scope);
@@ -189,6 +197,7 @@ class Resolver {
   }
 
   declaration(decl: Decl): void {
+    this.typeParameters = this.declare(undefined, typeParametersOf(decl));
     const atEntry = this.declare(undefined, variables('input', 'inputs' in decl ? decl.inputs : []));
     const scope = this.declare(atEntry, variables('output', 'outputs' in decl ? decl.outputs : []));
     if (decl.kind === 'var' && decl.guard?.key) {

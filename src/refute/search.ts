@@ -8,6 +8,7 @@ import { ascending, FilledCells, OpenCells, type Contents, type Filling } from '
 import { Counterexample } from './counterexample.js';
 import { unknownsIn, withDefinitions, type Definition, type Unknown } from './definitions.js';
 import { Evaluator } from './evaluator.js';
+import { recursiveCallee, termsBehind } from './recursion.js';
 import type { Guess } from './shortcuts.js';
 import { number, remembering, upTo, type Data, type Value } from './values.js';
 import { Overwork, World, type Site } from './world.js';
@@ -71,7 +72,7 @@ function withParts(value: Value, type: Type): Value[] {
 function axiomsFor(formula: Term, axioms: readonly Term[]): Term[] {
   const topicsOf = (term: Term): unknown[] => [
     ...unknownsIn(term),
-    ...[...typesWithin(postOrder([term]).map(({ type }) => type))].filter(({ kind }) => kind === 'opaque'),
+    ...[...typesWithin(termsBehind([term]).map(({ type }) => type))].filter(({ kind }) => kind === 'opaque'),
   ];
   const [topics, left] = [new Set(topicsOf(formula)), new Map(axioms.map((axiom) => [axiom, topicsOf(axiom)]))];
   for (let size = Infinity; left.size < size;) {
@@ -103,7 +104,7 @@ export class Search {
       if (!definitions.has(variable)) definitions.set(variable, { parameters: [], body });
     this.definitions = definitions;
     this.formula = and(rest);
-    this.terms = postOrder([this.formula, ...[...definitions.values()].map(({ body }) => body)]);
+    this.terms = termsBehind([this.formula, ...[...definitions.values()].map(({ body }) => body)]);
     const named = this.terms.some(
       ({ head, args, type }) => head.op === 'apply' && args.length === 0 && type.kind === 'opaque' && type !== THREAD,
     );
@@ -116,8 +117,10 @@ export class Search {
     const literals = this.terms.map((term) => Number(integerValue(term) ?? 0) + 2).filter((size) => size <= MAX_SIZE);
     const largest = literals.reduce((a, b) => Math.max(a, b), 0);
     const sizes = [...SIZES, ...(largest > SIZES.at(-1)! ? [largest] : [])].filter((size) => size >= this.least);
+    // Only small numbers keep a recursion within the depth to which it is followed.
+    const deep = effort === 'full' && this.terms.some(recursiveCallee);
     for (const [attempt, some] of [
-      [this.plainly, sizes.filter((size) => size <= GLANCE)],
+      [this.plainly, sizes.filter((size) => size <= GLANCE || deep)],
       [this.thoroughly, effort === 'full' ? sizes : []],
     ] as const)
       for (const size of some) {

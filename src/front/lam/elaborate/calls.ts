@@ -120,7 +120,10 @@ function usesAny(expr: Expr, variables: ReadonlySet<Variable>): boolean {
 }
 
 function lookupCallee(name: ast.Name, context: Context): Callee {
-  if (!context.declarations.callees.find(name.text) && context.values.find(name.text)?.kind === 'function') {
+  if (
+    !context.declarations.callees.find(name.text) &&
+    ['function', 'generic'].includes(context.values.find(name.text)?.kind ?? '')
+  ) {
     refuse('type', name.span, `\`${name.text}\` is a function`, `drop the \`call\`: \`r := ${name.text}(...);\``);
   }
   return context.declarations.callees.lookup(name, 'action or procedure');

@@ -12,6 +12,7 @@ interface Node {
   readonly text?: string;
   readonly name?: Name;
   readonly args?: readonly unknown[];
+  readonly parameters?: readonly Name[];
   readonly fields?: readonly unknown[];
   readonly members?: readonly { readonly name: Name }[];
   readonly inputs?: readonly unknown[];
@@ -57,6 +58,7 @@ export function assignRoles(pieces: readonly Piece[], tree: readonly { readonly 
         next(first(name.span), (image) => image === '<'),
         'angle',
       );
+    if (name && node.parameters) mark(first(name.span) + 1, 'angle');
     if (name && node.fields) mark(first(name.span), 'item');
     // Fields stay on the lines that the author gave them.
     for (const member of node.members ?? []) {
