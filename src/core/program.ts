@@ -66,6 +66,7 @@ export const NOBODY: Func = { name: 'nobody', inputs: [], result: THREAD, consta
 export type Operator =
   | 'not' | 'and' | 'or' | 'implies' | 'iff' | 'eq' | 'ne' | 'ite'
   | 'neg' | 'add' | 'sub' | 'mul' | 'div' | 'mod' | 'lt' | 'le' | 'gt' | 'ge'
+  | 'bitand' | 'bitor' | 'bitxor' | 'bitnot' | 'shl' | 'shr' | 'convert'
   | 'setOf' | 'in' | 'union' | 'difference' | 'intersection' | 'subset' | 'size'
   | 'select' | 'store'
   | 'seqOf' | 'concat' | 'nth' | 'drop' | 'take' | 'len';

@@ -5,6 +5,7 @@ import { componentsOf, memoize, THREAD, typesWithin, type Type } from './types.j
 export const isInfinite = memoize((type: Type): boolean => {
   switch (type.kind) {
     case 'bool':
+    case 'word':
       return false;
     case 'int':
     case 'seq':
@@ -20,9 +21,10 @@ export const isInfinite = memoize((type: Type): boolean => {
   }
 });
 
-/** The number of values of a type that is built of `bool` and constructors alone, and of any other `Infinity`. */
+/** The number of values of a type that is built of `bool`, words and constructors alone, and of any other `Infinity`. */
 export const plainSize = memoize((type: Type): number => {
   if (type.kind === 'bool') return 2;
+  if (type.kind === 'word') return 2 ** type.bits;
   if (type.kind !== 'datatype' || isInfinite(type)) return Infinity;
   return type.constructors
     .map(({ fields }) => fields.reduce((product, field) => product * plainSize(field.type), 1))

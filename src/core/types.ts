@@ -1,6 +1,16 @@
 /** Types are interned: two are the same exactly when they are `===`. */
 export type Type =
-  { readonly kind: 'bool' } | { readonly kind: 'int' } | OpaqueType | SetType | MapType | SeqType | Datatype;
+  { readonly kind: 'bool' } | { readonly kind: 'int' } | WordType | OpaqueType | SetType | MapType | SeqType | Datatype;
+
+/** A machine integer. `words.ts` has the eight that there are. */
+export interface WordType {
+  readonly kind: 'word';
+  readonly name: string;
+  readonly bits: number;
+  readonly signed: boolean;
+  readonly min: bigint;
+  readonly max: bigint;
+}
 
 export interface OpaqueType {
   readonly kind: 'opaque';
@@ -68,6 +78,7 @@ export function typeName(type: Type): string {
     case 'bool':
     case 'int':
       return type.kind;
+    case 'word':
     case 'opaque':
     case 'datatype':
       return type.name;
@@ -100,6 +111,8 @@ export function typesWithin(types: Iterable<Type>): Set<Type> {
   for (const type of found) componentsOf(type).forEach((component) => found.add(component));
   return found;
 }
+
+export const hasWords = memoize((type: Type): boolean => [...typesWithin([type])].some(({ kind }) => kind === 'word'));
 
 export function fieldOf(datatype: Datatype, name: string): Field | undefined {
   return datatype.constructors.flatMap((constructor) => constructor.fields).find((field) => field.name === name);

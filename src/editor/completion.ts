@@ -29,10 +29,10 @@ const STATEMENTS = keywords(
     'linearize fence transaction',
 );
 const EXPRESSIONS = keywords(
-  'true false self nobody forall exists let if then else in is set map trigger old committed cas len size',
+  'true false self nobody forall exists let if then else in is set map trigger old committed cas len size int u8 u16 u32 u64 i8 i16 i32 i64',
 );
 const BUFFER_TERMS = keywords('pending seen buffered issued drained latest writes written');
-const BUILT_IN_TYPES = keywords('int bool Thread set map seq');
+const BUILT_IN_TYPES = keywords('int bool Thread set map seq u8 u16 u32 u64 i8 i16 i32 i64');
 const LINEAR_MARKS = keywords('linear linear_in linear_out');
 
 const candidateOf = ({ name, kind, signature }: Entity): Candidate => ({ label: name.text, kind, detail: signature });

@@ -5,10 +5,12 @@ import { briefly } from '../core/print/expression.js';
 import type { Expr, Variable } from '../core/program.js';
 import { memoize, type MapType, type SetType } from '../core/types.js';
 import { forEachExpr, someExpr } from '../core/walk.js';
+import { isNumeric } from '../core/words.js';
 import { membersOf } from './collections.js';
 import type { Env, Evaluator, Layout } from './environment.js';
 import type { Run } from './run.js';
 import { constantBase, integersIn, keyOf, Table, Unevaluable, type Value } from './values.js';
+import { someWords } from './words.js';
 
 type Binder = Expr & { kind: 'binder' };
 type Compile = (expr: Expr, layout: Layout) => Evaluator;
@@ -48,11 +50,16 @@ function rangeOf(
     if (side < 0 || mentions(other, later)) continue;
     const { operator } = guard;
     if (operator === 'in' && side === 0) sets.push(compile(other, layout));
-    if (variable.type.kind !== 'int') continue;
+    if (!isNumeric(variable.type)) continue;
     if (operator === 'eq' || (side === 0 ? ['gt', 'ge'] : ['lt', 'le']).includes(operator))
       lows.push(compile(other, layout));
     if (operator === 'eq' || (side === 0 ? ['lt', 'le'] : ['gt', 'ge']).includes(operator))
       highs.push(compile(other, layout));
+  }
+  const { type } = variable;
+  if (type.kind === 'word') {
+    lows.push(() => type.min);
+    highs.push(() => type.max);
   }
   return (env) => {
     const members = sets.map((set) => membersOf(set(env) as Table, env.run)).find(Boolean);
@@ -88,13 +95,13 @@ function quantifier(expr: Binder, layout: Layout, compile: Compile): Evaluator {
       if (!values) {
         // One decisive value is an answer, even among infinitely many.
         exact = false;
-        values =
-          variable.type.kind === 'int'
-            ? env.run.window([
-                ...literals,
-                ...[...env.locals, ...env.globals].flatMap((cell) => integersIn(cell ?? undefined)),
-              ])
-            : [];
+        values = isNumeric(variable.type)
+          ? env.run.window([
+              ...literals,
+              ...[...env.locals, ...env.globals].flatMap((cell) => integersIn(cell ?? undefined)),
+            ])
+          : [];
+        if (variable.type.kind === 'word') values = someWords(variable.type, values as bigint[]);
       }
       const found = values.some((value) => ((env.locals[slot] = value), decides(depth + 1)));
       env.locals[slot] = undefined;
@@ -102,7 +109,9 @@ function quantifier(expr: Binder, layout: Layout, compile: Compile): Evaluator {
     };
     if (decides(0)) return decisive;
     if (exact) return !decisive;
-    throw new Unevaluable(`\`${briefly(expr, 50)}\` ranges over infinitely many values`);
+    throw new Unevaluable(
+      `\`${briefly(expr, 50)}\` ranges over ${variables.some(({ type }) => type.kind === 'word') ? 'too' : 'infinitely'} many values`,
+    );
   };
 }
 

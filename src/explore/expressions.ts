@@ -1,11 +1,13 @@
 // Compiles expressions to closures.
 import { SELF, type Expr, type Func, type Variable } from '../core/program.js';
 import { memoize, typeName, type Datatype, type SetType } from '../core/types.js';
+import { isNumeric } from '../core/words.js';
 import { binder } from './binders.js';
 import { combined, divide, sizeOf, slice } from './collections.js';
 import { Layout, readGlobal, type Env, type Evaluator } from './environment.js';
 import type { Instance } from './instance.js';
 import { constantBase, Sequence, Table, Unevaluable, Variant, type Value } from './values.js';
+import { wordOperation } from './words.js';
 
 export function variable(target: Variable, layout: Layout): Evaluator {
   if (target === SELF) return (env) => env.self;
@@ -33,7 +35,7 @@ function application(func: Func, args: readonly Evaluator[], instance: Instance)
   const types = func.inputs.map(({ type }) => type);
   return (env) => {
     // A larger instance might give it a value that lets a waiting thread go on.
-    env.run.limited ||= func.result.kind === 'int';
+    env.run.limited ||= isNumeric(func.result);
     return env.run.fixed(
       func.name,
       func.result,
@@ -99,9 +101,7 @@ function operation(expr: Expr & { kind: 'operation' }, args: readonly Evaluator[
       return (env) => (a(env) ? b(env) : c(env));
     case 'iff':
     case 'eq':
-      return types[0].kind === 'int'
-        ? comparison(expr, args, (m, n) => m === n)
-        : (env) => env.run.equal(a(env), b(env));
+      return isNumeric(types[0]) ? comparison(expr, args, (m, n) => m === n) : (env) => env.run.equal(a(env), b(env));
     case 'ne':
       return (env) => !env.run.equal(a(env), b(env));
     case 'lt':
@@ -137,7 +137,7 @@ function operation(expr: Expr & { kind: 'operation' }, args: readonly Evaluator[
         const set = t(env);
         const { run } = env;
         const { proposals } = run;
-        if (run.assuming && types[0].kind === 'int')
+        if (run.assuming && isNumeric(types[0]))
           run.proposals = [
             ...proposals,
             ...run
@@ -183,6 +183,8 @@ function operation(expr: Expr & { kind: 'operation' }, args: readonly Evaluator[
           sequence.items[Number(index)] ?? env.run.fixed(`%item ${typeName(type)}`, type, [sequence, index], types)
         );
       };
+    default:
+      throw new Error(`\`${operator}\` needs words`);
   }
 }
 
@@ -206,7 +208,7 @@ export function compile(expr: Expr, layout: Layout): Evaluator {
     case 'apply':
       return application(expr.func, args, layout.instance);
     case 'operation':
-      return operation(expr, args);
+      return wordOperation(expr, args) ?? operation(expr, args);
     case 'construct':
       return (env) =>
         new Variant(

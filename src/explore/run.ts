@@ -5,6 +5,7 @@ import type { Guard } from '../lower/guards/guard.js';
 import type { Span } from '../source/source.js';
 import type { Instance } from './instance.js';
 import { constantBase, integersIn, keyOf, Sequence, Table, Unevaluable, Variant, type Value } from './values.js';
+import { someWords } from './words.js';
 
 export interface Chooser {
   /** Picks one of `count` options. `label` words an option, for a schedule that is saved. */
@@ -118,6 +119,15 @@ export class Run {
         const own = Array.from({ length: instance.bounds.values }, (_, index) => BigInt(index));
         return this.among([...new Set([...own, ...this.proposals, ...(angel?.integers ?? [])])]);
       }
+      case 'word':
+        this.limited = true;
+        return this.among(
+          someWords(type, [
+            ...this.window([]).slice(0, instance.bounds.values),
+            ...this.proposals,
+            ...(angel?.integers ?? []),
+          ]),
+        );
       case 'opaque': {
         this.limited = true;
         const all = instance.domain(type)!;
@@ -223,6 +233,11 @@ export class Run {
     const all = this.instance.domain(a.keyType);
     if (a.base.key === b.base.key) return { indices: own, complete: true };
     if (all) return { indices: [...all], complete: true };
+    if (a.keyType.kind === 'word') {
+      const near = someWords(a.keyType, this.window(own.flatMap(integersIn)));
+      const flat = a.base.constant !== undefined && b.base.constant !== undefined;
+      return { indices: [...own, ...near], complete: flat && near.some((index) => !own.includes(index)) };
+    }
     const near = a.keyType.kind === 'int' ? this.window(own.flatMap(integersIn)) : [];
     return {
       indices: [...own, ...near],

@@ -4,6 +4,7 @@ import { globalsOf, isGlobal } from '../core/footprint.js';
 import { briefly } from '../core/print/expression.js';
 import type { Expr, Variable } from '../core/program.js';
 import { forEachExpr } from '../core/walk.js';
+import { fits, isNumeric } from '../core/words.js';
 import { mentions } from './binders.js';
 import { Layout, type Cell, type Env } from './environment.js';
 import { compile } from './expressions.js';
@@ -18,10 +19,10 @@ function isPointwise(expr: Expr): expr is Universal {
   if (
     expr.kind !== 'binder' ||
     expr.binder !== 'forall' ||
-    expr.variables.filter(({ type }) => type.kind === 'int').length !== 1
+    expr.variables.filter(({ type }) => isNumeric(type)).length !== 1
   )
     return false;
-  const index = expr.variables.filter(({ type }) => type.kind === 'int');
+  const index = expr.variables.filter(({ type }) => isNumeric(type));
   let [pointwise, used] = [true, false];
   forEachExpr(expr.args[0], (inner) => {
     const keys =
@@ -83,13 +84,14 @@ export class Start {
   }
 
   private standingRule(fact: Universal): (globals: Cell[]) => StandingRule {
-    const index = fact.variables.find(({ type }) => type.kind === 'int')!;
+    const index = fact.variables.find(({ type }) => isNumeric(type))!;
     const others = fact.variables.filter((variable) => variable !== index);
     const holds = compile(
       others.length > 0 ? { ...fact, variables: others } : fact.args[0],
       new Layout(this.instance, [index]),
     );
-    return (globals) => (run, at) => holds({ run, globals: [...globals], locals: [at], self: NOBODY_ID }) === true;
+    return (globals) => (run, at) =>
+      !fits(index.type, at) || holds({ run, globals: [...globals], locals: [at], self: NOBODY_ID }) === true;
   }
 
   /** The values of all globals, those of other layers too. Throws if the run's choices break an assumption. */

@@ -15,6 +15,7 @@ import {
   sequence,
 } from './simplify.js';
 import { FALSE, fresh, integer, isBinder, keyType, occurring, valueType, type Term } from './term.js';
+import { numeral } from './words.js';
 
 /** Zero, false or empty, throughout. */
 function plainValue(type: Type, depth = 0): Term | undefined {
@@ -23,6 +24,8 @@ function plainValue(type: Type, depth = 0): Term | undefined {
       return FALSE;
     case 'int':
       return integer(0n);
+    case 'word':
+      return numeral(type, 0n);
     case 'seq':
       return sequence('empty', type);
     case 'opaque':

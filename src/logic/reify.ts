@@ -56,6 +56,8 @@ function reifyHead(term: Term, args: Expr[]): Expr {
       return { kind: head.op, variant: head.variant, type, args };
     case 'field':
       return { kind: 'field', field: head.field.name, type, args };
+    case 'word':
+      return operation(head.operator, ...args);
     case 'not':
       return build.not(first);
     case 'select':

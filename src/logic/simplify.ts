@@ -19,6 +19,7 @@ import {
   type PlainOperator,
   type Term,
 } from './term.js';
+import { word } from './words.js';
 
 function plain(op: PlainOperator, type: Type, ...args: Term[]): Term {
   return intern({ op }, type, args);
@@ -259,6 +260,8 @@ function rebuild({ head, type }: Term, args: Term[]): Term {
     case 'div':
     case 'mod':
       return arithmetic(head.op, first, second);
+    case 'word':
+      return word(head.operator, type, args);
     case 'le':
       return atMost(first, second);
     case 'select':

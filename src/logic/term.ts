@@ -1,6 +1,7 @@
 // Hash-consed terms: equal structure means the same object, up to the names of bound variables.
 import type { Func } from '../core/program.js';
 import { BOOL, INT, memoize, type Constructor, type Field, type Type } from '../core/types.js';
+import type { WordOperator } from '../core/words.js';
 import type { Span } from '../source/source.js';
 
 // prettier-ignore
@@ -12,7 +13,14 @@ export type PlainOperator =
 
 export type BinderOperator = 'forall' | 'exists' | 'lambda';
 
+/** An operator on machine integers. It has a head of its own, so that nothing takes it for integer arithmetic. */
+export interface WordHead {
+  readonly op: 'word';
+  readonly operator: WordOperator | 'le' | 'convert';
+}
+
 export type Head =
+  | WordHead
   | { readonly op: PlainOperator }
   | { readonly op: 'literal'; readonly value: bigint | boolean }
   /** A free variable. Each is distinct, whatever its name. `origin` is the quantifier that it is made for. */
@@ -83,6 +91,8 @@ function sameHead(a: Head, b: Head): boolean {
   switch (a.op) {
     case 'literal':
       return a.value === (b as typeof a).value;
+    case 'word':
+      return a.operator === (b as typeof a).operator;
     case 'bound':
       return a.level === (b as typeof a).level && a.index === (b as typeof a).index;
     case 'apply':

@@ -26,6 +26,8 @@ import {
   store,
 } from './simplify.js';
 import { FALSE, fresh, integer, keyType, TRUE, type Term } from './term.js';
+import { operateOnWords } from './word-operators.js';
+import { numeral } from './words.js';
 
 /** The value of each variable in some state. */
 export type Valuation = (variable: Variable) => Term;
@@ -84,7 +86,7 @@ function meaningOf(expr: Expr, state: Valuation): Term {
   const args = (): Term[] => expr.args.map((arg) => translate(arg, state));
   switch (expr.kind) {
     case 'literal':
-      return typeof expr.value === 'bigint' ? integer(expr.value) : expr.value ? TRUE : FALSE;
+      return typeof expr.value === 'bigint' ? numeral(expr.type, expr.value) : expr.value ? TRUE : FALSE;
     case 'variable':
       return state(expr.variable);
     case 'apply':
@@ -149,6 +151,8 @@ function withMembers(set: Term, members: readonly Term[] | undefined, value: Ter
 
 function operate(operator: Operator, type: Type, args: readonly Term[]): Term {
   const [first, second, third] = args;
+  const onWords = operateOnWords(operator, type, args);
+  if (onWords) return onWords;
   switch (operator) {
     case 'not':
       return not(first);
@@ -225,6 +229,8 @@ function operate(operator: Operator, type: Type, args: readonly Term[]): Term {
     case 'take':
     case 'len':
       return sequence(operator, type, ...args);
+    default:
+      throw new Error(`\`${operator}\` needs words`);
   }
 }
 

@@ -2,8 +2,10 @@
 import { generated } from '../core/build.js';
 import type { Func } from '../core/program.js';
 import { BOOL, INT, THREAD, typesWithin, type Type } from '../core/types.js';
+import { isNumeric } from '../core/words.js';
 import { and, apply, arithmetic, atMost, equal, forall, implies, ite, or } from '../logic/simplify.js';
 import { FALSE, fresh, integer, integerValue, TRUE, type Term } from '../logic/term.js';
+import { numeral, wordAtMost } from '../logic/words.js';
 import { either, number, remembering, upTo, ZERO, type Value } from './values.js';
 import { Overwork, World, type Cells, type Index, type Place, type Site } from './world.js';
 
@@ -28,7 +30,11 @@ export class OpenCells implements Cells {
     const { bounds, ranges } = this;
     const indexes = given.map((index) => (index.ordered ? { ...index, term: this.clamped(index.term) } : index));
     if (!this.funcs.has(site))
-      this.funcs.set(site, { name: 'cell', inputs: indexes.map(() => generated('i', INT)), result: type });
+      this.funcs.set(site, {
+        name: 'cell',
+        inputs: indexes.map(({ term }) => generated('i', term.type)),
+        result: type,
+      });
     const cell = apply(
       this.funcs.get(site)!,
       indexes.map(({ term }) => term),
@@ -42,7 +48,7 @@ export class OpenCells implements Cells {
   }
 
   private clamped(index: Term): Term {
-    if (!this.bounds || this.places.has(index)) return index;
+    if (!this.bounds || index.type !== INT || this.places.has(index)) return index;
     const [low, high] = [this.bounds[0] - 1, this.bounds[1] + 1].map(number);
     return ite(atMost(index, low), low, ite(atMost(high, index), high, index));
   }
@@ -125,7 +131,7 @@ export class FilledCells implements Cells {
   ) {}
 
   cell({ site, indexes }: Place, type: Type, count?: number): Term {
-    const plain = type === BOOL ? FALSE : ZERO;
+    const plain = type === BOOL ? FALSE : numeral(type, 0n);
     const filling = this.fillingOf(site);
     const read = (node: Node | undefined, [index, ...others]: readonly Index[]): Term => {
       if (!node || !index) return node?.value ?? plain;
@@ -136,13 +142,13 @@ export class FilledCells implements Cells {
       if (known !== undefined && (!level || node.next.has(known))) return read(node.next.get(known), others);
       const at = (key: bigint): Term => {
         const value = read(node.next.get(key), others);
-        const rises = level && filling === 'rising' && type === INT && count === undefined;
+        const rises = level && filling === 'rising' && type === INT && term.type === INT && count === undefined;
         return rises ? arithmetic('add', value, arithmetic('sub', term, integer(key))) : value;
       };
       return keys.reduce(
         (rest, key) =>
           either(
-            (level ? atMost : equal)(integer(key), term),
+            (level ? (term.type === INT ? atMost : wordAtMost) : equal)(numeral(term.type, key), term),
             type,
             () => at(key),
             () => rest,
@@ -160,7 +166,7 @@ export class FilledCells implements Cells {
     const [variables, ranges]: Term[][] = [[], []];
     const depth = this.open.length;
     const wasLazy = this.lazy;
-    this.lazy ||= type !== INT;
+    this.lazy ||= !isNumeric(type);
     const variable = (of: Type, range: (value: Term) => Term = () => TRUE): Term => {
       const made = fresh('x', of);
       variables.push(made);

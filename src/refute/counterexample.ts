@@ -60,6 +60,7 @@ export class Counterexample {
     if (!value) return UNKNOWN;
     switch (type.kind) {
       case 'bool':
+      case 'word':
       case 'int': {
         const { head } = value as Term;
         return head.op === 'literal' ? { kind: 'plain', value: head.value } : UNKNOWN;

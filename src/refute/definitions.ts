@@ -33,7 +33,7 @@ function definitionsIn(fact: Term): (Definition & { readonly of: Unknown })[] {
     for (; root.head.op === 'select'; [root] = root.args) keys.unshift(root.args[1]);
     const [of, parameters] = [unknownOf(root), [...root.args, ...keys]];
     const isPattern = parameters.length === bound.length && bound.every((variable) => parameters.includes(variable));
-    const isScalar = bound.length === 0 && ['bool', 'int', 'opaque'].includes(side.type.kind);
+    const isScalar = bound.length === 0 && ['bool', 'int', 'word', 'opaque'].includes(side.type.kind);
     return of && isPattern && !isScalar ? [{ of, parameters, body }] : [];
   });
 }

@@ -47,6 +47,7 @@ export class Domains {
           exists: TRUE,
           many: at === all.length - 1,
         }));
+      case 'word':
       case 'seq':
         return undefined;
       case 'datatype': {

@@ -2,6 +2,7 @@
 import { INT, type Type } from '../core/types.js';
 import { and, arithmetic, atMost, equal, ite, not, or } from '../logic/simplify.js';
 import { isBinder, keyType, postOrder, valueType, type Binder, type Term } from '../logic/term.js';
+import { word } from '../logic/words.js';
 import { unknownOf, type Definition, type Unknown } from './definitions.js';
 import { Domains } from './domains.js';
 import {
@@ -97,9 +98,11 @@ export class Evaluator {
         return either(first() as Term, type, second, third);
       case 'eq': {
         const [{ type: compared }] = term.args;
-        const isScalar = ['bool', 'int', 'opaque'].includes(compared.kind);
+        const isScalar = ['bool', 'int', 'word', 'opaque'].includes(compared.kind);
         return domains.equal(first(), second(), compared, isScalar ? undefined : this.witnessOf(term, scope));
       }
+      case 'word':
+        return word(head.operator, type, scalars());
       case 'le':
         return atMost(first() as Term, second() as Term);
       case 'add':

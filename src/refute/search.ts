@@ -3,6 +3,7 @@ import { INT, THREAD, typesWithin, type Type } from '../core/types.js';
 import type { Sampler } from '../logic/obligation.js';
 import { and, arithmetic, equal, not } from '../logic/simplify.js';
 import { FALSE, integer, integerValue, isBinder, postOrder, TRUE, type Term } from '../logic/term.js';
+import { numeral } from '../logic/words.js';
 import type { Effort } from '../solver/decide.js';
 import { ascending, FilledCells, OpenCells, type Contents, type Filling } from './cells.js';
 import { Counterexample } from './counterexample.js';
@@ -113,7 +114,9 @@ export class Search {
   /** The least worlds with small numbers go first: they are the easiest to read, and to find. */
   async run(effort: Effort): Promise<Refutation> {
     // A claim such as `len(s) <= 100` needs a world as large as its literal.
-    const literals = this.terms.map((term) => Number(integerValue(term) ?? 0) + 2).filter((size) => size <= MAX_SIZE);
+    const literals = this.terms
+      .map((term) => Number((term.type === INT && integerValue(term)) || 0) + 2)
+      .filter((size) => size <= MAX_SIZE);
     const largest = literals.reduce((a, b) => Math.max(a, b), 0);
     const sizes = [...SIZES, ...(largest > SIZES.at(-1)! ? [largest] : [])].filter((size) => size >= this.least);
     for (const [attempt, some] of [
@@ -203,7 +206,8 @@ export class Search {
       const own = this.terms
         .filter((term) => term.type === type && term.loose === 0 && term.height === 0)
         .slice(-TERMS_TRIED);
-      return valuesOf(own).flatMap((value) => withParts(value, type));
+      if (type.kind === 'word') own.push(...[...points, type.min, type.max].map((point) => numeral(type, point)));
+      return valuesOf([...new Set(own)]).flatMap((value) => withParts(value, type));
     };
     const truth = evaluator.truthOf(this.formula);
     const kept = [...(like?.contents ?? [])].flatMap(([site, { value }]) =>

@@ -15,6 +15,7 @@ import {
 } from '../core/types.js';
 import { atMost, ite } from '../logic/simplify.js';
 import { FALSE, keyType, TRUE, valueType, type Term } from '../logic/term.js';
+import { numeral } from '../logic/words.js';
 import {
   below,
   either,
@@ -138,6 +139,7 @@ export class World {
     switch (type.kind) {
       case 'bool':
       case 'int':
+      case 'word':
         return this.cells.cell(place, type);
       case 'opaque':
         this.tight = true;
@@ -192,7 +194,7 @@ export class World {
     const index = (term: Term = ZERO, ordered = false): Index[] => [{ term, ordered }];
     const part = (condition: Term, inner: Value | undefined, of: Type, left = Math.ceil(fuel / 2)): Index[] =>
       this.indexesOf(condition === FALSE ? undefined : inner, of, left).map((one) => ({
-        term: ite(condition, one.term, ZERO),
+        term: ite(condition, one.term, numeral(one.term.type, 0n)),
         ordered: one.ordered && !isLarge,
       }));
     if (fuel <= 0 && isRecursive(type)) return [];
@@ -201,6 +203,8 @@ export class World {
         return index(value && ite(value as Term, number(1), ZERO));
       case 'int':
         return index(value as Term | undefined, true);
+      case 'word':
+        return index((value as Term | undefined) ?? numeral(type, 0n), true);
       case 'opaque': {
         const [term, stranger] = [value as Term | undefined, number(this.threads)];
         return index(term && type === THREAD && this.strangers > 1 ? ite(below(term, stranger), term, stranger) : term);

@@ -12,6 +12,7 @@ import type { Theory } from './theory.js';
 // In the solver's steps.
 const FIRST_TRY = 1_000_000;
 const BRIEF_TRY = 300_000;
+const BITS_TRY = 10_000_000;
 const SECOND_OPINION = 80_000;
 const SECOND_GLANCE = 25_000;
 
@@ -48,6 +49,18 @@ export async function decide(
   // Matching can go on for long over a claim that has a small counterexample.
   let answer = await match(isFalse ? BRIEF_TRY : FIRST_TRY);
   if (!isFinal(answer) && (await isFalse?.('glance'))) return FAILED;
+  if (!isFinal(answer) && script.hasWords) {
+    // Integers suit counters and fields. Bit-vectors decide the rest.
+    const bits = theory.script(formula, true, false, true).script;
+    for (const strategy of bits.quantified ? (['matching', 'search'] as const) : (['search'] as const)) {
+      const budget = hasty ? BRIEF_TRY : bits.quantified ? FIRST_TRY : BITS_TRY;
+      const found = await ask({ script: String(bits), strategy: bits.within(strategy), isolated: true, budget });
+      if (found.result === 'unsat') return PROVED;
+      // A model of the integers may be none of the words.
+      if (found.result === 'exhausted' && answer.result === 'sat' && script.symbols.words.partial)
+        return outcomeOf(found);
+    }
+  }
   if (answer.result === 'exhausted' && isFalse) answer = await match(FIRST_TRY);
   if (isFinal(answer)) return outcomeOf(answer);
 

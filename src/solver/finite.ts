@@ -1,15 +1,15 @@
 // Z3 takes each opaque type, and each large one, for infinite. This keeps that out of its search for instances.
 import { isInfinite, plainSize } from '../core/sizes.js';
-import { memoize, typesWithin, type Type } from '../core/types.js';
+import { hasWords, memoize, typesWithin, type Type } from '../core/types.js';
 import { and, implies, instantiate, lambda, replace, store } from '../logic/simplify.js';
 import { FALSE, fresh, isBinder, keyType, postOrder, TRUE, type Term } from '../logic/term.js';
 
 const SMALL_TYPE = 256;
 const KEYS_TRIED = 4;
 
-/** Whether Z3 is right about the number of values. */
+/** Whether Z3 is right about the number of values. A word may reach it as an opaque sort. */
 export function isCounted(type: Type): boolean {
-  return isInfinite(type) || plainSize(type) <= SMALL_TYPE;
+  return isInfinite(type) || (plainSize(type) <= SMALL_TYPE && !hasWords(type));
 }
 
 /** Whether a search may pick values of the type. If they have arrays, it brings in constant ones of its own. */

@@ -7,7 +7,8 @@ import type { Strategy } from './backend.js';
 import { isCounted, isSearchable } from './finite.js';
 import { Nesting } from './nesting.js';
 import { boxOf, Symbols } from './symbols.js';
-import { usableTriggers } from './triggers.js';
+import { plainTriggers, wordTriggers } from './triggers.js';
+import { bitsLiteral, bitsOperation } from './word-bits.js';
 
 const FUNCTIONS: Readonly<Record<string, string>> = {
   eq: '=',
@@ -29,6 +30,8 @@ export interface Dialect {
   readonly readThrough?: boolean;
   /** An item out of range is a function of its own. Older versions of Z3 read it from the sequence that a slice came from. */
   readonly guardsIndexes?: boolean;
+  /** Words are bit-vectors, and not numbered values. */
+  readonly bits?: boolean;
 }
 
 const outOfRange = memoize((list: Type): Func => ({
@@ -39,10 +42,10 @@ const outOfRange = memoize((list: Type): Func => ({
 
 export class Script {
   private readonly commands: string[] = [];
-  readonly symbols = new Symbols(this.commands);
+  readonly symbols: Symbols;
   /** The text of each closed term so far. */
   private readonly texts = new Map<Term, string>();
-  private readonly nesting = new Nesting(this.symbols, (term) => this.texts.get(term)!);
+  private readonly nesting: Nesting;
   /** For each sort of array whose keys may be few: the one value whose constant array the solver gets as such. */
   private readonly defaults = new Map<string, Term>();
   /** The constant arrays that an axiom defines. */
@@ -52,7 +55,13 @@ export class Script {
   /** Whether the solver may search for instances. If they are arrays, it brings in constant ones of its own. */
   searchable = true;
 
-  constructor(private readonly dialect: Dialect = {}) {}
+  /** Whether some term is a word, so that the other dialect would differ. */
+  hasWords = false;
+
+  constructor(private readonly dialect: Dialect = {}) {
+    this.symbols = new Symbols(this.commands, dialect.bits);
+    this.nesting = new Nesting(this.symbols, (term) => this.texts.get(term)!);
+  }
 
   assert(formula: Term): void {
     this.commands.push(`(assert ${this.term(formula)})`);
@@ -86,6 +95,11 @@ export class Script {
       this.texts.set(term, text);
     }
     for (const term of order) this.commands.push(...this.nesting.about(term));
+    for (const term of order) {
+      if (term.type.kind !== 'word') continue;
+      this.hasWords = true;
+      if (!this.dialect.bits) this.symbols.words.confine(term.type, this.texts.get(term));
+    }
     return this.texts.get(root)!;
   }
 
@@ -108,7 +122,15 @@ export class Script {
     const args = term.args.map(textOf);
     const call = (name: string): string => (args.length === 0 ? name : `(${name} ${args.join(' ')})`);
     switch (head.op) {
+      case 'word':
+        return this.dialect.bits
+          ? bitsOperation(term, head.operator, args)
+          : symbols.words.operation(term, head.operator, args);
       case 'literal':
+        if (type.kind === 'word')
+          return this.dialect.bits
+            ? bitsLiteral(type, head.value as bigint)
+            : symbols.words.literal(type, head.value as bigint);
         return typeof head.value === 'bigint' && head.value < 0n ? `(- ${-head.value})` : String(head.value);
       case 'variable':
         this.commands.push(`(declare-const ${symbols.name(term, head.name)} ${symbols.sort(type)})`);
@@ -132,6 +154,9 @@ export class Script {
           this.commands.push(
             `(assert (and (<= (- 1) ${text}) (= (= ${text} 0) (= ${args[0]} ((as const ${set}) false)))))`,
           );
+        const member = keyType(term.args[0].type);
+        if (term.loose === 0 && member.kind === 'word')
+          this.commands.push(`(assert (<= 0 ${text} ${member.max - member.min + 1n}))`);
         return text;
       }
       case 'empty':
@@ -222,7 +247,7 @@ export class Script {
   private quantifier(binder: Binder): string {
     this.quantified = true;
     const body = this.open(binder.args[0], true);
-    const patterns = usableTriggers(binder).map(
+    const patterns = (this.dialect.bits ? plainTriggers : wordTriggers)(binder).map(
       (trigger) => ` :pattern (${trigger.map((term) => this.open(term, false)).join(' ')})`,
     );
     return `(${binder.head.op} ${this.sorted(binder.head.variables)} ${patterns.length > 0 ? `(! ${body}${patterns.join('')})` : body})`;

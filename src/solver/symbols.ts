@@ -1,5 +1,6 @@
 import type { Func } from '../core/program.js';
 import {
+  hasWords,
   memoize,
   THREAD,
   typeName,
@@ -11,6 +12,7 @@ import {
   type Type,
 } from '../core/types.js';
 import { packingOf } from './nesting.js';
+import { WordIntegers } from './word-integers.js';
 
 /** Different names stay different. */
 function escaped(name: string): string {
@@ -18,8 +20,8 @@ function escaped(name: string): string {
 }
 
 /** Z3 remembers a sort by its name, even after a `pop`. So in all the queries of a program, a name has one meaning. */
-function sortName(type: OpaqueType | Datatype): string {
-  return `${escaped(type.name)}$${type === THREAD ? 'builtin' : type.kind}`;
+function sortName(type: OpaqueType | Datatype, bits: boolean): string {
+  return `${escaped(type.name)}$${type === THREAD ? 'builtin' : type.kind}${bits && hasWords(type) ? '$bits' : ''}`;
 }
 
 const boxes = memoize((item: Type): Constructor => {
@@ -37,7 +39,15 @@ export function boxOf(item: Type): Constructor | undefined {
 export class Symbols {
   private readonly names = new Map<object, string>();
 
-  constructor(private readonly commands: string[]) {}
+  readonly words: WordIntegers;
+
+  /** With `bits`, words are bit-vectors. */
+  constructor(
+    private readonly commands: string[],
+    private readonly bits = false,
+  ) {
+    this.words = new WordIntegers(commands);
+  }
 
   /** A serial number after the user's name keeps it apart from all others and from the solver's own. */
   name(owner: object, stem: string): string {
@@ -59,6 +69,8 @@ export class Symbols {
         return 'Bool';
       case 'int':
         return 'Int';
+      case 'word':
+        return this.bits ? `(_ BitVec ${type.bits})` : this.words.sort(type);
       case 'set':
         return `(Array ${this.sort(type.element)} Bool)`;
       case 'map':
@@ -66,7 +78,7 @@ export class Symbols {
       case 'seq':
         return `(Seq ${this.sort(boxOf(type.element)?.datatype ?? type.element)})`;
       case 'opaque':
-        if (!this.has(type)) this.commands.push(`(declare-sort ${this.call(type, sortName(type))} 0)`);
+        if (!this.has(type)) this.commands.push(`(declare-sort ${this.call(type, sortName(type, this.bits))} 0)`);
         return this.name(type, type.name);
       case 'datatype':
         if (!this.has(type)) this.declareDatatypes(type);
@@ -114,13 +126,13 @@ export class Symbols {
     const group = [...typesWithin([root])].filter(
       (type): type is Datatype => type.kind === 'datatype' && typesWithin([type]).has(root),
     );
-    const heads = group.map((type) => `(${this.call(type, sortName(type))} 0)`);
+    const heads = group.map((type) => `(${this.call(type, sortName(type, this.bits))} 0)`);
     const sortOf = (owner: Constructor, field: Field): string =>
       this.sort(packingOf(owner, field)?.handle ?? field.type);
     for (const owner of group.flatMap((type) => type.constructors))
       for (const field of owner.fields) sortOf(owner, field);
     const variant = (constructor: Constructor): string => {
-      const name = this.call(constructor, `${escaped(constructor.name)}$${sortName(constructor.datatype)}`);
+      const name = this.call(constructor, `${escaped(constructor.name)}$${sortName(constructor.datatype, this.bits)}`);
       return `(${[name, ...constructor.fields.map((field) => `(${this.call(field, `${escaped(field.name)}$${name}`)} ${sortOf(constructor, field)})`)].join(' ')})`;
     };
     const bodies = group.map((type) => `(${type.constructors.map(variant).join(' ')})`);

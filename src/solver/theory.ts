@@ -45,8 +45,8 @@ export class Theory {
    * A script that asserts the formula with the axioms that can matter to it, or with `all` of them. Leaving an axiom out
    * can lose a proof, but never makes one.
    */
-  script(formula: Term, all: boolean, readThrough = false): { script: Script; pruned: boolean } {
-    const script = new Script({ ...this.dialect, readThrough });
+  script(formula: Term, all: boolean, readThrough = false, bits = false): { script: Script; pruned: boolean } {
+    const script = new Script({ ...this.dialect, readThrough, bits });
     script.assert(formula);
     const left = new Set(this.cued);
     for (let size = Infinity; left.size < size;) {

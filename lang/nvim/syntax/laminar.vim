@@ -9,11 +9,11 @@ syntax keyword laminarControl if then else while break continue return call par 
 syntax keyword laminarKeyword assert assume havoc var let forall exists in is
 syntax keyword laminarConstant true false nobody self
 
-syntax match laminarOperator /\v\<\=\=\>|\=\=\>|::|:\=|[=!<>]\=|\&\&|\|\||\.\.|[-+*/%!=<>∀∃∈∧∨¬⇒⟹⇔⟺≠≤⩽≥⩾−≔∷•]/
-syntax match laminarNumber /\v<\d+>/
+syntax match laminarOperator /\v\<\=\=\>|\=\=\>|::|:\=|[=!<>]\=|\&\&|\|\||\.\.|[-+*/%!=<>&|^~∀∃∈∧∨¬⇒⟹⇔⟺≠≤⩽≥⩾−≔∷•]/
+syntax match laminarNumber /\v<%(0x\x+|\d+)>/
 syntax match laminarLayer /\v\@\s*%(\d+|\[[0-9, ]*\])/
 syntax match laminarFunction /\v<\k+\ze\(/
-syntax match laminarType /\v<%(bool|int|Thread)>|<%(set|map|seq)\ze\s*\</
+syntax match laminarType /\v<%(bool|int|[iu]%(8|16|32|64)|Thread)>|<%(set|map|seq)\ze\s*\</
 syntax match laminarBuiltin /\v<%(old|cas|len|size)\ze\s*\(/
 syntax match laminarConstant /\v\.@1<!<committed>%(\s*:)@!/
 

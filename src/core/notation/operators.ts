@@ -2,7 +2,7 @@ import type { Operator } from '../program.js';
 import type { Type } from '../types.js';
 import type { BinaryOperator } from './precedence.js';
 
-/** What each symbol means, by the type of its operands. `any` fits every type. */
+/** What each symbol means, by the type of its operands. `any` fits every type, and `int` fits words too. */
 const MEANINGS: Readonly<Record<Exclude<BinaryOperator, 'in'>, Partial<Record<Type['kind'] | 'any', Operator>>>> = {
   '<==>': { bool: 'iff' },
   '==>': { bool: 'implies' },
@@ -19,10 +19,16 @@ const MEANINGS: Readonly<Record<Exclude<BinaryOperator, 'in'>, Partial<Record<Ty
   '*': { int: 'mul', set: 'intersection' },
   '/': { int: 'div' },
   '%': { int: 'mod' },
+  '&': { word: 'bitand' },
+  '|': { word: 'bitor' },
+  '^': { word: 'bitxor' },
+  '<<': { word: 'shl' },
+  '>>': { word: 'shr' },
 };
 
 export function meaningOf(symbol: keyof typeof MEANINGS, operands: Type): Operator | undefined {
-  return MEANINGS[symbol][operands.kind] ?? MEANINGS[symbol].any;
+  const meanings = MEANINGS[symbol];
+  return meanings[operands.kind] ?? (operands.kind === 'word' ? meanings.int : undefined) ?? meanings.any;
 }
 
 export function operandKinds(symbol: keyof typeof MEANINGS): string[] {
@@ -30,7 +36,7 @@ export function operandKinds(symbol: keyof typeof MEANINGS): string[] {
 }
 
 export function isArithmetic(symbol: BinaryOperator): boolean {
-  return ['+', '-', '*', '/', '%'].includes(symbol);
+  return ['+', '-', '*', '/', '%', '&', '|', '^', '<<', '>>'].includes(symbol);
 }
 
 /** The symbol of each infix operator. */

@@ -1,5 +1,25 @@
 export type BinaryOperator =
-  '<==>' | '==>' | '||' | '&&' | '==' | '!=' | '<' | '<=' | '>' | '>=' | 'in' | '+' | '-' | '*' | '/' | '%';
+  | '<==>'
+  | '==>'
+  | '||'
+  | '&&'
+  | '=='
+  | '!='
+  | '<'
+  | '<='
+  | '>'
+  | '>='
+  | 'in'
+  | '+'
+  | '-'
+  | '*'
+  | '/'
+  | '%'
+  | '&'
+  | '|'
+  | '^'
+  | '<<'
+  | '>>';
 
 /** How tightly each operator binds. `is` shares the level of the comparisons. */
 export const PRECEDENCE: Readonly<Record<BinaryOperator | 'is', number>> = {
@@ -15,9 +35,14 @@ export const PRECEDENCE: Readonly<Record<BinaryOperator | 'is', number>> = {
   '>=': 5,
   in: 5,
   is: 5,
-  '+': 6,
-  '-': 6,
-  '*': 7,
-  '/': 7,
-  '%': 7,
+  '|': 6,
+  '^': 7,
+  '&': 8,
+  '<<': 9,
+  '>>': 9,
+  '+': 10,
+  '-': 10,
+  '*': 11,
+  '/': 11,
+  '%': 11,
 };

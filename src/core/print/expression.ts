@@ -2,16 +2,21 @@ import { Names } from '../names.js';
 import { SYMBOL_OF } from '../notation/operators.js';
 import { PRECEDENCE } from '../notation/precedence.js';
 import type { Expr } from '../program.js';
-import { typeName } from '../types.js';
+import { INT, typeName } from '../types.js';
 
 const OPEN = 0;
-const UNARY = 8;
-const POSTFIX = 9;
+const UNARY = 12;
+const POSTFIX = 13;
 
 type Printed = readonly [text: string, level: number];
 
 export function printExpr(expr: Expr, names: Names = new Names()): string {
   return layout(expr, names)[0];
+}
+
+/** Where the context tells its type, a word is written as a plain number. */
+function bare(expr: Expr): Expr {
+  return expr.kind === 'literal' && expr.type.kind === 'word' ? { ...expr, type: INT } : expr;
 }
 
 function layout(expr: Expr, names: Names): Printed {
@@ -24,6 +29,7 @@ function layout(expr: Expr, names: Names): Printed {
   const [first, second, third] = expr.args;
   switch (expr.kind) {
     case 'literal':
+      if (expr.type.kind === 'word') return [`${expr.type.name}(${expr.value})`, POSTFIX];
       return [String(expr.value), typeof expr.value === 'bigint' && expr.value < 0n ? UNARY : POSTFIX];
     case 'variable':
       return [names.of(expr.variable), POSTFIX];
@@ -56,6 +62,10 @@ function layout(expr: Expr, names: Names): Printed {
       return [`!${at(first, UNARY)}`, UNARY];
     case 'neg':
       return [`-${at(first, POSTFIX)}`, UNARY];
+    case 'bitnot':
+      return [`~${at(first, UNARY)}`, UNARY];
+    case 'convert':
+      return [`${typeName(expr.type)}(${at(first, OPEN)})`, POSTFIX];
     case 'ite':
       return [`if ${at(first, OPEN + 1)} then ${at(second, OPEN + 1)} else ${at(third, OPEN)}`, OPEN];
     case 'setOf':
@@ -64,7 +74,7 @@ function layout(expr: Expr, names: Names): Printed {
       return [`[${list(expr.args)}]`, POSTFIX];
     case 'select':
     case 'nth':
-      return [`${at(first, POSTFIX)}[${at(second, OPEN)}]`, POSTFIX];
+      return [`${at(first, POSTFIX)}[${at(bare(second), OPEN)}]`, POSTFIX];
     case 'store':
       return [`${at(first, POSTFIX)}[${at(second, OPEN)} := ${at(third, OPEN)}]`, POSTFIX];
     case 'drop':
@@ -79,7 +89,14 @@ function layout(expr: Expr, names: Names): Printed {
       const level = PRECEDENCE[symbol];
       // The operand on the side to which the operator associates needs no parentheses. Comparisons get them on both sides.
       const free = level === PRECEDENCE['=='] ? -1 : symbol === '==>' ? 1 : 0;
-      return [expr.args.map((arg, index) => at(arg, index === free ? level : level + 1)).join(` ${symbol} `), level];
+      // One operand tells the type of the other, unless they are the two of a shift, or a member and its set.
+      const told = !['<<', '>>', 'in'].includes(symbol) && expr.args.some(({ kind }) => kind !== 'literal');
+      return [
+        (told ? expr.args.map(bare) : expr.args)
+          .map((arg, index) => at(arg, index === free ? level : level + 1))
+          .join(` ${symbol} `),
+        level,
+      ];
     }
   }
 }

@@ -2,6 +2,7 @@
 import { ambientOf, isAmbient } from '../footprint.js';
 import type { Expr, Func, Operator, Variable } from '../program.js';
 import { BOOL, fieldOf, INT, mapType, memoize, seqType, setType, type Type } from '../types.js';
+import { fits, isNumeric } from '../words.js';
 
 type Signature = (result: Type, operands: readonly Type[]) => boolean;
 
@@ -26,14 +27,23 @@ const measure =
   (result, operands) =>
     result === INT && operands.length === 1 && operands[0].kind === kind;
 const slice: Signature = (result, operands) => result.kind === 'seq' && are(operands, result, INT);
-const [connective, arithmetic, comparison] = [fixed(BOOL, BOOL, BOOL), fixed(INT, INT, INT), fixed(BOOL, INT, INT)];
+const connective = fixed(BOOL, BOOL, BOOL);
+const arithmetic: Signature = (result, operands) => isNumeric(result) && are(operands, result, result);
+const comparison: Signature = (result, operands) => equation(result, operands) && isNumeric(operands[0]);
+const bitwise: Signature = (result, operands) => result.kind === 'word' && are(operands, result, result);
+const shift: Signature = (result, operands) =>
+  result.kind === 'word' && are(operands, result, operands[1]) && isNumeric(operands[1]);
 
 // prettier-ignore
 const SIGNATURES: Readonly<Record<Operator, Signature>> = {
   not: fixed(BOOL, BOOL), and: junction, or: junction, implies: connective, iff: connective, eq: equation, ne: equation,
   ite: (result, operands) => are(operands, BOOL, result, result),
-  neg: fixed(INT, INT), add: arithmetic, sub: arithmetic, mul: arithmetic, div: arithmetic, mod: arithmetic,
+  neg: (result, operands) => isNumeric(result) && are(operands, result),
+  add: arithmetic, sub: arithmetic, mul: arithmetic, div: arithmetic, mod: arithmetic,
   lt: comparison, le: comparison, gt: comparison, ge: comparison,
+  bitand: bitwise, bitor: bitwise, bitxor: bitwise, shl: shift, shr: shift,
+  bitnot: (result, operands) => result.kind === 'word' && are(operands, result),
+  convert: (result, operands) => operands.length === 1 && [result, ...operands].every(isNumeric),
   setOf: listing('set'), union: closed('set'), difference: closed('set'), intersection: closed('set'), size: measure('set'),
   in: (result, operands) => result === BOOL && are(operands, operands[0], setType(operands[0])),
   subset: (result, operands) => equation(result, operands) && operands[0].kind === 'set',
@@ -58,7 +68,7 @@ function isWellTyped(expr: Expr): boolean {
   const [first] = operands;
   switch (expr.kind) {
     case 'literal':
-      return type === (typeof expr.value === 'bigint' ? INT : BOOL);
+      return typeof expr.value === 'bigint' ? isNumeric(type) && fits(type, expr.value) : type === BOOL;
     case 'variable':
       return type === expr.variable.type;
     case 'apply':

@@ -6,7 +6,8 @@ export function isSymbol({ head, args }: Term): boolean {
 }
 
 /** Whether the term's own operator belongs to linear arithmetic. */
-export function isInterpreted({ head, args }: Term): boolean {
+export function isInterpreted({ head, args, type }: Term): boolean {
+  if ([{ type }, ...args].some((term) => term.type.kind === 'word')) return false;
   if (head.op === 'mul') return args.some((arg) => integerValue(arg) !== undefined);
   if (head.op === 'div' || head.op === 'mod') return (integerValue(args[1]) ?? 0n) > 0n;
   return ['literal', 'not', 'and', 'or', 'eq', 'ite', 'add', 'sub', 'le'].includes(head.op);

@@ -1,7 +1,7 @@
 // Merkle hashes of terms. Equal fingerprints mean the same formula, up to a one-to-one renaming of its symbols.
-import { postOrder, type PlainOperator, type Term } from '../../logic/term.js';
 import type { Func } from '../../core/program.js';
 import { THREAD, typesWithin, type Constructor, type Datatype, type Type } from '../../core/types.js';
+import { postOrder, type PlainOperator, type Term } from '../../logic/term.js';
 import { digest } from './digest.js';
 
 // Hashing costs far more than joining, so short texts stand for themselves.
@@ -54,6 +54,8 @@ export class Fingerprints {
         return `=${head.value}`;
       case 'variable':
         return `var${this.name(term, head.name)}`;
+      case 'word':
+        return `word.${head.operator}`;
       case 'bound':
         return `bound${head.level}.${head.index}`;
       case 'apply':
@@ -109,6 +111,8 @@ export class Fingerprints {
       case 'bool':
       case 'int':
         return type.kind;
+      case 'word':
+        return type.name;
       case 'set':
       case 'seq':
         return `${type.kind}<${this.reference(type.element)}>`;

@@ -1,10 +1,11 @@
-import { apply, FALSE, integer, nobody, operation, ref, TRUE } from '../../../core/build.js';
+import { apply, FALSE, nobody, operation, ref, TRUE } from '../../../core/build.js';
 import { recordOf } from '../../../core/helping.js';
 import { isArithmetic, meaningOf, operandKinds } from '../../../core/notation/operators.js';
 import { ALL_LAYERS, COMMITTED, SELF, type Expr, type Variable } from '../../../core/program.js';
 import {
   BOOL,
   fieldOf,
+  hasWords,
   INT,
   mapType,
   seqType,
@@ -15,11 +16,13 @@ import {
   type Type,
 } from '../../../core/types.js';
 import { someExpr } from '../../../core/walk.js';
+import { isNumeric } from '../../../core/words.js';
 import { excerpt, type Span } from '../../../source/source.js';
 import { count, didYouMean, listed } from '../../../source/words.js';
 import type * as ast from '../syntax/ast.js';
 import { memoryTerm } from './memory-terms.js';
 import { Namespace, refuse, type Place } from './scope.js';
+import { changesMemory, conversion, isNumeral, isShift, literal, negation, refuseBits, shift } from './words.js';
 
 type Syntax<Kind extends ast.Expr['kind']> = ast.Expr & { kind: Kind };
 
@@ -33,7 +36,8 @@ export function check(syntax: ast.Expr, expected: Type, place: Place): Expr {
 function mismatchHelp(expected: Type, found: Type): string | undefined {
   if (expected.kind === 'set' && expected.element === found) return 'a set of one member is written `{x}`';
   if (expected.kind === 'seq' && expected.element === found) return 'a sequence of one item is written `[x]`';
-  if (expected === BOOL && found === INT) return 'compare it, as in `x != 0`';
+  if (expected === BOOL && isNumeric(found)) return 'compare it, as in `x != 0`';
+  if (isNumeric(expected) && isNumeric(found)) return `convert it, as in \`${typeName(expected)}(x)\``;
   return undefined;
 }
 
@@ -45,7 +49,7 @@ export function infer(syntax: ast.Expr, place: Place, hint?: Type): Expr {
 function shape(syntax: ast.Expr, place: Place, hint?: Type): Expr {
   switch (syntax.kind) {
     case 'int':
-      return integer(syntax.value);
+      return literal(syntax.value, syntax.span, hint);
     case 'bool':
       return syntax.value ? TRUE : FALSE;
     case 'self':
@@ -57,15 +61,15 @@ function shape(syntax: ast.Expr, place: Place, hint?: Type): Expr {
     case 'apply':
       return (
         builtin(syntax, place, hint) ??
+        conversion(syntax, place, infer) ??
         memoryTerm(syntax, place, { check, infer }) ??
         reference(syntax.name, syntax.args, syntax.span, place)
       );
-    case 'unary': {
-      const type = syntax.operator === '!' ? BOOL : INT;
-      return operation(syntax.operator === '!' ? 'not' : 'neg', type, check(syntax.operand, type, place));
-    }
+    case 'unary':
+      if (syntax.operator !== '!') return negation(syntax, place, infer, hint);
+      return operation('not', BOOL, check(syntax.operand, BOOL, place));
     case 'binary':
-      return binary(syntax, place, hint);
+      return isShift(syntax) ? shift(syntax, place, infer, hint) : binary(syntax, place, hint);
     case 'is':
     case 'field':
       return selection(syntax, place);
@@ -111,6 +115,13 @@ function needsHint(syntax: ast.Expr): boolean {
 /** Two expressions of one type. */
 function alike(first: ast.Expr, second: ast.Expr, place: Place, hint?: Type): [Expr, Expr] {
   if (!hint && needsHint(first) && !needsHint(second)) return alike(second, first, place).reverse() as [Expr, Expr];
+  if (!(hint && hasWords(hint)) && isNumeral(first) && !isNumeral(second) && !needsHint(second)) {
+    // The second says whether the literals of the first are words.
+    const isCollection = first.kind === 'setOf' || first.kind === 'seqOf' || first.kind === 'binder';
+    const right = infer(second, place, hint ?? (isCollection ? infer(first, place).type : undefined));
+    const left = hasWords(right.type) ? check(first, right.type, place) : infer(first, place, hint);
+    return [left, left.type === right.type ? right : check(second, left.type, place)];
+  }
   const left = infer(first, place, hint);
   return [left, check(second, left.type, place)];
 }
@@ -217,7 +228,7 @@ function binary(syntax: Syntax<'binary'>, place: Place, hint?: Type): Expr {
     return operation(meaningOf(symbol, BOOL)!, BOOL, check(left, BOOL, place), check(right, BOOL, place));
   }
   if (symbol === 'in') {
-    if (needsHint(right)) {
+    if (needsHint(right) || (right.kind === 'setOf' && isNumeral(right) && !isNumeral(left) && !needsHint(left))) {
       const member = infer(left, place);
       return operation('in', BOOL, member, check(right, setType(member.type), place));
     }
@@ -233,6 +244,7 @@ function binary(syntax: Syntax<'binary'>, place: Place, hint?: Type): Expr {
   }
   const [first, second] = alike(left, right, place, isArithmetic(symbol) ? hint : undefined);
   const operator = meaningOf(symbol, first.type);
+  if (!operator && operandKinds(symbol).includes('word')) refuseBits(symbol, first.type, span);
   if (!operator)
     refuse('type', span, `\`${symbol}\` works on ${listed(operandKinds(symbol))}, not on ${typeName(first.type)}`);
   return operation(operator, isArithmetic(symbol) ? first.type : BOOL, first, second);
@@ -287,7 +299,8 @@ function indexing(syntax: Syntax<'index' | 'update' | 'slice'>, place: Place, hi
 
 function collection(syntax: Syntax<'setOf' | 'seqOf'>, place: Place, hint?: Type): Expr {
   const kind = syntax.kind === 'setOf' ? 'set' : 'seq';
-  const telling = syntax.items.find((item) => !needsHint(item));
+  const tellers = syntax.items.filter((item) => !needsHint(item));
+  const telling = (!hint && tellers.find((item) => !isNumeral(item) && !changesMemory(item))) || tellers.at(0);
   const element = hint?.kind === kind ? hint.element : telling && infer(telling, { ...place, cas: undefined }).type;
   if (!element) {
     const text = excerpt(syntax.span, 40);

@@ -14,6 +14,7 @@ import {
   type OpaqueType,
   type Type,
 } from '../../../core/types.js';
+import { WORDS } from '../../../core/words.js';
 import type { Diagnostics } from '../../../source/diagnostic.js';
 import { count } from '../../../source/words.js';
 import type * as ast from '../syntax/ast.js';
@@ -26,10 +27,14 @@ interface TypeMaker {
 
 const fixed = (type: Type): TypeMaker => ({ arity: 0, make: () => type });
 
+/** An outer scope, so that a program's own type hides a word. */
+const WORD_NAMES = new Namespace<TypeMaker>();
+for (const type of WORDS) WORD_NAMES.define(type.name, fixed(type));
+
 /** The types that a program declares. Constructors go into `values`. */
 export class TypeTable {
   readonly declared: (OpaqueType | Datatype)[] = [];
-  private readonly names = new Namespace<TypeMaker>();
+  private readonly names = new Namespace<TypeMaker>(WORD_NAMES);
 
   constructor(
     declarations: readonly ast.Decl[],

@@ -1,8 +1,8 @@
 // What the syntax tree says about tokens that look alike. Nodes are told by their shape, so that a new declaration or
 // statement needs no case here.
+import type { Span } from '../../../source/source.js';
 import type { Block, Layers, Name, VariableDecl } from '../syntax/ast.js';
 import type { Label } from '../syntax/script-ast.js';
-import type { Span } from '../../../source/source.js';
 import type { Piece, Role } from './pieces.js';
 
 /** The fields of any node that matter here. */
@@ -69,15 +69,17 @@ export function assignRoles(pieces: readonly Piece[], tree: readonly { readonly 
   }
 }
 
-/** Marks the `>` that ends a type. In `set<int>= {}` it is half of a token. */
+/** Marks the `>` that ends a type. In `set<int>= {}` and `set<set<int>>` it is half of a token. */
 export function closeAngles(pieces: readonly Piece[]): Piece[] {
   let depth = 0;
-  return pieces.flatMap((piece): Piece[] => {
+  const close = (piece: Piece): Piece[] => {
     if (piece.roles.has('angle')) depth++;
     if (depth === 0 || !piece.image.startsWith('>')) return [piece];
     depth--;
     const angle: Piece = { ...piece, image: '>', text: '>', roles: new Set(['attached']) };
     if (piece.image === '>') return [angle];
-    return [angle, { image: '=', text: '=', start: piece.start + 1, comments: [], roles: new Set(), breaks: 0 }];
-  });
+    const image = piece.image.slice(1);
+    return [angle, ...close({ image, text: image, start: piece.start + 1, comments: [], roles: new Set(), breaks: 0 })];
+  };
+  return pieces.flatMap(close);
 }

@@ -31,7 +31,7 @@ export type Expr = { readonly span: Span } & (
   | { readonly kind: 'self' | 'nobody' }
   | { readonly kind: 'name'; readonly name: Name }
   | { readonly kind: 'apply'; readonly name: Name; readonly args: readonly Expr[] }
-  | { readonly kind: 'unary'; readonly operator: '!' | '-'; readonly operand: Expr }
+  | { readonly kind: 'unary'; readonly operator: '!' | '-' | '~'; readonly operand: Expr }
   | { readonly kind: 'binary'; readonly operator: BinaryOperator; readonly left: Expr; readonly right: Expr }
   | { readonly kind: 'is' | 'field'; readonly target: Expr; readonly name: Name }
   | { readonly kind: 'index'; readonly target: Expr; readonly index: Expr }

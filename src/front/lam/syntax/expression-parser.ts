@@ -46,22 +46,28 @@ export abstract class ExpressionParser extends BaseParser {
     const first = this.LA(1);
     const name = this.OR({ DEF: [{ ALT: () => this.SUBRULE(this.name) }], ERR_MSG: 'a type' });
     let args: TypeExpr[] = [];
+    let split = false;
     this.OPTION(() => {
       this.CONSUME(T['<']);
       args = this.commaSeparated(1, () => this.nested(() => this.SUBRULE(this.type)));
       this.OR1({
-        DEF: [{ ALT: () => this.CONSUME(T['>']) }, { GATE: () => this.splitGreaterEqual(), ALT: () => undefined }],
+        DEF: [{ ALT: () => this.CONSUME(T['>']) }, { GATE: () => this.splitGreaterEqual(), ALT: () => (split = true) }],
         ERR_MSG: '`>`',
       });
     });
-    return { name, args, span: this.since(first) };
+    return this.ACTION(() => ({
+      name,
+      args,
+      span: split ? this.file.span(first.startOffset, this.LA(1).startOffset) : this.since(first),
+    }));
   });
 
-  /** In `set<int>= {}` the lexer saw `>=`: takes the `>` and leaves the `=`. */
+  /** In `set<int>= {}` the lexer saw `>=`: takes the `>` and leaves the `=`. Likewise for `>>`. */
   private splitGreaterEqual(): boolean {
-    if (!this.at('>=')) return false;
-    const token = retag(this.LA(1), T['=']);
-    token.image = '=';
+    if (!this.at('>=') && !this.at('>>')) return false;
+    const rest = this.at('>=') ? '=' : '>';
+    const token = retag(this.LA(1), T[rest]);
+    token.image = rest;
     token.startOffset++;
     return true;
   }
@@ -117,13 +123,21 @@ export abstract class ExpressionParser extends BaseParser {
   private readonly unary = this.RULE('unary', (): Expr => {
     const prefixes: IToken[] = [];
     this.MANY(() =>
-      this.chained(prefixes.push(this.OR([{ ALT: () => this.CONSUME(T['!']) }, { ALT: () => this.CONSUME(T['-']) }]))),
+      this.chained(
+        prefixes.push(
+          this.OR([
+            { ALT: () => this.CONSUME(T['!']) },
+            { ALT: () => this.CONSUME(T['-']) },
+            { ALT: () => this.CONSUME(T['~']) },
+          ]),
+        ),
+      ),
     );
     const operand = this.SUBRULE(this.postfix);
     return prefixes.reduceRight<Expr>(
       (inner, token) => ({
         kind: 'unary',
-        operator: token.image as '!' | '-',
+        operator: token.image as '!' | '-' | '~',
         operand: inner,
         span: this.since(token),
       }),

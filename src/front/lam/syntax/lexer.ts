@@ -1,8 +1,8 @@
 import { createToken, Lexer, type IToken, type TokenType } from 'chevrotain';
+import { RESERVED, SYMBOLS, type Fixed } from '../../../core/notation/tokens.js';
 import { PAPER_SYMBOLS, SPACE, strayCharacter } from '../../../source/characters.js';
 import type { Diagnostics } from '../../../source/diagnostic.js';
 import type { SourceFile } from '../../../source/source.js';
-import { RESERVED, SYMBOLS, type Fixed } from '../../../core/notation/tokens.js';
 
 const WORD = /[\p{L}_][\p{L}\p{M}\p{N}_]*'*/uy;
 
@@ -14,7 +14,7 @@ export const Word = createToken({
     return WORD.exec(text);
   },
 });
-export const Integer = createToken({ name: 'Integer', pattern: /[0-9]+/ });
+export const Integer = createToken({ name: 'Integer', pattern: /0x[0-9a-fA-F]+|[0-9]+/ });
 export const Text = createToken({ name: 'Text', pattern: /"[^"\r\n]*"/ });
 
 /** The token type of each reserved word and symbol. */
