@@ -49,16 +49,16 @@ export async function decide(
   // Matching can go on for long over a claim that has a small counterexample.
   let answer = await match(isFalse ? BRIEF_TRY : FIRST_TRY);
   if (!isFinal(answer) && (await isFalse?.('glance'))) return FAILED;
-  if (!isFinal(answer) && script.hasWords) {
-    // Integers suit counters and fields. Bit-vectors decide the rest.
+  const { partial, mixed } = script.symbols.words;
+  if (!isFinal(answer) && script.hasWords && (answer.result !== 'sat' || partial)) {
+    // Integers suit counters and fields. Bit-vectors decide the rest, but slowly if they meet integers.
+    if (mixed && (await isFalse?.('full'))) return FAILED;
     const bits = theory.script(formula, true, false, true).script;
+    const budget = hasty ? BRIEF_TRY : bits.quantified || mixed ? FIRST_TRY : BITS_TRY;
     for (const strategy of bits.quantified ? (['matching', 'search'] as const) : (['search'] as const)) {
-      const budget = hasty ? BRIEF_TRY : bits.quantified ? FIRST_TRY : BITS_TRY;
       const found = await ask({ script: String(bits), strategy: bits.within(strategy), isolated: true, budget });
-      if (found.result === 'unsat') return PROVED;
-      // A model of the integers may be none of the words.
-      if (found.result === 'exhausted' && answer.result === 'sat' && script.symbols.words.partial)
-        return outcomeOf(found);
+      // A model of the integers may be none of the words, so it is no failure yet.
+      if (isFinal(found) || (found.result === 'exhausted' && answer.result === 'sat')) return outcomeOf(found);
     }
   }
   if (answer.result === 'exhausted' && isFalse) answer = await match(FIRST_TRY);

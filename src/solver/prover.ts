@@ -142,7 +142,8 @@ export class SmtProver implements Prover {
       tooLarge ||
       (await this.refute({ script: text, strategy: 'matching', isolated: false, budget: BATCH }, label)).result;
     if (result === 'unsat') return remember(PROVED);
-    if (result === 'sat' && !pruned && sizeFacts(whole).length === 0) return remember(FAILED);
+    if (result === 'sat' && !pruned && !script.symbols.words.partial && sizeFacts(whole).length === 0)
+      return remember(FAILED);
     const middle = formulas.length >> 1;
     const first = await this.untilFailure(formulas.slice(0, middle), label);
     if (first.status === 'failed') return first;
@@ -266,6 +267,13 @@ export class SmtProver implements Prover {
     if (answer.result === 'incomplete' || answer.result === 'exhausted')
       // Where a search is unsound, it can only find a contradiction that holds of infinite types.
       answer = await this.ask({ ...query, strategy: 'search' }, claim);
+    if (
+      script.hasWords &&
+      (answer.result === 'sat' ? script.symbols.words.partial : !['unsat', 'broken'].includes(answer.result))
+    ) {
+      const bits = String(this.theory.script(hypothesis, true, false, true).script);
+      answer = await this.ask({ ...query, script: bits, strategy: 'search' }, claim);
+    }
     if (answer.result === 'broken') return { status: 'unknown', reason: answer.reason };
     return answer.result === 'unsat' ? FAILED : PROVED;
   }

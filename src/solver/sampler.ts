@@ -1,7 +1,7 @@
 import { INT } from '../core/types.js';
 import type { Sampler } from '../logic/obligation.js';
-import { FALSE, integer, isNonlinear, postOrder, TRUE, type Term } from '../logic/term.js';
-import { converted } from '../logic/words.js';
+import { FALSE, integer, isNonlinear, postOrder, TRUE, type Term, type WordHead } from '../logic/term.js';
+import { converted, word } from '../logic/words.js';
 import { Script } from './script.js';
 import type { Answer, Query } from './session.js';
 import { parseSexprs, type Sexpr } from './sexpr.js';
@@ -19,22 +19,35 @@ export function samplerOf(
 ): Sampler {
   const sample: Sampler['sample'] = async (formula, terms, budget, label) => {
     if (formula === FALSE) return 'none';
-    const write = (bits: boolean): [Script, string[]] => {
-      const script = new Script({ bits });
-      script.assert(formula);
-      return [script, terms.map((term) => script.probe(term.type.kind === 'word' ? converted(INT, term) : term))];
-    };
-    const plain = write(false);
-    if (!plain[0].hasWords) return solve(plain, formula, terms, budget, label);
-    // Values that the integers give to a partly known operator would seldom pass the check.
-    const { partial } = plain[0].symbols.words;
-    const found = await solve(partial ? write(true) : plain, formula, terms, budget, label);
-    return found === 'unknown' ? solve(partial ? plain : write(true), formula, terms, budget, label) : found;
+    const script = new Script();
+    script.assert(formula);
+    const { partial } = script.symbols.words;
+    // Integers are quick, but may give an operator on words a value that it does not have.
+    const doubted = partial
+      ? postOrder([formula]).filter(({ head, loose, height }) => head.op === 'word' && loose + height === 0)
+      : [];
+    const asked = [...terms, ...doubted.flatMap((term) => [term, ...term.args])];
+    const found = await solve(script, formula, asked, budget, label);
+    if (found === 'none' || !script.hasWords) return found;
+    if (found !== 'unknown' && !(partial && script.quantified)) {
+      const values = new Map(asked.map((term, index) => [term, found[index]]));
+      const isRight = (term: Term): boolean =>
+        word(
+          (term.head as WordHead).operator,
+          term.type,
+          term.args.map((arg) => values.get(arg)!),
+        ) === values.get(term);
+      if (doubted.every(isRight)) return found.slice(0, terms.length);
+    }
+    const bits = new Script({ bits: true });
+    bits.assert(formula);
+    return solve(bits, formula, terms, budget, label);
   };
   const solve = async (
-    [script, probes]: [Script, string[]],
+    script: Script,
     ...[formula, terms, budget, label]: Parameters<Sampler['sample']>
   ): ReturnType<Sampler['sample']> => {
+    const probes = terms.map((term) => script.probe(term.type.kind === 'word' ? converted(INT, term) : term));
     const strategy = script.quantified
       ? 'search'
       : terms.length === 0 || script.hasWords || postOrder([formula]).some(isNonlinear)

@@ -100,6 +100,7 @@ export class Script {
       this.hasWords = true;
       if (!this.dialect.bits) this.symbols.words.confine(term.type, this.texts.get(term));
     }
+    if (this.quantified) this.symbols.words.relateCounters();
     return this.texts.get(root)!;
   }
 

@@ -2,20 +2,16 @@
 // facts give the value of its result. Every fact is true of real words; what they leave open can only lose a proof.
 import type { Type, WordType } from '../core/types.js';
 import { integerValue, type Term, type WordHead } from '../logic/term.js';
+import { counterLemma, numeral } from './word-counters.js';
 
 type Operator = Exclude<WordHead['operator'], 'le'>;
 
 /** A mask with more runs of ones would take too many remainders. */
 const MAX_RUNS = 4;
 
-const numeral = (value: bigint): string => (value < 0n ? `(- ${-value})` : String(value));
 const power = (exponent: number | bigint): bigint => 1n << BigInt(exponent);
 const sortOf = (type: Type): string => (type.kind === 'word' ? `${type.name}$word` : 'Int');
 const valueOf = (type: Type, text: string): string => (type.kind === 'word' ? `(${type.name}$value ${text})` : text);
-
-function wrap({ bits, signed, min }: WordType, text: string): string {
-  return signed ? `(- (mod (+ ${text} ${-min}) ${power(bits)}) ${-min})` : `(mod ${text} ${power(bits)})`;
-}
 
 /** For a number that is out of range by one turn at most. */
 function wrapOnce({ bits, min, max }: WordType, text: string): string {
@@ -41,7 +37,12 @@ function seamsOf({ head, args, type }: Term, depth = 3): number[] {
 export class WordIntegers {
   /** Whether bit-vectors would know more about some operator. */
   partial = false;
+  /** Whether a word is made of an integer, or an integer of a word. */
+  mixed = false;
   private readonly said = new Set<string>();
+  /** The functions that make a word of an integer, and the lemmas that wait for them. */
+  private readonly conversions = new Map<WordType, string>();
+  private lemmas: { readonly type: WordType; readonly about: (convert: string) => string | undefined }[] = [];
 
   constructor(private readonly commands: string[]) {}
 
@@ -80,18 +81,25 @@ export class WordIntegers {
       constants.map((constant, at) =>
         constant === undefined ? valueOf(args[at].type, operands[at]) : numeral(constant),
       );
+    this.mixed ||= [term, ...args].some((part) => part.type.kind === 'int');
     if (operator === 'le') return `(<= ${values(texts).join(' ')})`;
     if (type.kind !== 'word') return values(texts)[0];
 
     const name = `${type.name}$${operator}$${sortOf(args[0].type)}`;
     this.say(`(declare-fun ${name} (${args.map((arg) => sortOf(arg.type)).join(' ')}) ${sortOf(type)})`);
+    if (args[0].type.kind === 'int') this.conversions.set(type, name);
+    const constant = constants[1] === undefined ? undefined : { value: constants[1], text: texts[1] };
+    this.lemmas.push({
+      type,
+      about: (convert) => counterLemma(type, { operator, name, constant }, convert, `${type.name}$value`),
+    });
     // Under a binder, the fact is an axiom about all operands but the constant ones.
     const isOpen = (at: number): boolean => term.loose > 0 && constants[at] === undefined;
     const operands = texts.map((text, at) => (isOpen(at) ? 'ab'[at] : text));
     const variables = args.flatMap((arg, at) => (isOpen(at) ? `(${operands[at]} ${sortOf(arg.type)})` : []));
     const applied = `(${name} ${operands.join(' ')})`;
     const value = this.result(term, type, operator, values(operands));
-    const fact = value && `(and (= ${valueOf(type, applied)} ${value.text}) ${value.known ?? 'true'})`;
+    const fact = value && `(and (= ${valueOf(type, applied)} ${value.text}) ${value.known || 'true'})`;
     if (fact)
       this.say(
         `(assert ${term.loose > 0 ? `(forall (${variables.join(' ')}) (! ${fact} :pattern (${applied})))` : fact})`,
@@ -99,21 +107,39 @@ export class WordIntegers {
     return `(${name} ${texts.join(' ')})`;
   }
 
+  /** For a script that has quantifiers anyway. Without them the solver decides the arithmetic, and can give a model. */
+  relateCounters(): void {
+    for (const { type, about } of this.lemmas) {
+      const lemma = this.conversions.has(type) && about(this.conversions.get(type)!);
+      if (lemma) this.say(`(assert ${lemma})`);
+    }
+    this.lemmas = this.lemmas.filter(({ type }) => !this.conversions.has(type));
+  }
+
+  /** The number from `least` on that has the same low bits. Z3 is quicker with a quotient of ours than with its `mod`. */
+  private reduced(number: string, bits: number, least = 0n): Required<Meaning> {
+    const quotient = `word$quotient$${bits}$${-least}`;
+    this.say(`(declare-fun ${quotient} (Int) Int)`);
+    const text = `(- ${number} (* ${power(bits)} (${quotient} ${number})))`;
+    return { text, known: `(<= ${numeral(least)} ${text} ${least + power(bits) - 1n})` };
+  }
+
   private result(term: Term, type: WordType, operator: Operator, [a, b]: readonly string[]): Meaning | undefined {
     const [left, right] = term.args.map(integerValue);
+    const wrap = (text: string): Meaning => this.reduced(text, type.bits, type.min);
     const truncated = (op: string): string =>
       type.signed ? `(ite (>= ${a} 0) (${op} ${a} ${b}) (- (${op} (- ${a}) ${b})))` : `(${op} ${a} ${b})`;
     switch (operator) {
       case 'convert': {
         const from = term.args[0].type;
-        return { text: from.kind === 'word' && type.min <= from.min && from.max <= type.max ? a : wrap(type, a) };
+        return from.kind === 'word' && type.min <= from.min && from.max <= type.max ? { text: a } : wrap(a);
       }
       case 'add':
       case 'sub':
         return { text: wrapOnce(type, `(${operator === 'add' ? '+' : '-'} ${a} ${b})`) };
       case 'mul':
         this.partial ||= (left ?? right) === undefined;
-        return { text: wrap(type, `(* ${a} ${b})`) };
+        return wrap(`(* ${a} ${b})`);
       case 'div':
         this.partial ||= right === undefined;
         return { text: wrapOnce(type, right === 0n ? '(- 1)' : `(ite (= ${b} 0) (- 1) ${truncated('div')})`) };
@@ -125,7 +151,7 @@ export class WordIntegers {
         this.partial ||= right === undefined;
         if (right === undefined) return undefined;
         const factor = power(right < 0n || right > type.bits ? type.bits : right);
-        return { text: operator === 'shl' ? wrap(type, `(* ${factor} ${a})`) : `(div ${a} ${factor})` };
+        return operator === 'shl' ? wrap(`(* ${factor} ${a})`) : { text: `(div ${a} ${factor})` };
       }
       default: {
         const [x, y] = [a, b].map((text) =>
@@ -145,9 +171,16 @@ export class WordIntegers {
     const runs = mask === undefined ? undefined : runsOf(type, mask);
     if (runs && runs.length <= MAX_RUNS) {
       const other = right === undefined ? y : x;
-      const below = (bit: number): string =>
-        bit === 0 ? '0' : bit === type.bits ? other : `(mod ${other} ${power(bit)})`;
-      return { text: `(+ 0 0 ${runs.map(([low, high]) => `(- ${below(high)} ${below(low)})`).join(' ')})` };
+      const below = (bit: number): Meaning =>
+        bit === 0 ? { text: '0' } : bit === type.bits ? { text: other } : this.reduced(other, bit);
+      const fields = runs.map((run) => run.map(below));
+      return {
+        text: `(+ 0 0 ${fields.map(([low, high]) => `(- ${high.text} ${low.text})`).join(' ')})`,
+        known: fields
+          .flat()
+          .map(({ known }) => known ?? 'true')
+          .join(' '),
+      };
     }
     this.partial = true;
     this.say('(declare-fun word$common (Int Int) Int)');

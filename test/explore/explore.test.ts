@@ -42,6 +42,7 @@ describe.each([
   ['lock-order', 'deadlock'],
   ['lost-update', 'linearizability'],
   ['peterson-without-fence', 'gate'],
+  ['wrapping-counter', 'linearizability'],
   ['write-skew', 'gate'],
 ])('examples/bugs/%s.lam', (name, code) => {
   test.each([{}, { symmetry: false }, { partialOrder: false }, { hashing: false }])('is found with %o', async (off) => {

@@ -52,9 +52,9 @@ const FORMS: Record<string, Record<string, string>> = {
     self: '',
     nobody: '',
     name: 'name=committed',
-    apply: 'name=old,len,size,cas,seen,pending,buffered,drained,issued,latest,writes,written,wrote,original',
-    unary: 'operator=!,-',
-    binary: 'operator=<==>,==>,||,&&,==,!=,<,<=,>,>=,in,+,-,*,/,%',
+    apply: 'name=old,len,size,int,u8,cas,seen,pending,buffered,drained,issued,latest,writes,written,wrote,original',
+    unary: 'operator=!,-,~',
+    binary: 'operator=<==>,==>,||,&&,==,!=,<,<=,>,>=,in,+,-,*,/,%,&,|,^,<<,>>',
     is: '',
     field: 'name=pending,done',
     index: '',
@@ -96,7 +96,7 @@ const FORMS: Record<string, Record<string, string>> = {
   },
   // These nodes have no kind, and go by the field that holds them.
   part: {
-    type: 'name=int,bool,Thread,set,seq,map',
+    type: 'name=int,u8,bool,Thread,set,seq,map',
     args: 'name=set,seq,map',
     variables: 'layers? linear?',
     outputs: 'layers? linear?',

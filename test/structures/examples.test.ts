@@ -62,6 +62,14 @@ const EXAMPLES: Record<string, Example> = {
       ['loses a step', 'downs := seen + 1;', 'downs := seen;', 'refinement'],
     ],
   },
+  'examples/wrapping-ring.lam': {
+    linearizable: true,
+    trusts: 4,
+    mistakes: [
+      ['orders its counters', 'if (h == t)', 'if (h >= t)', 'refinement'],
+      ['adds before it compares', 'if (t - h >= N)', 'if (t >= h + N)', 'refinement'],
+    ],
+  },
   'examples/write-barrier.lam': {
     linearizable: false,
     mistakes: [

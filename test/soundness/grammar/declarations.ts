@@ -3,7 +3,7 @@ import { expression, formula } from './expressions.js';
 import { sharedFormula } from './formulas.js';
 import { Scope, type Variable, type World } from './scope.js';
 import { derive, namesIn, plain, preferably, type Production } from './text.js';
-import { BOOL, INT, mapOf, partsOf, seqOf, setOf, THREAD, type Type, type Variant } from './types.js';
+import { BOOL, INT, mapOf, partsOf, seqOf, setOf, THREAD, WORDS, type Type, type Variant } from './types.js';
 
 /** The scope of a formula at the top level. */
 export const topLevel = (world: World, noGlobals = false) =>
@@ -74,6 +74,7 @@ function nested(world: World, depth: number, of: (member: Type) => Type) {
 
 const TYPES: Record<string, Production<[World, number], Type>> = {
   int: [4, () => INT],
+  word: [1.5, (world) => world.d.pick(...WORDS)],
   bool: [1.5, () => BOOL],
   thread: [2, () => THREAD],
   opaque: [1.5, (world) => named(world, (text) => opaque(world, text))],

@@ -42,6 +42,8 @@ function literal(s: Scope, type: Type, depth: number, typed: boolean): string {
   switch (type.kind) {
     case 'int':
       return d.chance(0.02) ? '18446744073709551616' : oneOf(d, '0', '1', d.pick('0', '2', '3'));
+    case 'word':
+      return typed && d.chance(0.5) ? oneOf(d, '0', '1', '0x7f') : `${type.text}(${oneOf(d, '0', '1', '-1', '0x80')})`;
     case 'bool':
       return oneOf(d, 'true', 'false');
     case 'thread':
@@ -150,6 +152,7 @@ const ANY: Forms = {
 const ATOMS: Forms = {
   equality: [6, (s, _, n) => infix(s, s.type(), n, '==', '!=')],
   order: [3, (s, _, n) => some(s, 'int') && infix(s, INT, n, '<', '<=', '>', '>=')],
+  wordOrder: [3, (s, _, n) => some(s, 'word') && infix(s, some(s, 'word'), n, '<', '<=', '>', '>=')],
   subset: [1, (s, _, n) => some(s, 'set') && infix(s, some(s, 'set'), n, '<=')],
   member: [
     2,
@@ -180,9 +183,17 @@ const OF_KIND: { [Kind in Type['kind']]?: Forms<TypeOf<Kind>> } = {
       1,
       (s, _, n) => `(${expression(s, INT, n)} ${oneOf(s.d, '*', '/', '%')} ${s.d.pick('2', '-2', '3', '0')})`,
     ],
+    exact: [2, (s, _, n) => some(s, 'word') && `int(${expression(s, some(s, 'word'), n)})`],
     negation: [0.5, (s, _, n) => `(-${expression(s, INT, n)})`],
     len: [2, (s, _, n) => some(s, 'seq') && `len(${expression(s, some(s, 'seq'), n)})`],
     size: [1.5, (s, _, n) => some(s, 'set') && `size(${expression(s, some(s, 'set'), n)})`],
+  },
+  word: {
+    arithmetic: [4, (s, type, n) => infix(s, type, n, '+', '-', s.d.pick('*', '/', '%'))],
+    bits: [4, (s, type, n) => infix(s, type, n, '&', '|', '^')],
+    shift: [2, (s, type, n) => infix(s, type, n, '<<', '>>')],
+    complement: [1.5, (s, type, n) => `(${oneOf(s.d, '~', '-')}${expression(s, type, n)})`],
+    conversion: [1, (s, type, n) => `${type.text}(${expression(s, some(s, 'word'), n)})`],
   },
   set: { algebra: [4, (s, type, n) => infix(s, type, n, '+', '-', '*')] },
   map: {

@@ -6,6 +6,7 @@ export interface Variant {
 
 export type Type = { readonly text: string } & (
   | { readonly kind: 'int' | 'bool' | 'thread' | 'opaque' }
+  | { readonly kind: 'word' }
   | { readonly kind: 'set' | 'seq'; readonly of: Type }
   | { readonly kind: 'map'; readonly key: Type; readonly of: Type }
   | { readonly kind: 'data'; readonly variants: Variant[] }
@@ -16,6 +17,8 @@ export type TypeOf<Kind extends Type['kind']> = Type & { readonly kind: Kind };
 export const INT: Type = { kind: 'int', text: 'int' };
 export const BOOL: Type = { kind: 'bool', text: 'bool' };
 export const THREAD: Type = { kind: 'thread', text: 'Thread' };
+
+export const WORDS: Type[] = ['u8', 'u8', 'u8', 'i8', 'u32', 'i64'].map((text) => ({ kind: 'word', text }));
 
 export const setOf = (of: Type): Type => ({ kind: 'set', of, text: `set<${of.text}>` });
 export const seqOf = (of: Type): Type => ({ kind: 'seq', of, text: `seq<${of.text}>` });

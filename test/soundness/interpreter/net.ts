@@ -72,6 +72,8 @@ export class FrontEnd extends Tally {
       if (!declarations || !theirs) return this.count('invalid');
       const top = Math.max(1, ...declarations.map((one) => (one.kind === 'proc' ? layerOf(one) : 1)));
       try {
+        // The interpreter has no types, and a literal's width is its context's. The operator net covers words.
+        if (/\b[iu](8|16|32|64)\b/.test(text)) throw new Skip('machine integers');
         const agreed: Behaviour[] = [];
         for (const layer of upTo(top).map((index) => index + 1)) {
           const { bounds, expected, differences } = this.largest(text, (size) =>

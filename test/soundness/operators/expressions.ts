@@ -18,6 +18,8 @@ export const FIELDS: Record<string, Shape[]> = {
   Rows: [['seq', ['seq', 'Trie']]],
 };
 
+export const WORDS = ['u8', 'u16', 'u32', 'u64', 'i8', 'i16', 'i32', 'i64'];
+
 const MAX_NESTING = 2;
 
 export function spell(shape: Shape): string {
@@ -37,10 +39,13 @@ export class Expressions {
   constructor(
     private readonly d: Dice,
     readonly opaque: readonly string[],
+    /** The machine integers that take the place of most other scalars. */
+    private readonly words: readonly string[] = [],
   ) {}
 
   shape(depth = 2): Shape {
     const { d } = this;
+    if (this.words.length > 0 && d.chance(0.6)) return d.pick(...this.words, ...this.words, 'bool');
     if (depth === 0 || d.chance(0.3)) return d.pick(...SCALARS);
     const kind = d.pick('seq', 'seq', 'set', 'map');
     if (kind === 'seq') return ['seq', this.shape(depth - 1)];
@@ -63,6 +68,11 @@ export class Expressions {
       if (shape[0] === 'set') return this.cast(shape, `${d.maybe(`(set ${key} :: true) - `, 0.3)}{${items()}}`);
       const entries = d.several(0, 2, () => `[${part(shape[1])} := ${part(shape[2]!)}]`);
       return `(map ${key} :: ${part(shape[2]!)})${entries.join('')}`;
+    }
+    if (WORDS.includes(shape)) {
+      const bits = BigInt(shape.slice(1));
+      const half = 1n << (bits - 1n);
+      return `${shape}(${d.pick(0n, 1n, 2n, 3n, 7n, -1n, -2n, -7n, -16n, 0x38n, bits - 1n, bits, half, half - 1n, half / 3n)})`;
     }
     if (shape === 'Box') return `B(${part('T')}, ${part(['seq', 'int'])})`;
     if (shape === 'List') return d.chance(0.5) ? 'Nil' : `Cons(${part('int')}, ${part('List')})`;
@@ -123,6 +133,24 @@ export class Expressions {
       entry: () => `${e(['map', key, shape])}[${e(key)}]`,
       'written out': () => this.written(shape, e),
     };
+    const word = this.words.length > 0 ? this.d.pick(...this.words) : undefined;
+    if (word && typeof shape === 'string' && this.d.chance(ownShare)) {
+      const number = this.d.pick(word, 'int');
+      if (shape === 'bool' && this.d.chance(0.7)) return infix('word', word, '<', '<=', '>', '>=', '==');
+      if (shape === 'int') return { 'int of word': () => `int(${e(word)})` };
+      if (WORDS.includes(shape))
+        return {
+          ...infix('word', shape, '+', '-', '*', '/', '%', '&', '|', '^'),
+          'word <<': () => `${e(shape)} << ${e(number)}`,
+          'word >>': () => `${e(shape)} >> ${e(number)}`,
+          'word negation': () => `-${e(shape)}`,
+          'word ~': () => `~${e(shape)}`,
+          packing: () => `${e(shape)} << ${this.d.pick(1, 3, 7)} | ${e(shape)}`,
+          conversion: () => `${shape}(${e(number)})`,
+          counter: () => `${shape}(${e('int')}) ${this.d.pick('+', '-', '&', '%')} ${this.literal(shape)}`,
+          distance: () => `${shape}(${e('int')}) - ${shape}(${e('int')})`,
+        };
+    }
     const own = {
       int: {
         ...infix('int', 'int', '+', '-', '*', '/', '%'),

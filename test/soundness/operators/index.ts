@@ -11,9 +11,10 @@ import { arbitrary, translate } from '../../../src/logic/translate.js';
 import type { SolverPool } from '../../../src/solver/pool.js';
 import { Dice } from '../dice.js';
 import { Tally } from '../tally.js';
-import { DATATYPES, Expressions, FIELDS, spell, type Shape } from './expressions.js';
+import { DATATYPES, Expressions, FIELDS, spell, WORDS, type Shape } from './expressions.js';
 
 const BUDGET = 60_000;
+const FIRST_WITH_WORDS = 200;
 
 function read(text: string) {
   const { program } = openProgram('case.lam', { sources: { 'case.lam': text } });
@@ -40,7 +41,7 @@ function written(value: Value, shape: Shape, e: Expressions, run: Run): string {
     );
     return `((${shape[0]} k: ${spell(shape[1])} :: ${part(rest, shape[2] ?? 'bool')})${entries.join('')})`;
   }
-  if (typeof value !== 'number') return `(${value})`;
+  if (typeof value !== 'number') return `${WORDS.find((word) => word === shape) ?? ''}(${value})`;
   const name = (shape === 'T' ? e.opaque : ['nobody', 'self'])[value];
   if (!name) throw new Unevaluable();
   return name;
@@ -58,9 +59,13 @@ export class Operators extends Tally {
    * The solver must allow the value that the evaluator found, whichever unknowns are left open. With none left open and
    * nothing unspecified, it must allow no other.
    */
-  async add(seed: number, index: number, pool: SolverPool) {
+  async add(seed: number, index: number, pool: SolverPool, withWords = index >= FIRST_WITH_WORDS && index % 3 === 0) {
     const d = new Dice(seed, index);
-    const e = new Expressions(d, d.pick(['t0'], ['t0', 't1'], ['t0', 't1']));
+    const e = new Expressions(
+      d,
+      d.pick(['t0'], ['t0', 't1'], ['t0', 't1']),
+      withWords ? d.several(1, 2, () => d.pick(...WORDS)) : [],
+    );
     // A solver goes wrong where the operators of one theory meet, so half of the cases stay within one.
     const shape = e.shape();
     const expression =
@@ -93,13 +98,17 @@ export class Operators extends Tally {
           `${expression} ${relation} ${evaluated.text}`,
         ].join(' && ');
       const text = source(
-        `function Allowed(): bool { ${formula(some, '==')} }`,
+        // A quantifier brings in the lemmas about counters.
+        `function Mark(n: int): bool;`,
+        `function Allowed(): bool { ${formula(withWords && index % 2 === 0 ? [...some, '(forall n: int :: Mark(n))'] : some, '==')} }`,
         `function Other(): bool { ${formula(pins, '!=')} }`,
       );
       const { program: asked, bodyOf } = read(text);
       const theory = theoryOf(asked);
-      const ask = async (name: string, strategy: 'matching' | 'search') => {
-        const { script } = theory.script(translate(bodyOf(name), arbitrary()), true);
+      let partial = false;
+      const ask = async (name: string, strategy: 'matching' | 'search', bits = false) => {
+        const { script } = theory.script(translate(bodyOf(name), arbitrary()), true, false, bits);
+        partial ||= script.symbols.words.partial;
         const query = { script: String(script), scope: theory, strategy: script.within(strategy), isolated: false };
         return (await pool.ask({ ...query, budget: BUDGET }, name)).result;
       };
@@ -109,6 +118,8 @@ export class Operators extends Tally {
         const answer = await ask('Allowed', strategy);
         if (answer === 'unsat') return this.disagree({ ...subject, program: text }, `${strategy} refutes Allowed`);
       }
+      if (withWords && (await ask('Allowed', 'matching', true)) === 'unsat')
+        return this.disagree({ ...subject, program: text }, 'bit-vectors refute Allowed');
       if (!evaluated.exact) return;
       // The evaluator of counterexamples is a third judge.
       const { sampler } = proverFor(asked, pool);
@@ -119,7 +130,10 @@ export class Operators extends Tally {
       };
       if (await hasModel('Other')) return this.disagree({ ...subject, program: text }, 'Other has a counterexample');
       if (index % 4 < 2 && (await hasModel('Allowed'))) this.count('value found');
-      const other = await ask('Other', 'matching');
+      let other = await ask('Other', 'matching');
+      // Integers leave some operators on words open, and do not count a word's values.
+      if (withWords && other !== 'unsat' && (other !== 'sat' || partial || /\b(set|map)\b/.test(text)))
+        other = await ask('Other', 'matching', true);
       if (other === 'unsat') this.count('value proved');
       // `size` is only followed through single members, so the solver may give it other values.
       if (other === 'sat' && !e.used.has('size')) this.disagree({ ...subject, program: text }, 'Other has a model');

@@ -22,7 +22,17 @@ import { count, didYouMean, listed } from '../../../source/words.js';
 import type * as ast from '../syntax/ast.js';
 import { memoryTerm } from './memory-terms.js';
 import { Namespace, refuse, type Place } from './scope.js';
-import { changesMemory, conversion, isNumeral, isShift, literal, negation, refuseBits, shift } from './words.js';
+import {
+  changesMemory,
+  conversion,
+  isNumeral,
+  isShift,
+  literal,
+  mayNeedHint,
+  negation,
+  refuseBits,
+  shift,
+} from './words.js';
 
 type Syntax<Kind extends ast.Expr['kind']> = ast.Expr & { kind: Kind };
 
@@ -118,7 +128,11 @@ function alike(first: ast.Expr, second: ast.Expr, place: Place, hint?: Type): [E
   if (!(hint && hasWords(hint)) && isNumeral(first) && !isNumeral(second) && !needsHint(second)) {
     // The second says whether the literals of the first are words.
     const isCollection = first.kind === 'setOf' || first.kind === 'seqOf' || first.kind === 'binder';
-    const right = infer(second, place, hint ?? (isCollection ? infer(first, place).type : undefined));
+    const right = infer(
+      second,
+      place,
+      hint ?? (isCollection && mayNeedHint(second) ? infer(first, place).type : undefined),
+    );
     const left = hasWords(right.type) ? check(first, right.type, place) : infer(first, place, hint);
     return [left, left.type === right.type ? right : check(second, left.type, place)];
   }

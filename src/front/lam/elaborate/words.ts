@@ -38,6 +38,13 @@ export function changesMemory(syntax: ast.Expr): boolean {
   return someNode(syntax, (node) => node.kind === 'apply' && /^(cas|swap|fetch_\w+)$/.test(node.name.text));
 }
 
+/** Whether some collection in it may not tell its own type. */
+export function mayNeedHint(syntax: ast.Expr): boolean {
+  const isEmpty = (node: ast.Expr): boolean =>
+    (node.kind === 'setOf' || node.kind === 'seqOf') && node.items.length === 0;
+  return someNode(syntax, isEmpty) || changesMemory(syntax);
+}
+
 /** Whether its type comes from literals alone, so that the context may choose a word. */
 export const isNumeral: (syntax: ast.Expr) => boolean = memoize((syntax: ast.Expr): boolean => {
   switch (syntax.kind) {
