@@ -15,7 +15,7 @@ import { laminar, scratch } from '../support/cli.js';
 const SOURCES = {
   lam: '// caf\u00e9\nvar x: int = 0;\nproc main() {\n  assert missing > 0;\n}\n',
   bpl: '// caf\u00e9\nvar x: int;\nprocedure P() {\n  assert missing > 0;\n}\n',
-  proof: '// caf\u00e9\nprogram "fine.lam";\ninvariant\n  true & missing;\n',
+  proof: '// caf\u00e9\nprogram "fine.lam";\ninvariant\n  true # missing;\n',
 };
 
 const utf16 = (text: string) => Buffer.from(text, 'utf16le');
