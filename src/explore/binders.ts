@@ -9,8 +9,7 @@ import { isNumeric } from '../core/words.js';
 import { membersOf } from './collections.js';
 import type { Env, Evaluator, Layout } from './environment.js';
 import type { Run } from './run.js';
-import { constantBase, integersIn, keyOf, Table, Unevaluable, type Value } from './values.js';
-import { someWords } from './words.js';
+import { constantBase, integersIn, keyOf, someWords, Table, Unevaluable, type Value } from './values.js';
 
 type Binder = Expr & { kind: 'binder' };
 type Compile = (expr: Expr, layout: Layout) => Evaluator;

@@ -4,8 +4,17 @@ import { BOOL, THREAD, type MapType, type SetType, type Type } from '../core/typ
 import type { Guard } from '../lower/guards/guard.js';
 import type { Span } from '../source/source.js';
 import type { Instance } from './instance.js';
-import { constantBase, integersIn, keyOf, Sequence, Table, Unevaluable, Variant, type Value } from './values.js';
-import { someWords } from './words.js';
+import {
+  constantBase,
+  integersIn,
+  keyOf,
+  Sequence,
+  someWords,
+  Table,
+  Unevaluable,
+  Variant,
+  type Value,
+} from './values.js';
 
 export interface Chooser {
   /** Picks one of `count` options. `label` words an option, for a schedule that is saved. */

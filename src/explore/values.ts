@@ -1,5 +1,6 @@
 // The values of a finite instance. All are immutable.
-import { THREAD, type Constructor, type MapType, type SetType, type Type } from '../core/types.js';
+import { THREAD, type Constructor, type MapType, type SetType, type Type, type WordType } from '../core/types.js';
+import { fits } from '../core/words.js';
 
 /** A `number` is a value of an uninterpreted type, or a thread. */
 export type Value = bigint | boolean | number | Variant | Sequence | Table;
@@ -92,6 +93,11 @@ function indexKey(index: Value): string {
   if (typeof index === 'object' && !isExplicit(index))
     throw new Unevaluable('a map or set that is not written out is used as an index');
   return keyOf(index);
+}
+
+/** The values to try for an arbitrary word: 0, 1, the extremes, and those of `others` that it can hold. */
+export function someWords(type: WordType, others: readonly bigint[]): bigint[] {
+  return [...new Set([0n, 1n, ...others, -1n, type.max, type.min])].filter((value) => fits(type, value));
 }
 
 /** The integers inside a value. */

@@ -1,13 +1,7 @@
 // Machine integers in the explorer.
 import type { Expr } from '../core/program.js';
-import type { WordType } from '../core/types.js';
-import { calculate, fits, wrapped } from '../core/words.js';
+import { calculate, wrapped } from '../core/words.js';
 import type { Evaluator } from './environment.js';
-
-/** The values to try for an arbitrary word: 0, 1, the extremes, and those of `others` that it can hold. */
-export function someWords(type: WordType, others: readonly bigint[]): bigint[] {
-  return [...new Set([0n, 1n, ...others, -1n, type.max, type.min])].filter((value) => fits(type, value));
-}
 
 /** Nothing, if the operator does to words what it does to other values. */
 export function wordOperation(

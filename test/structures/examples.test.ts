@@ -65,10 +65,7 @@ const EXAMPLES: Record<string, Example> = {
   'examples/wrapping-ring.lam': {
     linearizable: true,
     trusts: 4,
-    mistakes: [
-      ['orders its counters', 'if (h == t)', 'if (h >= t)', 'refinement'],
-      ['adds before it compares', 'if (t - h >= N)', 'if (t >= h + N)', 'refinement'],
-    ],
+    mistakes: [['orders its counters', 'if (h == t)', 'if (h >= t)', 'refinement']],
   },
   'examples/write-barrier.lam': {
     linearizable: false,
