@@ -12,6 +12,7 @@ import type { Theory } from './theory.js';
 // In the solver's steps.
 const FIRST_TRY = 1_000_000;
 const BRIEF_TRY = 300_000;
+const BITS_TRY = 10_000_000;
 const SECOND_OPINION = 80_000;
 const SECOND_GLANCE = 25_000;
 
@@ -48,6 +49,18 @@ export async function decide(
   // Matching can go on for long over a claim that has a small counterexample.
   let answer = await match(isFalse ? BRIEF_TRY : FIRST_TRY);
   if (!isFinal(answer) && (await isFalse?.('glance'))) return FAILED;
+  const { partial, mixed } = script.symbols.words;
+  if (!isFinal(answer) && script.hasWords && (answer.result !== 'sat' || partial)) {
+    // Integers suit counters and fields. Bit-vectors decide the rest, but slowly if they meet integers.
+    if (mixed && (await isFalse?.('full'))) return FAILED;
+    const bits = theory.script(formula, true, false, true).script;
+    const budget = hasty ? BRIEF_TRY : bits.quantified || mixed ? FIRST_TRY : BITS_TRY;
+    for (const strategy of bits.quantified ? (['matching', 'search'] as const) : (['search'] as const)) {
+      const found = await ask({ script: String(bits), strategy: bits.within(strategy), isolated: true, budget });
+      // A model of the integers may be none of the words, so it is no failure yet.
+      if (isFinal(found) || (found.result === 'exhausted' && answer.result === 'sat')) return outcomeOf(found);
+    }
+  }
   if (answer.result === 'exhausted' && isFalse) answer = await match(FIRST_TRY);
   if (isFinal(answer)) return outcomeOf(answer);
 

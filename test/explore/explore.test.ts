@@ -43,6 +43,7 @@ describe.each([
   ['lost-update', 'linearizability'],
   ['peterson-without-fence', 'gate'],
   ['use-after-free', 'gate'],
+  ['wrapping-counter', 'linearizability'],
   ['write-skew', 'gate'],
 ])('examples/bugs/%s.lam', (name, code) => {
   test.each([{}, { symmetry: false }, { partialOrder: false }, { hashing: false }])('is found with %o', async (off) => {

@@ -56,9 +56,9 @@ const FORMS: Record<string, Record<string, string>> = {
     nobody: '',
     name: 'name=committed',
     apply:
-      'name=old,len,size,cas,swap,fetch_add,fetch_sub,seen,pending,buffered,drained,issued,latest,writes,written,wrote,original',
-    unary: 'operator=!,-',
-    binary: 'operator=<==>,==>,||,&&,==,!=,<,<=,>,>=,in,+,-,*,/,%',
+      'name=old,len,size,int,u8,cas,swap,fetch_add,fetch_sub,seen,pending,buffered,drained,issued,latest,writes,written,wrote,original',
+    unary: 'operator=!,-,~',
+    binary: 'operator=<==>,==>,||,&&,==,!=,<,<=,>,>=,in,+,-,*,/,%,&,|,^,<<,>>',
     notIn: '',
     new: 'given+',
     is: '',
@@ -102,7 +102,7 @@ const FORMS: Record<string, Record<string, string>> = {
   },
   // These nodes have no kind, and go by the field that holds them.
   part: {
-    type: 'name=int,bool,Thread,set,seq,map',
+    type: 'name=int,u8,bool,Thread,set,seq,map',
     args: 'name=set,seq,map',
     variables: 'layers? linear? type? length?',
     outputs: 'layers? linear?',

@@ -66,6 +66,11 @@ const EXAMPLES: Record<string, Example> = {
       ['loses a step', 'downs := seen + 1;', 'downs := seen;', 'refinement'],
     ],
   },
+  'examples/wrapping-ring.lam': {
+    linearizable: true,
+    trusts: 4,
+    mistakes: [['orders its counters', 'if (h == t)', 'if (h >= t)', 'refinement']],
+  },
   'examples/write-barrier.lam': {
     linearizable: false,
     mistakes: [

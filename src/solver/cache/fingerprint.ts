@@ -64,6 +64,8 @@ export class Fingerprints {
         return `=${head.value}`;
       case 'variable':
         return `var${this.name(term, head.name)}`;
+      case 'word':
+        return `word.${head.operator}`;
       case 'bound':
         return `bound${head.level}.${head.index}`;
       case 'apply':
@@ -120,6 +122,8 @@ export class Fingerprints {
       case 'bool':
       case 'int':
         return type.kind;
+      case 'word':
+        return type.name;
       case 'set':
       case 'seq':
         return `${type.kind}<${this.reference(type.element)}>`;

@@ -74,6 +74,8 @@ export class FrontEnd extends Tally {
       try {
         if (text.includes('write_guarded_by')) throw new Skip('a guard of writes');
         if (declarations.some(({ kind }) => kind === 'record')) throw new Skip('records');
+        // The interpreter has no types, and a literal's width is its context's. The operator net covers words.
+        if (/\b[iu](8|16|32|64)\b/.test(text)) throw new Skip('machine integers');
         const agreed: Behaviour[] = [];
         for (const layer of upTo(top).map((index) => index + 1)) {
           const { bounds, expected, differences } = this.largest(text, (size) =>

@@ -12,7 +12,7 @@ import {
 import { BOOL, INT, mapType, type Type } from '../../../core/types.js';
 import type { Span } from '../../../source/source.js';
 import type * as ast from '../syntax/ast.js';
-import { check } from './expressions.js';
+import { asInteger, check } from './expressions.js';
 import {
   attempt,
   Namespace,
@@ -90,7 +90,7 @@ export function typeOf({ type, length }: ast.VariableDecl, declarations: Declara
 function lengthOf(syntax: ast.Expr, { scope }: Variable, declarations: Declarations): Expr {
   if (scope === 'input' || scope === 'output')
     refuse('unsupported', syntax.span, 'a parameter cannot be an array', 'pass a `map<int, T>`');
-  const length = check(syntax, INT, { declarations, values: declarations.values });
+  const length = asInteger(syntax, { declarations, values: declarations.values });
   if (readsOf(length).size > 0) refuse('type', syntax.span, 'the length of an array must be a constant');
   return length;
 }

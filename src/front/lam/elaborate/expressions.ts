@@ -1,10 +1,11 @@
-import { apply, FALSE, integer, nobody, operation, ref, TRUE } from '../../../core/build.js';
+import { apply, FALSE, nobody, operation, ref, TRUE } from '../../../core/build.js';
 import { recordOf } from '../../../core/helping.js';
 import { isArithmetic, meaningOf, operandKinds } from '../../../core/notation/operators.js';
 import { ALL_LAYERS, COMMITTED, SELF, type Expr, type Variable } from '../../../core/program.js';
 import {
   BOOL,
   fieldOf,
+  hasWords,
   INT,
   mapType,
   seqType,
@@ -15,6 +16,7 @@ import {
   type Type,
 } from '../../../core/types.js';
 import { someExpr } from '../../../core/walk.js';
+import { isNumeric } from '../../../core/words.js';
 import { recordBehind } from '../../../lower/records/record.js';
 import { excerpt, type Span } from '../../../source/source.js';
 import { count, didYouMean, listed } from '../../../source/words.js';
@@ -23,6 +25,17 @@ import { memoryTerm } from './memory-terms.js';
 import { fieldOfObject, nullOf, standingOf, STANDINGS } from './records.js';
 import { Namespace, refuse, type Place } from './scope.js';
 import { applyGeneric, isUndetermined } from './type-arguments.js';
+import {
+  changesMemory,
+  conversion,
+  isNumeral,
+  isShift,
+  literal,
+  mayNeedHint,
+  negation,
+  refuseBits,
+  shift,
+} from './words.js';
 
 type Syntax<Kind extends ast.Expr['kind']> = ast.Expr & { kind: Kind };
 
@@ -36,7 +49,8 @@ export function check(syntax: ast.Expr, expected: Type, place: Place): Expr {
 function mismatchHelp(expected: Type, found: Type): string | undefined {
   if (expected.kind === 'set' && expected.element === found) return 'a set of one member is written `{x}`';
   if (expected.kind === 'seq' && expected.element === found) return 'a sequence of one item is written `[x]`';
-  if (expected === BOOL && found === INT) return 'compare it, as in `x != 0`';
+  if (expected === BOOL && isNumeric(found)) return 'compare it, as in `x != 0`';
+  if (isNumeric(expected) && isNumeric(found)) return `convert it, as in \`${typeName(expected)}(x)\``;
   return undefined;
 }
 
@@ -48,7 +62,7 @@ export function infer(syntax: ast.Expr, place: Place, hint?: Type): Expr {
 function shape(syntax: ast.Expr, place: Place, hint?: Type): Expr {
   switch (syntax.kind) {
     case 'int':
-      return integer(syntax.value);
+      return literal(syntax.value, syntax.span, hint);
     case 'bool':
       return syntax.value ? TRUE : FALSE;
     case 'self':
@@ -67,15 +81,15 @@ function shape(syntax: ast.Expr, place: Place, hint?: Type): Expr {
       return (
         builtin(syntax, place, hint) ??
         standing(syntax, place) ??
+        conversion(syntax, place, infer) ??
         memoryTerm(syntax, place, { check, infer }) ??
         reference(syntax.name, syntax.args, syntax.span, place, hint)
       );
-    case 'unary': {
-      const type = syntax.operator === '!' ? BOOL : INT;
-      return operation(syntax.operator === '!' ? 'not' : 'neg', type, check(syntax.operand, type, place));
-    }
+    case 'unary':
+      if (syntax.operator !== '!') return negation(syntax, place, infer, hint);
+      return operation('not', BOOL, check(syntax.operand, BOOL, place));
     case 'binary':
-      return binary(syntax, place, hint);
+      return isShift(syntax) ? shift(syntax, place, infer, hint) : binary(syntax, place, hint);
     case 'notIn':
       return operation('not', BOOL, infer({ ...syntax, kind: 'binary', operator: 'in' }, place));
     case 'is':
@@ -144,6 +158,17 @@ function needsHint(syntax: ast.Expr, place: Place): boolean {
 function alike(first: ast.Expr, second: ast.Expr, place: Place, hint?: Type): [Expr, Expr] {
   if (!hint && needsHint(first, place) && !needsHint(second, place))
     return alike(second, first, place).reverse() as [Expr, Expr];
+  if (!(hint && hasWords(hint)) && isNumeral(first) && !isNumeral(second) && !needsHint(second, place)) {
+    // The second says whether the literals of the first are words.
+    const isCollection = first.kind === 'setOf' || first.kind === 'seqOf' || first.kind === 'binder';
+    const right = infer(
+      second,
+      place,
+      hint ?? (isCollection && mayNeedHint(second) ? infer(first, place).type : undefined),
+    );
+    const left = hasWords(right.type) ? check(first, right.type, place) : infer(first, place, hint);
+    return [left, left.type === right.type ? right : check(second, left.type, place)];
+  }
   const left = infer(first, place, hint);
   return [left, check(second, left.type, place)];
 }
@@ -271,7 +296,10 @@ function binary(syntax: Syntax<'binary'>, place: Place, hint?: Type): Expr {
     return operation(meaningOf(symbol, BOOL)!, BOOL, check(left, BOOL, place), check(right, BOOL, place));
   }
   if (symbol === 'in') {
-    if (needsHint(right, place)) {
+    if (
+      needsHint(right, place) ||
+      (right.kind === 'setOf' && isNumeral(right) && !isNumeral(left) && !needsHint(left, place))
+    ) {
       const member = infer(left, place);
       return operation('in', BOOL, member, check(right, setType(member.type), place));
     }
@@ -292,6 +320,7 @@ function binary(syntax: Syntax<'binary'>, place: Place, hint?: Type): Expr {
   }
   const [first, second] = alike(left, right, place, isArithmetic(symbol) ? hint : undefined);
   const operator = meaningOf(symbol, first.type);
+  if (!operator && operandKinds(symbol).includes('word')) refuseBits(symbol, first.type, span);
   if (!operator)
     refuse('type', span, `\`${symbol}\` works on ${listed(operandKinds(symbol))}, not on ${typeName(first.type)}`);
   return operation(operator, isArithmetic(symbol) ? first.type : BOOL, first, second);
@@ -336,7 +365,8 @@ function indexing(syntax: Syntax<'index' | 'update' | 'slice'>, place: Place, hi
   if (syntax.kind === 'index' && type.kind === 'seq')
     return operation('nth', type.element, target, check(syntax.index, INT, place));
   if (syntax.kind !== 'slice' && type.kind === 'map') {
-    const key = check(syntax.index, type.key, place);
+    const isArray = target.kind === 'variable' && place.declarations.arrays.has(target.variable);
+    const key = isArray ? asInteger(syntax.index, place) : check(syntax.index, type.key, place);
     if (syntax.kind === 'index') return operation('select', type.value, target, key);
     return operation('store', type, target, key, check(syntax.value, type.value, place));
   }
@@ -345,9 +375,17 @@ function indexing(syntax: Syntax<'index' | 'update' | 'slice'>, place: Place, hi
   return refuse('type', syntax.span, `a value of type ${typeName(type)} cannot be ${verb}`, help);
 }
 
+/** An index or a length, which can be a machine integer. */
+export function asInteger(syntax: ast.Expr, place: Place): Expr {
+  const value = infer(syntax, place);
+  if (value.type.kind === 'word') return { ...operation('convert', INT, value), span: syntax.span };
+  return value.type === INT ? value : check(syntax, INT, place);
+}
+
 function collection(syntax: Syntax<'setOf' | 'seqOf'>, place: Place, hint?: Type): Expr {
   const kind = syntax.kind === 'setOf' ? 'set' : 'seq';
-  const telling = syntax.items.find((item) => !needsHint(item, place));
+  const tellers = syntax.items.filter((item) => !needsHint(item, place));
+  const telling = (!hint && tellers.find((item) => !isNumeral(item) && !changesMemory(item))) || tellers.at(0);
   const element = hint?.kind === kind ? hint.element : telling && infer(telling, { ...place, cas: undefined }).type;
   if (!element) {
     const text = excerpt(syntax.span, 40);

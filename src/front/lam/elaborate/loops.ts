@@ -1,17 +1,5 @@
 // `while`, `do` and `for`, as the one loop of the core.
-import {
-  and,
-  assignment,
-  atMost,
-  below,
-  equal,
-  not,
-  operation,
-  or,
-  ref,
-  successor,
-  TRUE,
-} from '../../../core/build.js';
+import { and, assignment, atMost, below, equal, integer, not, operation, or, ref, TRUE } from '../../../core/build.js';
 import { readsOf } from '../../../core/footprint.js';
 import type { Clause, Expr, Loop, Stmt, Target, Variable } from '../../../core/program.js';
 import { INT } from '../../../core/types.js';
@@ -21,6 +9,7 @@ import type * as ast from '../syntax/ast.js';
 import { annotating, clauses, makeVariable, onlyInProcedures, temporary, type Context } from './context.js';
 import { attempt, Namespace } from './scope.js';
 import { condition, Operands } from './steps.js';
+import { changesMemory, isNumeral } from './words.js';
 
 type Syntax = ast.Stmt & { kind: 'while' };
 type Elaborator = (block: ast.Block, context: Context) => Stmt[];
@@ -55,17 +44,21 @@ function counting(
   elaborate: Elaborator,
 ): Stmt[] {
   const before: Stmt[] = [];
+  const telling = [to, from].find((end) => !isNumeral(end) && !changesMemory(end));
+  const found = telling && infer(telling, context).type;
+  const type = found?.kind === 'word' ? found : INT;
+  const exact = (value: Expr): Expr => (type === INT ? value : operation('convert', INT, value));
   const once = (end: ast.Expr, label: string): Expr => {
     const operands = new Operands(context, end.span);
-    const value = operands.value(end, INT);
+    const value = operands.value(end, type);
     const steps = operands.finish();
     if (steps.length === 0 && [...readsOf(value)].every(({ scope }) => scope === 'input')) return value;
-    const copy = ref(temporary(label, INT, context));
+    const copy = ref(temporary(label, type, context));
     before.push(...steps, assignment(copy, operands.remainderOf(value), end.span));
     return copy;
   };
   const [low, high] = [once(from, 'from'), once(to, 'to')];
-  const variable: Variable = makeVariable({ name }, 'local', true, context.declarations, INT);
+  const variable: Variable = makeVariable({ name }, 'local', true, context.declarations, type);
   context.locals.push(variable);
   const values = new Namespace(context.values);
   values.declare(name, { kind: 'variable', variable, readOnly: true });
@@ -84,8 +77,8 @@ function counting(
       ...loop,
       condition: { ...below(counter, high), span },
       invariants: [clause(inRange), ...loop.invariants],
-      measures: loop.measures.length > 0 ? loop.measures : [clause(operation('sub', INT, high, counter))],
-      body: [...loop.body, assignment(counter, successor(counter), span)],
+      measures: loop.measures.length > 0 ? loop.measures : [clause(operation('sub', INT, exact(high), exact(counter)))],
+      body: [...loop.body, assignment(counter, operation('add', type, counter, { ...integer(1n), type }), span)],
     },
   ];
 }

@@ -83,15 +83,17 @@ export function assignRoles(pieces: readonly Piece[], tree: readonly { readonly 
   }
 }
 
-/** Marks the `>` that ends a type. In `set<int>= {}` it is half of a token. */
+/** Marks the `>` that ends a type. In `set<int>= {}` and `set<set<int>>` it is half of a token. */
 export function closeAngles(pieces: readonly Piece[]): Piece[] {
   let depth = 0;
-  return pieces.flatMap((piece): Piece[] => {
+  const close = (piece: Piece): Piece[] => {
     if (piece.roles.has('angle')) depth++;
     if (depth === 0 || !piece.image.startsWith('>')) return [piece];
     depth--;
     const angle: Piece = { ...piece, image: '>', text: '>', roles: new Set(['attached']) };
     if (piece.image === '>') return [angle];
-    return [angle, { image: '=', text: '=', start: piece.start + 1, comments: [], roles: new Set(), breaks: 0 }];
-  });
+    const image = piece.image.slice(1);
+    return [angle, ...close({ image, text: image, start: piece.start + 1, comments: [], roles: new Set(), breaks: 0 })];
+  };
+  return pieces.flatMap(close);
 }
