@@ -4,7 +4,8 @@ import { distinctByExprs } from '../core/equality.js';
 import { globalsOf, isGlobal } from '../core/footprint.js';
 import type { Action, Draft, Expr, Procedure, Program, Stmt, Variable } from '../core/program.js';
 import { isGhost, mapBodies } from '../core/walk.js';
-import { check, type Check } from './checks.js';
+import { Diagnostics } from '../source/diagnostic.js';
+import { check, refuseRecursiveAccesses, type Check } from './checks.js';
 import { accessesOf } from './guards/accesses.js';
 import { surfaceOf } from './surface.js';
 import { isTransaction } from './transactions/transaction.js';
@@ -46,8 +47,9 @@ function checked(body: readonly Stmt[], arrays: ReadonlyMap<Variable, Expr>, ato
   });
 }
 
-export function checkIndexes(program: Program): Program {
+export function checkIndexes(program: Program, diagnostics: Diagnostics): Program {
   const { arrays } = surfaceOf(program);
+  refuseRecursiveAccesses(program, (global) => arrays.has(global), diagnostics);
   // Calls refer to the actions and procedures themselves, so those change in place.
   for (const callable of [...program.actions, ...program.procedures] as Draft<Action | Procedure>[])
     callable.body &&= checked(callable.body, arrays, callable.kind === 'action');

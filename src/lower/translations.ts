@@ -34,13 +34,14 @@ const TRANSLATIONS: readonly Translation[] = [
   {
     name: 'checking the indexes of arrays',
     applies: ({ arrays }) => arrays.size > 0,
-    run: checkIndexes,
+    run: (program, _, diagnostics) => checkIndexes(program, diagnostics),
     leaves: SOURCE,
   },
   {
     name: 'translating the records',
     applies: ({ records }) => records.length > 0,
-    run: (program, purpose) => translateRecords(program, purpose === 'layers' || purpose === 'print'),
+    run: (program, purpose, diagnostics) =>
+      translateRecords(program, purpose === 'layers' || purpose === 'print', diagnostics),
     leaves: SOURCE,
   },
   {

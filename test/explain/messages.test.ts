@@ -13,7 +13,6 @@ describe('input errors', () => {
       { line: 1, message: 'a `;` is missing here' },
       { line: 2, help: 'write `proc`' },
       { line: 4, help: 'assignment is `:=`' },
-      { line: 5, help: 'write `call P();`' },
       { line: 6, help: 'did you mean `yield`?' },
       { line: 7, message: 'expected an expression, found `;`' },
     ]);

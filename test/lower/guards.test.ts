@@ -48,7 +48,7 @@ describe('in an editor', () => {
   });
 
   test('completion offers the keyword for globals, and the key inside it', () => {
-    expect(offered('var x: int ')).toEqual(['guarded_by']);
+    expect(offered('var x: int ')).toEqual(['guarded_by', 'write_guarded_by']);
     expect(offered('var x: int = 0 ')).toContain('guarded_by');
     expect(offered('proc P() { var x: int ')).not.toContain('guarded_by');
     expect(offered('var a: map<int, int> guarded_by key :: ')).toContain('key');

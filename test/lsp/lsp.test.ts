@@ -467,7 +467,7 @@ describe('a program', () => {
     const buffer = client.open('complete.lam', '');
     const head = `${PROGRAM}proc Q(p@1, q: map<int, Id>) returns (r: int) {\n  var a, c: int;\n  if (*) { var gone: int; }\n`;
     for (const [tail, offered, withheld] of [
-      ['while (forall k: int :: tw^', 'p q r a c k x twice lockOwner self', 'gone t int Inc yield'],
+      ['while (forall k: int :: tw^', 'p q r a c k x twice lockOwner self', 'gone t bool Inc yield'],
       ['^', 'a x yield while', 'proc'],
       ['call ^', 'Inc INC Acquire', 'while'],
       ['var v: ^', 'Id int B', 'x'],

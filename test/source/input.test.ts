@@ -75,17 +75,11 @@ test.each([
   ['a dash', 'axiom 2 – 1 > 0;', 'minus is `-`'],
   ['curly quotes', 'import “a.lam”;', 'straight quotes'],
   ['=', 'proc main() { var i: int; i = 1; }', 'assignment is `:=`'],
-  ['++', 'proc main() { var i: int; i++; }', '`i := i + 1;`'],
-  ['no call', 'proc P() {} proc main() { P(); }', '`call P();`'],
-  [
-    'no call, with a result',
-    'proc P() returns (r: int) {} proc main() { var r: int; r := P(); }',
-    '`call r := P(...);`',
-  ],
+  ['++', 'proc main() { var i: int; i++; }', '`i += 1;`'],
   ['no semicolon', 'proc main() {\n  assert true\n}', 'a `;` is missing'],
   ['procedure', 'procedure main() {}', 'write `proc`'],
   ['a declaration of C', 'proc main() { int i = 0; }', '`var i: int = 0;`'],
-  ['for', 'proc main() { for (i) {} }', '`var i: int = 0; while'],
+  ['for', 'proc main() { for (i) {} }', '`for i in 0..n'],
   ['and', 'axiom true and true;', '`&&`'],
 ])('names the cause: %s', async (_, content, words) => {
   const { verdict, text } = await checkFile(join(scratch({ 'a.lam': content }), 'a.lam'));

@@ -57,7 +57,7 @@ const EXAMPLES: Record<string, Example> = {
   'examples/ticket-lock.lam': {
     linearizable: true,
     trusts: 1,
-    mistakes: [['jumps the queue', 'now == ticket', 'now <= ticket', 'refinement']],
+    mistakes: [['jumps the queue', 'now == ticket', 'now <= ticket', 'invariant']],
   },
   'examples/two-locks.lam': {
     linearizable: true,
@@ -102,7 +102,13 @@ const EXAMPLES: Record<string, Example> = {
 
 test('every example and library file is listed', () => {
   const files = [...filesUnder('examples', '.lam'), ...filesUnder('lang/std', '.lam')];
-  expect(files.filter((path) => !path.includes('bugs') && !isStructure(path))).toEqual(Object.keys(EXAMPLES).sort());
+  // The other parts of the library have their clients in test/programs.
+  const clients = filesUnder('test/programs', '.lam')
+    .map((path) => readFileSync(path, 'utf8'))
+    .join();
+  const isCovered = (path: string) =>
+    path in EXAMPLES || isStructure(path) || clients.includes(`"${path.replace('lang/', '')}"`);
+  expect(files.filter((path) => !path.includes('bugs') && !isCovered(path))).toEqual([]);
 });
 
 describe.each(Object.entries(EXAMPLES))('%s', (path, { linearizable, trusts = 0, mistakes }) => {

@@ -37,7 +37,7 @@ function refuseCapture({ files, root }: Module, declarations: readonly ast.Decl[
   );
   const domains = new Set((nodes as ast.VariableDecl[]).map(({ linear }) => linear?.domain?.text));
   const capturing = declarations
-    .filter(({ span }) => !files.has(span.file))
+    .filter((decl) => !files.has(decl.span.file) && !('bound' in decl && decl.bound))
     .flatMap((decl) =>
       decl.kind === 'permissions'
         ? [decl.name].filter(({ text }) => domains.has(text))

@@ -14,7 +14,7 @@ import {
   ref,
 } from '../../core/build.js';
 import { distinctByExprs } from '../../core/equality.js';
-import { footprintOf, readsOf } from '../../core/footprint.js';
+import { footprintOf, globalsTouched, readsOf } from '../../core/footprint.js';
 import {
   SELF,
   type Action,
@@ -28,8 +28,9 @@ import {
   type Variable,
 } from '../../core/program.js';
 import { allStatements, callsOf, clausesOf, isGhost, mapBodies } from '../../core/walk.js';
+import { Diagnostics } from '../../source/diagnostic.js';
 import type { Span } from '../../source/source.js';
-import { check } from '../checks.js';
+import { check, operandsOfCode, refuseRecursiveAccesses } from '../checks.js';
 import { accessesOf, writesOf } from '../guards/accesses.js';
 import { surfaceOf } from '../surface.js';
 import { canBePrivate, Escapes, isOwn, localIn, type Standing } from './escape.js';
@@ -255,9 +256,23 @@ class Translator {
 const LIVE =
   'if the program cannot get here, say `shared(n)` or `private(n)` of the reference in the last annotation, or in an invariant';
 
-/** With `privacy`, objects are private until they escape. That serves a proof by annotations, and is no part of a run. */
-export function translateRecords(program: Program, privacy: boolean): Program {
+/** If that is `wanted`, objects are private until they escape. That serves a proof by annotations, and is no part of a run. */
+export function translateRecords(program: Program, wanted: boolean, diagnostics: Diagnostics): Program {
   const { records } = surfaceOf(program);
+  refuseRecursiveAccesses(program, (global) => Boolean(recordBehind(global)), diagnostics);
+  for (const { operand, span } of operandsOfCode(program))
+    if (records.some(({ owner }) => readsOf(operand).has(owner)))
+      diagnostics.error(
+        'type',
+        span,
+        '`private` and `shared` belong in annotations and ghost code',
+        'for a check, write a hint: `assert@1 e;`',
+      );
+  // The gate of an exported procedure's action is left to clients, so no guess may be part of it.
+  const isInHeap = (global: Variable): boolean =>
+    records.some(({ live }) => global === live) || Boolean(recordBehind(global));
+  const privacy =
+    wanted && !program.procedures.some(({ exported, spec }) => exported && globalsTouched(spec.body).some(isInHeap));
   const vouched = new Set(program.globals.filter((global) => isVouchedFor(global, program)));
   for (const callable of [...program.actions, ...program.procedures] as Draft<Action | Procedure>[]) {
     if (!callable.body || callable.ghost) continue;

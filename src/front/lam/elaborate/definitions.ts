@@ -150,7 +150,12 @@ export class Definitions {
   private settle(group: readonly Func[]): void {
     const members = group.map((func) => ({ func, ...this.fresh.get(func)! }));
     const [{ func, body, vet }] = members;
-    if (group.length > 1 || this.calleesOf(func).has(func)) return void this.recursive.push(...tie(members));
+    if (group.length > 1 || this.calleesOf(func).has(func)) {
+      this.recursive.push(...tie(members));
+      // What one of them reads, they all do.
+      for (const member of members) for (const other of members) member.vet?.(other.body);
+      return;
+    }
     vet?.(body);
     (func as Draft<Func>).body = body;
   }

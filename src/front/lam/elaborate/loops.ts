@@ -7,6 +7,7 @@ import { allStatements } from '../../../core/walk.js';
 import { joinSpans, type Span } from '../../../source/source.js';
 import type * as ast from '../syntax/ast.js';
 import { annotating, clauses, makeVariable, onlyInProcedures, temporary, type Context } from './context.js';
+import { infer } from './expressions.js';
 import { attempt, Namespace } from './scope.js';
 import { condition, Operands } from './steps.js';
 import { changesMemory, isNumeral } from './words.js';

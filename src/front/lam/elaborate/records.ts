@@ -13,7 +13,7 @@ import {
 } from '../../../core/program.js';
 import { mapType, setType, THREAD, typeName, typesWithin, type OpaqueType, type Type } from '../../../core/types.js';
 import { someExpr } from '../../../core/walk.js';
-import { check as gate } from '../../../lower/checks.js';
+import { check as gate, withDefinitions } from '../../../lower/checks.js';
 import {
   isLive,
   isNotNull,
@@ -200,9 +200,8 @@ export function refuseBoundsOnRecords({ formula, span, initialises }: Fact, all:
   if (initialises && !all.some(isRead)) return;
   const hasReference = (type: Type): boolean => [...typesWithin([type])].some(recordBehind);
   const ranges = (expr: Expr): boolean =>
-    (expr.kind === 'binder' && expr.variables.some(({ type }) => hasReference(type))) ||
-    (expr.kind === 'apply' && expr.func.body !== undefined && someExpr(expr.func.body, ranges));
-  if (someExpr(formula, ranges))
+    expr.kind === 'binder' && expr.variables.some(({ type }) => hasReference(type));
+  if (withDefinitions(formula).some((part) => someExpr(part, ranges)))
     refuse(
       'unsupported',
       span,
