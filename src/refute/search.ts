@@ -20,6 +20,8 @@ const MAX_SIZE = 260;
 const GLANCE = 4;
 // In the solver's steps, and in the evaluator's.
 const BUDGET = 2_000_000;
+/** What evaluation leaves open is small, so the solver settles it at once or not at all. */
+const RESIDUE_BUDGET = 100_000;
 const WORK = 200_000;
 const WORK_PER_TERM = 50;
 const TERMS_TRIED = 10;
@@ -255,7 +257,7 @@ export class Search {
         trial.cells.sampled && sampled.truthOf(this.formula) === FALSE ? FALSE : exact.truthOf(this.formula);
       const holds =
         truth === TRUE ||
-        (truth !== FALSE && (await this.sampler.sample(not(truth), [], BUDGET, this.label)) === 'none');
+        (truth !== FALSE && (await this.sampler.sample(not(truth), [], RESIDUE_BUDGET, this.label)) === 'none');
       if (holds) return new Counterexample(sampled, this.terms);
       if (filling !== fillings[1]) continue;
       const asked = evaluator(filling, tried.map(integer));

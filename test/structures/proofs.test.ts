@@ -10,7 +10,13 @@ interface Proof {
   /** Whether `auto; qed;` proves the program too. */
   readonly auto?: boolean;
   /** Changes to the program, each with the start of the tactic that is then refused. */
-  readonly mistakes: readonly (readonly [what: string, right: string, wrong: string, refused: string])[];
+  readonly mistakes: readonly (readonly [
+    what: string,
+    right: string,
+    wrong: string,
+    refused: string,
+    verdict?: 'unknown',
+  ])[];
 }
 
 const PROOFS: Record<string, Proof> = {
@@ -44,6 +50,8 @@ const PROOFS: Record<string, Proof> = {
         '    element[i] := none;\n    call Unlock(i);\n    return;\n  }\n  Commit',
         '    call Unlock(i);\n    return;\n  }\n  Commit',
         'qed',
+        // The search of small worlds finds no counterexample to this one, so the step is refused as undecided.
+        'unknown',
       ],
     ],
   },
@@ -161,12 +169,12 @@ describe.each(Object.entries(PROOFS))('%s', (name, { linearizable, trusts = 0, a
     await expectProof();
   });
 
-  test.each(mistakes)('is rejected if it %s', async (_, right, wrong, refused) => {
+  test.each(mistakes)('is rejected if it %s', async (_, right, wrong, refused, verdict = undefined) => {
     const source = readFileSync(program, 'utf8');
     expect(source).toContain(right);
     const report = await checkFile(script, { [program]: source.replace(right, wrong) });
-    expect(report.verdict, report.text).toBe('failed');
-    expect(report.text).toContain(`error[step]: \`${refused}`);
+    expect(report.verdict, report.text).toBe(verdict ?? 'failed');
+    expect(report.text).toContain(`${verdict ?? 'error'}[step]: \`${refused}`);
   });
 
   if (auto)

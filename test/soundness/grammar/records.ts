@@ -26,9 +26,10 @@ export function heapProgram(world: World) {
     );
   const linger = () => d.pick('', 'yield;', 'for i in 0..2 { yield; }', 'c.value := 1;');
   const early = d.slip(true, false);
+  const layers = d.maybe('@[0,1]', 0.3);
   world.declarations.push(
-    `record Cell${d.maybe('@[0,1]', 0.3)} { const tag: int, value: int, next: Cell }`,
-    `var box: Cell = ${d.pick('null', 'new Cell(tag: 7, value: 0, next: null)')};`,
+    `record Cell${layers} { const tag: int, value: int, next: Cell }`,
+    `var box${layers}: Cell = ${d.pick('null', 'new Cell(tag: 7, value: 0, next: null)')};`,
     'action KEEP(c: Cell) { box := c; }',
     'proc Keep(c: Cell) { box := c; }',
     `export proc Put() ${braces(
