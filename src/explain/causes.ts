@@ -120,9 +120,11 @@ export function triage({ all, onDoubt }: { readonly all?: boolean; onDoubt?(): v
       Boolean((await counterexampleOf(obligation, { sampler }, 'glance')).counterexample),
     refutes: async (asked, sampler, effort) => {
       const obligation = asked as Obligation<LayerReason>;
-      const { counterexample } = await counterexampleOf(obligation, { sampler }, effort);
-      if (!counterexample) return false;
       const [{ key }, { reason }] = [cause(obligation)!, obligation];
+      // A long search is not worth the wait for what `check` would leave alone.
+      const isSecondary = all && failures.get(key)?.some((failure) => explains(failure, obligation));
+      const { counterexample } = await counterexampleOf(obligation, { sampler }, isSecondary ? 'glance' : effort);
+      if (!counterexample) return false;
       const start = reason.kind === 'checker' ? lastYieldOf(eventsOf(reason, counterexample)) : undefined;
       failures.set(key, [...(failures.get(key) ?? []), { obligation, counterexample, start }]);
       return true;
