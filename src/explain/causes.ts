@@ -107,14 +107,14 @@ export function triage({ all, onDoubt }: { readonly all?: boolean; onDoubt?(): v
       reason.kind === 'mover' ? layer !== undefined && reason.step.action?.mover : reason.kind === 'checker';
     return isClaimed ? { key: `${layer} ${owner} ${causeOf(obligation as Obligation<LayerReason>)}`, rank } : undefined;
   };
+  const isExplained = (obligation: Obligation): boolean =>
+    failures.size > 0 &&
+    (failures.get(cause(obligation)?.key) ?? []).some((failure) =>
+      explains(failure, obligation as Obligation<LayerReason>),
+    );
   return {
     causeOf: cause,
-    isMoot: (obligation) =>
-      !all &&
-      failures.size > 0 &&
-      (failures.get(cause(obligation)?.key) ?? []).some((failure) =>
-        explains(failure, obligation as Obligation<LayerReason>),
-      ),
+    isMoot: (obligation) => !all && isExplained(obligation),
     suspect: (obligations) => obligations.some(cause) && onDoubt?.(),
     isPlainlyFalse: async (obligation, sampler) =>
       Boolean((await counterexampleOf(obligation, { sampler }, 'glance')).counterexample),
@@ -122,7 +122,7 @@ export function triage({ all, onDoubt }: { readonly all?: boolean; onDoubt?(): v
       const obligation = asked as Obligation<LayerReason>;
       const [{ key }, { reason }] = [cause(obligation)!, obligation];
       // A long search is not worth the wait for what `check` would leave alone.
-      const isSecondary = all && failures.get(key)?.some((failure) => explains(failure, obligation));
+      const isSecondary = all && isExplained(obligation);
       const { counterexample } = await counterexampleOf(obligation, { sampler }, isSecondary ? 'glance' : effort);
       if (!counterexample) return false;
       const start = reason.kind === 'checker' ? lastYieldOf(eventsOf(reason, counterexample)) : undefined;
