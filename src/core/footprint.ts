@@ -1,5 +1,5 @@
 // What expressions and statements read and write, through function bodies and action calls.
-import { SELF, type Action, type Expr, type Func, type Stmt, type Variable } from './program.js';
+import { SELF, type Expr, type Func, type Stmt, type Variable } from './program.js';
 import { memoize } from './types.js';
 import { allStatements, assignedBy, callsOf, forEachExpr, operandsOf, someExpr } from './walk.js';
 
@@ -53,8 +53,6 @@ export interface Footprint {
   readonly writes: ReadonlySet<Variable>;
 }
 
-const actionFootprint = memoize((action: Action): Footprint => footprintOf(action.body));
-
 /** Annotations do not count. A call of a procedure counts with its `modifies` alone. */
 export const footprintOf = memoize((body: readonly Stmt[]): Footprint => {
   const reads = new Set<Variable>();
@@ -65,7 +63,7 @@ export const footprintOf = memoize((body: readonly Stmt[]): Footprint => {
     assignedBy(stmt).forEach((variable) => writes.add(variable));
     if (stmt.kind === 'atomic' || stmt.kind === 'ghost') scoped.push(...stmt.locals);
     for (const { callee } of stmt.kind === 'async' ? [] : callsOf(stmt)) {
-      const inner = callee.kind === 'action' ? actionFootprint(callee) : { reads: [], writes: callee.modifies };
+      const inner = callee.kind === 'action' ? footprintOf(callee.body) : { reads: [], writes: callee.modifies };
       for (const variable of inner.reads) if (isAmbient(variable)) reads.add(variable);
       for (const variable of inner.writes) if (isGlobal(variable)) writes.add(variable);
     }
